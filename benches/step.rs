@@ -1,0 +1,2 @@
+//! Times one FISTA step.
+fn main() {}

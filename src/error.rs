@@ -1,0 +1,98 @@
+//! The one error type of the crate.
+
+use std::fmt::Display;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What went wrong, told in one message that names the cause and, where there is one, the remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is unknown, out of range, or at odds with another.
+    #[error("{0}")]
+    Usage(String),
+    /// The numbers do not make a problem, or a computation on them failed.
+    #[error("{0}")]
+    Data(String),
+    /// A solver needs something that the problem does not offer.
+    #[error("{0}")]
+    Unsupported(String),
+    /// The content of a file cannot be used.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file at fault.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The operating system refused to read or write.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// What was being read or written.
+        path: PathBuf,
+        /// The system's answer.
+        source: io::Error,
+    },
+}
+
+impl Error {
+    pub(crate) fn usage(message: impl Display) -> Self {
+        Self::Usage(message.to_string())
+    }
+
+    pub(crate) fn data(message: impl Display) -> Self {
+        Self::Data(message.to_string())
+    }
+
+    pub(crate) fn unsupported(message: impl Display) -> Self {
+        Self::Unsupported(message.to_string())
+    }
+
+    pub(crate) fn file(path: impl AsRef<Path>, cause: impl Display) -> Self {
+        Self::File {
+            path: path.as_ref().to_owned(),
+            cause: cause.to_string(),
+        }
+    }
+
+    pub(crate) fn io(path: impl AsRef<Path>, source: io::Error) -> Self {
+        Self::Io {
+            path: path.as_ref().to_owned(),
+            source,
+        }
+    }
+
+    /// A usage error for a name that is not among `known`, with the nearest one suggested.
+    pub(crate) fn unknown<'a>(
+        kind: &str,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
+        let known: Vec<&str> = known.into_iter().collect();
+        let remedy = match nearest(name, known.iter().copied()) {
+            Some(guess) => format!("did you mean `{guess}`?"),
+            None if known.is_empty() => "there are none".to_owned(),
+            None => format!("choose from {}", known.join(", ")),
+        };
+        Self::Usage(format!("unknown {kind} `{name}`; {remedy}"))
+    }
+}
+
+/// The known name that `name` most likely misspells.
+pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name = name.to_lowercase();
+    known
+        .into_iter()
+        .map(|candidate| {
+            let distance = strsim::damerau_levenshtein(&name, &candidate.to_lowercase());
+            (distance, candidate)
+        })
+        .filter(|&(distance, candidate)| 3 * distance <= candidate.len().max(name.len()) + 1)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,6 @@
+//! Bytes to named arrays and back.
+
+mod array;
+pub mod atomic;
+
+pub use array::Array;

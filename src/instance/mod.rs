@@ -1,0 +1,3 @@
+//! Built-in recipes and files, to problems with a provenance.
+
+pub mod dataset;

@@ -1,0 +1,201 @@
+//! Storage of real matrices, by columns.
+
+use ndarray::{ArrayBase, Data, Ix2};
+
+use crate::{Error, Result};
+
+/// A dense matrix in column-major order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct DenseMatrix {
+    rows: usize,
+    cols: usize,
+    values: Vec<f64>,
+}
+
+impl DenseMatrix {
+    /// Takes the entries column after column.
+    pub fn from_columns(rows: usize, cols: usize, values: Vec<f64>) -> Result<Self> {
+        if rows.checked_mul(cols) != Some(values.len()) {
+            return Err(Error::data(format!(
+                "{} values do not fill a {rows}×{cols} matrix",
+                values.len()
+            )));
+        }
+        Ok(Self { rows, cols, values })
+    }
+
+    /// Calls `entry(row, column)` for each entry, column after column.
+    pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+        let mut values = Vec::with_capacity(rows * cols);
+        for j in 0..cols {
+            values.extend((0..rows).map(|i| entry(i, j)));
+        }
+        Self { rows, cols, values }
+    }
+
+    pub(crate) fn zeros(rows: usize, cols: usize) -> Self {
+        let values = vec![0.0; rows * cols];
+        Self { rows, cols, values }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    #[inline]
+    pub(crate) fn column(&self, j: usize) -> &[f64] {
+        &self.values[j * self.rows..][..self.rows]
+    }
+
+    #[inline]
+    pub(crate) fn column_mut(&mut self, j: usize) -> &mut [f64] {
+        &mut self.values[j * self.rows..][..self.rows]
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, i: usize, j: usize) -> f64 {
+        self.column(j)[i]
+    }
+
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
+    pub(crate) fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+}
+
+impl<S: Data<Elem = f64>> From<&ArrayBase<S, Ix2>> for DenseMatrix {
+    fn from(array: &ArrayBase<S, Ix2>) -> Self {
+        Self::from_fn(array.nrows(), array.ncols(), |i, j| array[(i, j)])
+    }
+}
+
+/// A sparse matrix in compressed sparse columns, with rising row indices in each column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SparseMatrix {
+    rows: usize,
+    starts: Vec<usize>,
+    indices: Vec<u32>,
+    values: Vec<f64>,
+}
+
+impl SparseMatrix {
+    /// Column j holds the entries `starts[j]..starts[j + 1]` of `indices` (their rows) and `values`.
+    pub fn from_columns(
+        rows: usize,
+        starts: Vec<usize>,
+        indices: Vec<u32>,
+        values: Vec<f64>,
+    ) -> Result<Self> {
+        let spans_entries = starts.first() == Some(&0)
+            && starts.last() == Some(&indices.len())
+            && starts.is_sorted();
+        if !spans_entries || indices.len() != values.len() {
+            return Err(Error::data(
+                "the column starts of a sparse matrix do not agree with its entries",
+            ));
+        }
+        for (j, span) in starts.windows(2).enumerate() {
+            let column = &indices[span[0]..span[1]];
+            let rising = column.is_sorted_by(|a, b| a < b);
+            if !rising || column.last().is_some_and(|&i| i as usize >= rows) {
+                return Err(Error::data(format!(
+                    "column {} of a sparse matrix has row indices that repeat, fall, or pass its {rows} rows",
+                    j + 1
+                )));
+            }
+        }
+        Ok(Self {
+            rows,
+            starts,
+            indices,
+            values,
+        })
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn cols(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The rows and the values of the stored entries of column j.
+    #[inline]
+    pub(crate) fn column(&self, j: usize) -> (&[u32], &[f64]) {
+        let span = self.starts[j]..self.starts[j + 1];
+        (&self.indices[span.clone()], &self.values[span])
+    }
+
+    pub(crate) fn starts(&self) -> &[usize] {
+        &self.starts
+    }
+
+    pub(crate) fn indices(&self) -> &[u32] {
+        &self.indices
+    }
+
+    pub(crate) fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
+    pub(crate) fn to_dense(&self) -> DenseMatrix {
+        let mut dense = DenseMatrix::zeros(self.rows, self.cols());
+        for j in 0..self.cols() {
+            let (indices, values) = self.column(j);
+            for (&i, &value) in indices.iter().zip(values) {
+                dense.column_mut(j)[i as usize] = value;
+            }
+        }
+        dense
+    }
+}
+
+/// A stored matrix of either kind.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Matrix {
+    Dense(DenseMatrix),
+    Sparse(SparseMatrix),
+}
+
+impl Matrix {
+    pub fn rows(&self) -> usize {
+        match self {
+            Self::Dense(matrix) => matrix.rows(),
+            Self::Sparse(matrix) => matrix.rows(),
+        }
+    }
+
+    pub fn cols(&self) -> usize {
+        match self {
+            Self::Dense(matrix) => matrix.cols(),
+            Self::Sparse(matrix) => matrix.cols(),
+        }
+    }
+
+    pub fn into_dense(self) -> DenseMatrix {
+        match self {
+            Self::Dense(matrix) => matrix,
+            Self::Sparse(matrix) => matrix.to_dense(),
+        }
+    }
+}

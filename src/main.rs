@@ -1,0 +1,5 @@
+//! The `proxbench` command.
+
+fn main() -> std::process::ExitCode {
+    proxbench::cli::main()
+}
