@@ -22,6 +22,32 @@ impl Array {
     pub fn cols(&self) -> usize {
         self.real.cols()
     }
+
+    pub fn is_sparse(&self) -> bool {
+        matches!(self.real, Matrix::Sparse(_))
+    }
+
+    /// The real part, then the imaginary part if there is one.
+    pub fn parts(&self) -> impl Iterator<Item = &Matrix> {
+        std::iter::once(&self.real).chain(&self.imag)
+    }
+
+    /// Changes both parts in the same way.
+    pub fn map(self, mut change: impl FnMut(Matrix) -> Matrix) -> Self {
+        Self {
+            real: change(self.real),
+            imag: self.imag.map(change),
+        }
+    }
+
+    /// The transpose, without conjugation.
+    pub fn transposed(self) -> Self {
+        self.map(|part| part.transposed())
+    }
+
+    pub fn into_dense(self) -> Self {
+        self.map(|part| Matrix::Dense(part.into_dense()))
+    }
 }
 
 impl From<Matrix> for Array {

@@ -1,6 +1,32 @@
 //! Bytes to named arrays and back.
+//!
+//! A reader lists a file as a [`catalogue::Catalogue`], in which each variable has a loader that
+//! decodes it on demand. `detect` is the registry of readers, and `output` that of writers.
 
 mod array;
 pub mod atomic;
+mod catalogue;
+mod dense;
+mod detect;
+mod element;
+mod fault;
+mod file;
+mod hdf5;
+mod libsvm;
+mod limits;
+mod market;
+mod mat;
+mod numpy;
+mod octave;
+mod output;
+pub mod png;
+mod source;
+mod sparse;
+mod table;
+pub mod text;
 
 pub use array::Array;
+pub use catalogue::Variable;
+pub use file::DataFile;
+pub use output::{check_output, write};
+pub use table::write_csv;

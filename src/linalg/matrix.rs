@@ -74,6 +74,21 @@ impl DenseMatrix {
     pub(crate) fn into_values(self) -> Vec<f64> {
         self.values
     }
+
+    pub(crate) fn transposed(&self) -> Self {
+        // Bands of columns keep both the reads and the writes in the cache.
+        const BAND: usize = 32;
+        let mut transposed = Self::zeros(self.cols, self.rows);
+        for first in (0..self.cols).step_by(BAND) {
+            for i in 0..self.rows {
+                let band = transposed.column_mut(i)[first..].iter_mut().take(BAND);
+                for (slot, j) in band.zip(first..) {
+                    *slot = self.get(i, j);
+                }
+            }
+        }
+        transposed
+    }
 }
 
 impl<S: Data<Elem = f64>> From<&ArrayBase<S, Ix2>> for DenseMatrix {
@@ -168,6 +183,34 @@ impl SparseMatrix {
         }
         dense
     }
+
+    /// The transpose of a matrix whose columns can be counted in 32 bits.
+    pub(crate) fn transposed(&self) -> Self {
+        let mut starts = vec![0; self.rows + 1];
+        for &i in &self.indices {
+            starts[i as usize] += 1;
+        }
+        for i in 1..starts.len() {
+            starts[i] += starts[i - 1];
+        }
+        let mut indices = vec![0; self.indices.len()];
+        let mut values = vec![0.0; self.values.len()];
+        // Filling each row from its end leaves `starts` at the rows' beginnings.
+        for j in (0..self.cols()).rev() {
+            let (rows, column) = self.column(j);
+            for (&i, &value) in rows.iter().zip(column) {
+                let slot = &mut starts[i as usize];
+                *slot -= 1;
+                (indices[*slot], values[*slot]) = (j as u32, value);
+            }
+        }
+        Self {
+            rows: self.cols(),
+            starts,
+            indices,
+            values,
+        }
+    }
 }
 
 /// A stored matrix of either kind.
@@ -197,5 +240,62 @@ impl Matrix {
             Self::Dense(matrix) => matrix,
             Self::Sparse(matrix) => matrix.to_dense(),
         }
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        match self {
+            Self::Dense(matrix) => Self::Dense(matrix.transposed()),
+            Self::Sparse(matrix) => Self::Sparse(matrix.transposed()),
+        }
+    }
+
+    pub(crate) fn get(&self, i: usize, j: usize) -> f64 {
+        match self {
+            Self::Dense(matrix) => matrix.get(i, j),
+            Self::Sparse(matrix) => {
+                let (rows, values) = matrix.column(j);
+                rows.binary_search(&(i as u32)).map_or(0.0, |k| values[k])
+            }
+        }
+    }
+
+    /// Column after column, without the zeros that a sparse matrix leaves out.
+    pub(crate) fn stored_values(&self) -> &[f64] {
+        match self {
+            Self::Dense(matrix) => &matrix.values,
+            Self::Sparse(matrix) => &matrix.values,
+        }
+    }
+
+    /// The row and column of the first stored entry, by columns, that passes `test`.
+    pub(crate) fn position(&self, test: impl Fn(f64) -> bool) -> Option<(usize, usize)> {
+        let k = self.stored_values().iter().position(|&value| test(value))?;
+        match self {
+            Self::Dense(matrix) => Some((k % matrix.rows, k / matrix.rows)),
+            Self::Sparse(matrix) => {
+                let j = matrix.starts.partition_point(|&start| start <= k) - 1;
+                Some((matrix.indices[k] as usize, j))
+            }
+        }
+    }
+
+    /// Takes column j out.
+    pub(crate) fn remove_column(&mut self, j: usize) -> DenseMatrix {
+        let column = DenseMatrix::from_fn(self.rows(), 1, |i, _| self.get(i, j));
+        match self {
+            Self::Dense(matrix) => {
+                matrix.values.drain(j * matrix.rows..(j + 1) * matrix.rows);
+                matrix.cols -= 1;
+            }
+            Self::Sparse(matrix) => {
+                let span = matrix.starts[j]..matrix.starts.remove(j + 1);
+                matrix.indices.drain(span.clone());
+                matrix.values.drain(span.clone());
+                for start in &mut matrix.starts[j + 1..] {
+                    *start -= span.len();
+                }
+            }
+        }
+        column
     }
 }

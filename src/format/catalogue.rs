@@ -1,0 +1,128 @@
+//! What a reader finds in a file.
+
+use serde::Serialize;
+
+use super::Array;
+use super::fault::{Parsed, refuse};
+use super::limits;
+use super::table::Table;
+
+/// The name of the one matrix in a format that has no names.
+pub const UNNAMED: &str = "data";
+
+/// A variable as its header describes it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Variable {
+    /// `s.A` inside a struct, `g/A` inside an HDF5 group.
+    pub name: String,
+    pub rows: usize,
+    /// Of an array with more than two dimensions, the product of all but the first.
+    pub cols: usize,
+    pub sparse: bool,
+    pub complex: bool,
+    /// Whether it is a numeric matrix, which can be read.
+    pub supported: bool,
+    /// What it is if it is not, as in "a cell array".
+    #[serde(skip)]
+    pub other: &'static str,
+}
+
+impl Variable {
+    /// A real dense array. One dimension makes a column, and none a scalar.
+    pub(super) fn new(name: impl Into<String>, dims: &[u64]) -> Self {
+        let size = |dims: &[u64]| {
+            let size = dims.iter().fold(1, |size, &dim| dim.saturating_mul(size));
+            usize::try_from(size).unwrap_or(usize::MAX)
+        };
+        let (first, rest) = dims.split_at(dims.len().min(1));
+        let variable = Self {
+            name: name.into(),
+            rows: size(first),
+            cols: size(rest),
+            sparse: false,
+            complex: false,
+            supported: true,
+            other: "",
+        };
+        if dims.iter().skip(2).any(|&dim| dim != 1) {
+            return variable.unsupported("an array of more than two dimensions");
+        }
+        variable
+    }
+
+    pub(super) fn sparse(self, sparse: bool) -> Self {
+        Self { sparse, ..self }
+    }
+
+    pub(super) fn complex(self, complex: bool) -> Self {
+        Self { complex, ..self }
+    }
+
+    pub(super) fn unsupported(self, other: &'static str) -> Self {
+        Self {
+            supported: false,
+            other,
+            ..self
+        }
+    }
+
+    pub(super) fn shape(&self) -> (u64, u64) {
+        (self.rows as u64, self.cols as u64)
+    }
+
+    /// The struct or group that it lies in, with its separator, and its name in there.
+    pub fn scope_and_leaf(&self) -> (&str, &str) {
+        let leaf = self.name.rfind(['.', '/']).map_or(0, |at| at + 1);
+        self.name.split_at(leaf)
+    }
+}
+
+pub type Loader = Box<dyn FnOnce() -> Parsed<Array>>;
+
+/// The variables of a file, each with the means to decode it once.
+#[derive(Default)]
+pub struct Catalogue {
+    pub variables: Vec<Variable>,
+    pub loaders: Vec<Option<Loader>>,
+    /// What was skipped or assumed.
+    pub notes: Vec<String>,
+    /// Set if the file is a table of numbers.
+    pub table: Option<Table>,
+    visited: usize,
+}
+
+impl Catalogue {
+    pub fn add(&mut self, variable: Variable, load: impl FnOnce() -> Parsed<Array> + 'static) {
+        self.variables.push(variable);
+        self.loaders.push(Some(Box::new(load)));
+    }
+
+    /// Adds a variable that had to be decoded to be listed.
+    pub fn add_decoded(&mut self, name: &str, array: Array) {
+        let variable = Variable::new(name, &[array.rows() as u64, array.cols() as u64])
+            .sparse(array.is_sparse())
+            .complex(array.imag.is_some());
+        self.add(variable, || Ok(array));
+    }
+
+    /// Lists a variable that is not a numeric matrix.
+    pub fn skip(&mut self, variable: Variable, other: &'static str) {
+        self.variables.push(variable.unsupported(other));
+        self.loaders.push(None);
+    }
+
+    /// Counts a variable, field or group, `depth` levels down, against the limits.
+    pub fn visit(&mut self, depth: usize) -> Parsed<()> {
+        self.visited += 1;
+        let remedy = "save the matrices that you need in a file of their own";
+        if depth > limits::DEPTH {
+            let limit = limits::DEPTH;
+            refuse!("its structs or groups are nested more than {limit} deep; {remedy}");
+        }
+        if self.visited > limits::VARIABLES {
+            let limit = limits::VARIABLES;
+            refuse!("it has more than {limit} variables; {remedy}");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,78 @@
+//! What is wrong with a file, told by a reader that does not know the file's name.
+
+use std::fmt::{self, Display};
+use std::io::{self, ErrorKind};
+
+/// A cause and, where there is one, its remedy.
+#[derive(Clone, Debug)]
+pub struct Fault(pub String);
+
+pub type Parsed<T> = Result<T, Fault>;
+
+/// Returns a [`Fault`] with a formatted message.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::format::fault::Fault(format!($($message)*)))
+    };
+}
+pub(super) use refuse;
+
+impl Fault {
+    pub fn cut() -> Self {
+        Self("the file is cut short; copy or save it again".into())
+    }
+
+    pub fn damaged(what: impl Display) -> Self {
+        Self(format!(
+            "the file is damaged ({what}); copy or save it again"
+        ))
+    }
+
+    /// Says where in the file the fault lies.
+    pub fn at(self, place: impl Display) -> Self {
+        Self(format!("{place}: {self}"))
+    }
+
+    pub fn at_line(self, line: usize) -> Self {
+        self.at(format_args!("line {line}"))
+    }
+}
+
+impl Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::UnexpectedEof => Self::cut(),
+            ErrorKind::InvalidData | ErrorKind::InvalidInput => Self::damaged(error),
+            _ => Self(error.to_string()),
+        }
+    }
+}
+
+impl From<crate::Error> for Fault {
+    fn from(error: crate::Error) -> Self {
+        Self::damaged(error)
+    }
+}
+
+/// Fails as a damaged file unless `sound` holds.
+pub fn ensure(sound: bool, otherwise: &str) -> Parsed<()> {
+    if sound {
+        Ok(())
+    } else {
+        Err(Fault::damaged(otherwise))
+    }
+}
+
+/// Text from a file, in backquotes and short enough for a message.
+pub fn quoted(text: &str) -> String {
+    let line = text.lines().next().unwrap_or_default();
+    let shown: String = line.chars().take(40).collect();
+    let more = if shown.len() < text.len() { "…" } else { "" };
+    format!("`{shown}{more}`")
+}

@@ -1,0 +1,1 @@
+//! The HDF5 library of the system, behind [`Object`](super::Object).

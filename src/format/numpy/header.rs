@@ -1,0 +1,119 @@
+//! The header of an NPY array: a Python dictionary of its type, order and shape.
+
+use std::io::Read;
+
+use crate::format::Array;
+use crate::format::catalogue::Variable;
+use crate::format::dense::{Filler, Order};
+use crate::format::element::{Element, Endian, Entry, Kind};
+use crate::format::fault::{Fault, Parsed, ensure};
+use crate::format::limits::Budget;
+
+pub const MAGIC: &[u8] = b"\x93NUMPY";
+const LONGEST: u32 = 1 << 20;
+
+#[derive(Clone)]
+pub struct Header {
+    /// NumPy's name of the type, as `<f8`; empty for a record type.
+    descr: String,
+    pub order: Order,
+    pub dims: Vec<u64>,
+    /// Bytes before the values.
+    pub len: u64,
+}
+
+impl Header {
+    pub fn read(stream: &mut dyn Read) -> Parsed<Self> {
+        let mut start = [0; 8];
+        stream.read_exact(&mut start)?;
+        let known = start.starts_with(MAGIC) && (1..=3).contains(&start[6]);
+        ensure(known, "an array is not NPY of version 1 to 3")?;
+        let mut len = [0; 4];
+        let len_size = if start[6] == 1 { 2 } else { 4 };
+        stream.read_exact(&mut len[..len_size])?;
+        let len = u32::from_le_bytes(len);
+        ensure(len <= LONGEST, "an array's header is endless")?;
+        let mut text = vec![0; len as usize];
+        stream.read_exact(&mut text)?;
+        let len = 8 + len_size as u64 + u64::from(len);
+        Self::parse(&String::from_utf8_lossy(&text).replace('"', "'"), len)
+            .ok_or_else(|| Fault::damaged("an array has no valid header"))
+    }
+
+    fn parse(text: &str, len: u64) -> Option<Self> {
+        let value = |key: &str| {
+            let mut after_key = text.split(key).skip(1);
+            after_key.find_map(|rest| Some(rest.trim_start().strip_prefix(':')?.trim_start()))
+        };
+        let descr = match value("'descr'")? {
+            record if record.starts_with('[') => "",
+            name => name.strip_prefix('\'')?.split_once('\'')?.0,
+        };
+        let order = match value("'fortran_order'")? {
+            flag if flag.starts_with("True") => Order::ByColumns,
+            flag if flag.starts_with("False") => Order::ByRows,
+            _ => return None,
+        };
+        let dims = value("'shape'")?.strip_prefix('(')?.split_once(')')?.0;
+        // Python 2 wrote an L after its long integers.
+        let dims = dims.trim().split_terminator(',');
+        let dims = dims.map(|dim| dim.trim().trim_end_matches('L').parse().ok());
+        Some(Self {
+            descr: descr.to_owned(),
+            order,
+            dims: dims.collect::<Option<_>>()?,
+            len,
+        })
+    }
+
+    fn entry(&self) -> Option<Entry> {
+        let (order, rest) = self.descr.split_at_checked(1)?;
+        let (kind, size) = rest.split_at_checked(1)?;
+        let size: usize = size.parse().ok()?;
+        let endian = match order {
+            "<" => Endian::Little,
+            ">" => Endian::Big,
+            "|" if size == 1 => Endian::Little,
+            _ => return None,
+        };
+        match kind {
+            "b" | "u" => Element::new(Kind::Unsigned, size, endian).map(Entry::real),
+            "i" => Element::new(Kind::Signed, size, endian).map(Entry::real),
+            "f" => Element::new(Kind::Float, size, endian).map(Entry::real),
+            "c" => Element::new(Kind::Float, size / 2, endian).map(Entry::complex),
+            _ => None,
+        }
+    }
+
+    pub fn variable(&self, name: &str) -> Variable {
+        let variable = Variable::new(name, &self.dims);
+        match (self.entry(), self.descr.get(1..2)) {
+            (Some(entry), _) => variable.complex(entry.is_complex()),
+            (None, None) => variable.unsupported("a record array"),
+            (None, Some("O")) => variable.unsupported("a pickled Python object"),
+            (None, Some("S" | "U")) => variable.unsupported("text"),
+            (None, _) => variable.unsupported("not numeric"),
+        }
+    }
+
+    /// Fails unless header and values together take exactly `stored` bytes.
+    pub fn check_len(&self, stored: u64) -> Parsed<()> {
+        let Some(entry) = self.entry() else {
+            return Ok(());
+        };
+        let values = (self.dims.iter()).fold(entry.size as u64, |len, &n| len.saturating_mul(n));
+        if values.saturating_add(self.len) > stored {
+            return Err(Fault::cut().at("its header claims more than it holds"));
+        }
+        let exact = values + self.len == stored;
+        ensure(exact, "an array holds more than its header says")
+    }
+
+    /// Reads the values that follow the header, as a matrix of `shape`.
+    pub fn array(&self, stream: &mut dyn Read, shape: (u64, u64), budget: Budget) -> Parsed<Array> {
+        let entry = (self.entry()).ok_or_else(|| Fault::damaged("an array is not numeric"))?;
+        let mut filler = Filler::new(shape, self.order, entry.is_complex(), budget)?;
+        filler.read(stream, entry, filler.whole(), filler.len())?;
+        filler.finish()
+    }
+}

@@ -1,0 +1,6 @@
+//! NumPy's formats.
+
+mod header;
+pub mod npy;
+pub mod npz;
+mod scipy;

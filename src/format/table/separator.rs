@@ -1,0 +1,111 @@
+//! Finds what separates the cells of a table.
+
+use super::cell;
+use super::records::{Record, Records};
+use crate::format::fault::{Parsed, refuse};
+use crate::format::text;
+
+/// Rows that are looked at to tell the shape of a table.
+pub const SAMPLE: usize = 200;
+
+pub fn records(text: &str) -> Parsed<Records<'_>> {
+    if let Some(separator) = declared(text) {
+        let mut records = Records::new(text, separator);
+        records.declared = true;
+        records.skip_line();
+        return Ok(records);
+    }
+    // Commas come last, since they may be decimal commas or lie inside other cells.
+    let separator = if splits(text, ';', |_| true) {
+        ';'
+    } else if splits(text, '|', |_| true) {
+        '|'
+    } else if splits(text, '\t', is_tabbed) {
+        '\t'
+    } else if splits(text, ' ', is_spaced) || !splits(text, ',', |_| true) {
+        ' '
+    } else if is_one_column_with_decimal_commas(text)? {
+        ';'
+    } else {
+        ','
+    };
+    Ok(Records::new(text, separator))
+}
+
+/// Excel's `sep=;` on the first line.
+fn declared(text: &str) -> Option<char> {
+    let line = text.lines().next()?.trim_matches('"');
+    let separator = line.strip_prefix("sep=")?.chars().next()?;
+    ",;|\t ".contains(separator).then_some(separator)
+}
+
+/// Whether the separator gives several cells, and `sound` ones, in half of the rows of numbers.
+fn splits(text: &str, separator: char, sound: fn(&Record) -> bool) -> bool {
+    let is_numeric = |row: &Record| {
+        let mut words = row.text.split([',', ';', '|', '\t', ' ', '"']);
+        words.any(|word| text::real(word).is_some())
+    };
+    let rows = Records::new(text, separator).take(SAMPLE);
+    let votes: Vec<bool> = rows
+        .filter(|row| row.as_ref().map_or(true, is_numeric))
+        .map(|row| row.is_ok_and(|row| row.cells.len() > 1 && sound(&row)))
+        .collect();
+    // Titles stand above, so the lower rows decide.
+    let votes = &votes[votes.len() / 2..];
+    !votes.is_empty() && 2 * votes.iter().filter(|&&vote| vote).count() >= votes.len()
+}
+
+/// Tabs may also merely pad cells that commas or spaces separate.
+fn is_tabbed(row: &Record) -> bool {
+    let is_several = |cell: &str| {
+        let numbers = cell.split(' ').filter(|word| text::real(word).is_some());
+        numbers.count() > 1 && !cell::is_number(cell)
+    };
+    let padded = |cell: &&str| cell.ends_with(',') || cell.starts_with(',') || is_several(cell);
+    !row.cells.iter().any(padded)
+}
+
+fn is_spaced(row: &Record) -> bool {
+    let is_plain = |cell: &&str| {
+        !cell.starts_with(',')
+            && !cell.ends_with(',')
+            && text::real(&cell.replacen(',', ".", 1)).is_some()
+    };
+    let (first, rest) = (row.cells[0], &row.cells[1..]);
+    (is_plain(&first) || !first.contains(',')) && rest.iter().all(is_plain)
+}
+
+/// `1,5` on every line is one column of fractions or two of integers.
+fn is_one_column_with_decimal_commas(text: &str) -> Parsed<bool> {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+    let (mut heading, mut proof, mut first) = (None, false, None);
+    for row in Records::new(text, ',') {
+        let Ok(row) = row else { return Ok(false) };
+        let bare = row.text.trim();
+        match row.cells[..] {
+            [whole, fraction]
+                if is_digits(whole.strip_prefix('-').unwrap_or(whole))
+                    && is_digits(fraction.split(['e', 'E']).next().unwrap_or(""))
+                    && !bare.contains([' ', '"']) =>
+            {
+                // Nobody writes the integers -0 and 05.
+                let padded = fraction.starts_with('0') && fraction.len() > 1;
+                proof |= whole == "-0" || (padded && is_digits(fraction));
+                first = first.or(Some((row.line, bare)));
+            }
+            [whole] if whole.parse::<i64>().is_ok() => {}
+            _ if first.is_none() && !row.cells.iter().any(|cell| cell::is_number(cell)) => {
+                heading = Some(row.cells.len());
+            }
+            _ => return Ok(false),
+        }
+    }
+    match (heading, first) {
+        (Some(2..), _) | (_, None) => Ok(false),
+        (Some(_), Some((line, bare))) if !proof => refuse!(
+            "line {line}, column 1: `{bare}` under a single name may be one number with a decimal \
+             comma or two numbers; add a first line `sep=;` for one, or `sep=,` for two"
+        ),
+        _ => Ok(proof),
+    }
+}

@@ -1,0 +1,47 @@
+//! Numbers to text and back.
+
+use crate::format::fault::{Fault, Parsed, quoted};
+
+/// The real and the imaginary part.
+pub type Complex = (f64, f64);
+
+/// The shortest text that reads back as `value`, with an exponent if it is very large or small.
+pub fn number(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// A real number, also with Fortran's `D` for the exponent or a typeset minus sign.
+pub fn real(text: &str) -> Option<f64> {
+    text.parse().ok().or_else(|| {
+        if !text.contains(['d', 'D', '−']) {
+            return None;
+        }
+        let plain = text.replace(['d', 'D'], "e").replace('−', "-");
+        plain.parse().ok()
+    })
+}
+
+/// As [`real`], with an error that shows the text.
+pub fn expect_real(text: &str) -> Parsed<f64> {
+    real(text).ok_or_else(|| Fault(format!("{} is not a number", quoted(text))))
+}
+
+/// An index or a size.
+pub fn count(text: &str) -> Parsed<u64> {
+    (text.parse()).map_err(|_| Fault(format!("{} is not an index or a size", quoted(text))))
+}
+
+/// A number with an imaginary part: `1+2i` from MATLAB and R, `(1+2j)` or `2j` from Python.
+pub fn complex(text: &str) -> Option<Complex> {
+    let bare = text.strip_prefix('(').and_then(|t| t.strip_suffix(')'));
+    let text = bare.unwrap_or(text).strip_suffix(['i', 'j'])?;
+    let mut signs = text.rmatch_indices(['+', '-']).map(|(at, _)| at);
+    match signs.find(|&at| at > 0 && !text[..at].ends_with(['e', 'E'])) {
+        Some(at) => Some((real(&text[..at])?, real(&text[at..])?)),
+        None => Some((0.0, real(text)?)),
+    }
+}

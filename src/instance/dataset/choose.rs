@@ -1,0 +1,219 @@
+//! Which variables are A, b and the true x: by the user's word, by name, or else by shape.
+
+use super::Selection;
+use super::rhs::{self, Request, Rhs};
+use crate::Result;
+use crate::format::{DataFile, Variable};
+
+/// Each goes with the name of b at the same place.
+const MATRIX_NAMES: [&str; 2] = ["A", "X"];
+pub const RHS_NAMES: [&str; 2] = ["b", "y"];
+/// The most telling first. `x0` is not here, since it is as often a starting point.
+pub const TRUTH_NAMES: [&str; 6] = ["x_true", "xtrue", "truth", "x_star", "xstar", "x"];
+
+fn is_named(variable: &Variable, names: &[&str]) -> bool {
+    let leaf = variable.scope_and_leaf().1;
+    names.iter().any(|name| leaf.eq_ignore_ascii_case(name))
+}
+
+fn is_matrix(variable: &Variable) -> bool {
+    variable.rows > 1 && variable.cols > 1
+}
+
+/// A vector may lie either way.
+pub fn has_shape(variable: &Variable, (rows, cols): (usize, usize)) -> bool {
+    let stored = (variable.rows, variable.cols);
+    stored == (rows, cols) || (cols == 1 && stored == (1, rows))
+}
+
+/// Keeps the items that pass `test`, unless none does.
+fn prefer<T>(items: &mut Vec<T>, test: impl Fn(&T) -> bool) {
+    if items.iter().any(&test) {
+        items.retain(test);
+    }
+}
+
+/// A, and where b comes from.
+pub fn pair(
+    file: &DataFile,
+    selection: &Selection,
+    notes: &mut Vec<String>,
+) -> Result<(Variable, Rhs)> {
+    let named = selection.matrix.as_ref().map(|name| file.variable(name));
+    let named = named.transpose()?;
+    let request = match &selection.rhs {
+        Some(name) => Some(Request::parse(file, name, selection)?),
+        None => file.column_names().map(|_| Request::LastColumn),
+    };
+    let matrix = || named.map_or_else(|| lone(file, &MATRIX_NAMES), |a| Ok(a.clone()));
+    let column = match request {
+        Some(Request::File(path)) => return Ok((matrix()?, Rhs::File(path))),
+        Some(Request::Column(column)) => Some(column),
+        Some(Request::LastColumn) => None,
+        Some(Request::Variable(b)) => return variables(file, named, Some(b), selection, notes),
+        None => return variables(file, named, None, selection, notes),
+    };
+    let matrix = matrix()?;
+    let rhs = rhs::column(file, &matrix, column, selection, notes)?;
+    Ok((matrix, rhs))
+}
+
+type Pair<'a> = (&'a Variable, &'a Variable);
+
+/// Completes what the user has named to a pair of variables.
+fn variables(
+    file: &DataFile,
+    a: Option<&Variable>,
+    b: Option<&Variable>,
+    selection: &Selection,
+    notes: &mut Vec<String>,
+) -> Result<(Variable, Rhs)> {
+    let truth = selection.truth.as_ref().and_then(|name| file.find(name));
+    let free = file.variables().iter();
+    let free: Vec<&Variable> = free
+        .filter(|&v| ![a, b, truth].contains(&Some(v)))
+        .collect();
+    let matrices = a.map_or_else(|| free.clone(), |a| vec![a]);
+    let vectors = b.map_or_else(|| free.clone(), |b| vec![b]);
+    let mut pairs = by_name(&matrices, &vectors);
+    if pairs.is_empty() {
+        pairs = by_shape(matrices, vectors, selection);
+    }
+    match pairs[..] {
+        [(found_a, found_b)] => {
+            file.variable(&found_a.name)?;
+            file.variable(&found_b.name)?;
+            let obvious = (found_a.name == "A" && found_b.name == "b") || free.is_empty();
+            if !obvious && (a.is_none() || b.is_none()) {
+                let (path, a, b) = (file.path().display(), &found_a.name, &found_b.name);
+                notes.push(format!("{path}: A is `{a}` and b is `{b}`"));
+            }
+            Ok((found_a.clone(), Rhs::Variable(found_b.clone())))
+        }
+        [] if file.variables().len() == 1 => {
+            file.variable(&file.variables()[0].name)?;
+            Err(file.error(format_args!(
+                "it holds only {}, and no b; give --rhs a file, or a column by its number or as `last`",
+                file.summary()
+            )))
+        }
+        [] => Err(file.error(format_args!(
+            "no matrix and vector fit together as A and b; it holds {}; \
+             name them with --matrix and --rhs",
+            file.summary()
+        ))),
+        [(a1, b1), (a2, b2), ..] => Err(file.error(format_args!(
+            "A and b could be `{}` and `{}`, or `{}` and `{}`; name them with --matrix and --rhs",
+            a1.name, b1.name, a2.name, b2.name
+        ))),
+    }
+}
+
+/// Pairs of usual names that lie side by side.
+fn by_name<'a>(matrices: &[&'a Variable], vectors: &[&'a Variable]) -> Vec<Pair<'a>> {
+    let mut pairs = Vec::new();
+    for (matrix, rhs) in MATRIX_NAMES.into_iter().zip(RHS_NAMES) {
+        let named = |all: &[&'a Variable], name| -> Vec<&'a Variable> {
+            all.iter()
+                .copied()
+                .filter(|v| is_named(v, &[name]))
+                .collect()
+        };
+        let (matrices, vectors) = (named(matrices, matrix), named(vectors, rhs));
+        for &a in &matrices {
+            let scope = a.scope_and_leaf().0;
+            let beside = |v: &&&Variable| v.scope_and_leaf().0 == scope;
+            let is_exact = |v: &Variable, name| v.scope_and_leaf().1 == name;
+            // Where `A` and `a` both exist, or `b` and `B`, the usual letter case wins.
+            let mut rivals = matrices.iter().filter(beside);
+            if is_exact(a, matrix) || !rivals.any(|v| is_exact(v, matrix)) {
+                let mut partners: Vec<_> = vectors.iter().filter(beside).collect();
+                prefer(&mut partners, |b| is_exact(b, rhs));
+                pairs.extend(partners.into_iter().map(|&b| (a, b)));
+            }
+        }
+    }
+    // A vector `x` beside `y` is the unknown, if some matrix is there to be A.
+    if matrices.iter().any(|a| is_matrix(a)) {
+        pairs.retain(|(a, _)| is_matrix(a) || matches!(a.scope_and_leaf().1, "A" | "X"));
+    }
+    prefer(&mut pairs, |(a, _)| a.scope_and_leaf().0.is_empty());
+    pairs
+}
+
+/// Pairs that fit; or else those that nearly do, so that the user is told what is wrong.
+fn by_shape<'a>(
+    mut matrices: Vec<&'a Variable>,
+    mut vectors: Vec<&'a Variable>,
+    selection: &Selection,
+) -> Vec<Pair<'a>> {
+    /// More pairs than this are not worth listing.
+    const ENOUGH: usize = 2;
+    if selection.matrix.is_none() {
+        prefer(&mut matrices, |a| a.scope_and_leaf().1 == "A");
+        matrices.retain(|a| a.scope_and_leaf().1 == "A" || (a.supported && is_matrix(a)));
+        prefer(&mut matrices, |a| is_named(a, &MATRIX_NAMES));
+    }
+    if selection.rhs.is_none() {
+        let is_vector = |b: &Variable| b.rows.min(b.cols) == 1 && b.rows.max(b.cols) > 1;
+        let could_be = |b: &Variable| is_vector(b) || (selection.rhs_matrix && is_matrix(b));
+        let is_unknown = |b: &Variable| is_named(b, &TRUTH_NAMES) || is_named(b, &["x0"]);
+        vectors.retain(|b| {
+            let usual = RHS_NAMES.contains(&b.scope_and_leaf().1);
+            usual || (b.supported && could_be(b) && !is_unknown(b))
+        });
+        prefer(&mut vectors, |b| is_named(b, &RHS_NAMES));
+    }
+    let pairs = |fits: &dyn Fn(Pair) -> bool| -> Vec<Pair<'a>> {
+        let all = matrices
+            .iter()
+            .flat_map(|&a| vectors.iter().map(move |&b| (a, b)));
+        let distinct = all.filter(|(a, b)| a.name != b.name);
+        distinct.filter(|&pair| fits(pair)).take(ENOUGH).collect()
+    };
+    let fitting = pairs(&|(a, b)| rhs::fits(b, selection.shape_of(a).0, selection));
+    if !fitting.is_empty() {
+        return fitting;
+    }
+    let transposed = pairs(&|(a, b)| rhs::fits(b, selection.shape_of(a).1, selection));
+    let near = [transposed, pairs(&|_| true)];
+    let only = near.into_iter().find(|pairs| pairs.len() == 1);
+    only.unwrap_or_default()
+}
+
+/// The one array that a file is about: by a usual name, or as the only one that is no scalar.
+pub fn lone(file: &DataFile, names: &[&str]) -> Result<Variable> {
+    let mut found: Vec<&Variable> = file.variables().iter().collect();
+    prefer(&mut found, |v| v.supported);
+    prefer(&mut found, |v| {
+        v.rows.min(v.cols) > 0 && v.rows.max(v.cols) > 1
+    });
+    if names == MATRIX_NAMES {
+        prefer(&mut found, |v| is_matrix(v));
+    }
+    prefer(&mut found, |v| is_named(v, names));
+    match found[..] {
+        [only] => file.variable(&only.name).cloned(),
+        [] => Err(file.error("it holds no variables")),
+        _ => Err(file.error(format_args!(
+            "it is not clear which variable is meant, since it holds {}; {}",
+            file.summary(),
+            match names.first() {
+                Some(&"A") => "name one with --matrix".to_owned(),
+                Some(name) => format!("save it alone, or as `{name}`"),
+                None => "name one, or save it alone".to_owned(),
+            }
+        ))),
+    }
+}
+
+/// The variable beside A that has a usual name of the true x, and its shape.
+pub fn truth(file: &DataFile, a: &Variable, rhs: &Rhs, shape: (usize, usize)) -> Option<Variable> {
+    let is_taken = |v: &Variable| v == a || matches!(rhs, Rhs::Variable(b) if v == b);
+    let beside = file.variables().iter().filter(|v| {
+        let near = v.scope_and_leaf().0 == a.scope_and_leaf().0;
+        near && v.supported && has_shape(v, shape) && !is_taken(v)
+    });
+    let named = |name: &&str| beside.clone().find(|v| is_named(v, &[name]));
+    TRUTH_NAMES.iter().find_map(named).cloned()
+}
