@@ -138,14 +138,12 @@ fn half(bytes: [u8; 2]) -> f64 {
     }
 }
 
-/// The `long double` of x86: 80 bits, padded to 16 bytes. NumPy gives ARM's binary128 the same
-/// name, so bits that make sense only as that become NaN, which is refused later.
+/// The `long double` of x86: 80 bits, and six bytes of padding that may hold anything.
 fn extended(bytes: [u8; 16]) -> f64 {
     let bits = u128::from_le_bytes(bytes);
     let (mantissa, exponent) = (bits as u64, (bits >> 64) as i32 & 0x7fff);
-    let is_binary128 = (0x3f00..0x4100).contains(&(bits >> 112 & 0x7fff));
     let magnitude = match (exponent, mantissa >> 63) {
-        (0, 0) if !is_binary128 => 0.0,
+        (0, 0) => 0.0,
         (0x7fff, 1) if mantissa << 1 == 0 => f64::INFINITY,
         (0x7fff, _) | (_, 0) => f64::NAN,
         _ => {

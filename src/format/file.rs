@@ -30,6 +30,15 @@ impl DataFile {
             .map_err(|fault| Error::file(path, fault))
     }
 
+    /// A file that exists only in memory.
+    #[cfg(any(test, fuzzing))]
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let path = Path::new("memory");
+        Source::drain(bytes)
+            .and_then(|source| Self::list(path, source))
+            .map_err(|fault| Error::file(path, fault))
+    }
+
     fn list(path: &Path, source: Source) -> Parsed<Self> {
         let (format, catalogue) = detect::list(&source, path)?;
         Ok(Self {

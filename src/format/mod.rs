@@ -23,6 +23,8 @@ pub mod png;
 mod source;
 mod sparse;
 mod table;
+#[cfg(test)]
+mod tests;
 pub mod text;
 
 pub use array::Array;

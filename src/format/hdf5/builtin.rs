@@ -18,6 +18,9 @@ use crate::format::element::{Element, Endian, Entry, Kind};
 use crate::format::fault::{Fault, Parsed, ensure};
 use crate::format::source::Source;
 
+/// How a fault begins that may lie with the reader and not with the file.
+pub const GAVE_UP: &str = "the built-in HDF5 reader cannot read it";
+
 impl From<hdf5_pure::Error> for Fault {
     fn from(error: hdf5_pure::Error) -> Self {
         let remedy = if cfg!(feature = "libhdf5") {
@@ -26,9 +29,7 @@ impl From<hdf5_pure::Error> for Fault {
             "if the file is sound, build proxbench with `--features libhdf5`, \
              which reads it through the HDF5 library"
         };
-        Self(format!(
-            "the built-in HDF5 reader cannot read it ({error}); {remedy}"
-        ))
+        Self(format!("{GAVE_UP} ({error}); {remedy}"))
     }
 }
 

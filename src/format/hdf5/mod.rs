@@ -18,7 +18,7 @@ pub use write::write;
 
 use super::catalogue::Catalogue;
 use super::dense::Filler;
-use super::fault::{Parsed, refuse};
+use super::fault::Parsed;
 use super::source::Source;
 
 /// A group or a dataset.
@@ -71,29 +71,13 @@ pub fn recognises(source: &Source) -> Parsed<bool> {
 
 /// `path` is where the bytes lie on disk, if they do; `matlab` tells of a MAT header before them.
 pub fn list(source: &Source, path: Option<&Path>, matlab: bool) -> Parsed<Catalogue> {
-    let budget = source.budget();
-    let listed = builtin::open(source).and_then(|root| layout::list(&root, matlab, budget));
-    let path = path.filter(|path| path.is_file()).map(Path::to_owned);
-    let second_reader = move || match &path {
+    let list = |root: Member| layout::list(&root, matlab, source.budget());
+    let builtin = builtin::open(source).and_then(list);
+    match path {
         #[cfg(feature = "libhdf5")]
-        Some(path) => layout::list(&system::open(path)?, matlab, budget),
-        _ => refuse!("only the built-in reader is at hand"),
-    };
-    let mut catalogue: Catalogue = match listed {
-        Ok(catalogue) => catalogue,
-        Err(fault) => return second_reader().map_err(|_| fault),
-    };
-    for (variable, loader) in catalogue.variables.iter().zip(&mut catalogue.loaders) {
-        let Some(load) = loader.take() else { continue };
-        let (variable, second_reader) = (variable.clone(), second_reader.clone());
-        let retry = move || {
-            let mut second: Catalogue = second_reader().ok()?;
-            let index = second.variables.iter().position(|v| *v == variable)?;
-            second.loaders[index].take()?().ok()
-        };
-        *loader = Some(Box::new(move || {
-            load().or_else(|fault| retry().ok_or(fault))
-        }));
+        Some(path) if path.is_file() => {
+            system::complete(builtin, || system::open(path).and_then(list))
+        }
+        _ => builtin,
     }
-    Ok(catalogue)
 }

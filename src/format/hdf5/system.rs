@@ -1,1 +1,203 @@
-//! The HDF5 library of the system, behind [`Object`](super::Object).
+//! The system's HDF5 library behind [`Object`], for what the built-in reader cannot read.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use hdf5_metno::types::{FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii, VarLenUnicode};
+use hdf5_metno::{Container, Dataset, Group, H5Type, Hyperslab, Location, SliceOrIndex};
+
+use super::builtin::GAVE_UP;
+use super::{Attribute, COMPLEX_PARTS, Content, Member, Object};
+use crate::format::catalogue::Catalogue;
+use crate::format::dense::{Filler, PIECE};
+use crate::format::fault::{Fault, Parsed};
+
+impl From<hdf5_metno::Error> for Fault {
+    fn from(error: hdf5_metno::Error) -> Self {
+        Self(format!(
+            "the system's HDF5 library cannot read it either ({error}); if the file is sound, \
+             save it again with the default settings of its program"
+        ))
+    }
+}
+
+/// Adds to the built-in reader's list what it did not see, and steps in wherever it gives up.
+pub fn complete(
+    builtin: Parsed<Catalogue>,
+    system: impl FnOnce() -> Parsed<Catalogue>,
+) -> Parsed<Catalogue> {
+    let mut builtin = match builtin {
+        Err(fault) if fault.0.starts_with(GAVE_UP) => return system(),
+        listed => listed?,
+    };
+    let Ok(system) = system() else {
+        return Ok(builtin);
+    };
+    for (variable, second) in system.variables.into_iter().zip(system.loaders) {
+        let Some(index) = (builtin.variables.iter()).position(|v| v.name == variable.name) else {
+            builtin.variables.push(variable);
+            builtin.loaders.push(second);
+            continue;
+        };
+        let slot = &mut builtin.loaders[index];
+        if let Some(second) = second.filter(|_| builtin.variables[index] == variable)
+            && let Some(first) = slot.take()
+        {
+            *slot = Some(Box::new(|| match first() {
+                Err(fault) if fault.0.starts_with(GAVE_UP) => second(),
+                read => read,
+            }));
+        }
+    }
+    Ok(builtin)
+}
+
+pub fn open(path: &Path) -> Parsed<Member> {
+    let root = hdf5_metno::File::open(path)?.as_group()?;
+    member(String::new(), Node::Group(root))
+}
+
+enum Node {
+    Group(Group),
+    Dataset(Dataset),
+}
+
+fn member(name: String, node: Node) -> Parsed<Member> {
+    let (location, content, dims): (&Location, _, _) = match &node {
+        Node::Group(group) => (group, Content::Group, Vec::new()),
+        Node::Dataset(dataset) => (dataset, content(dataset), dataset.get_shape()?),
+    };
+    let attributes = location.attr_names()?.into_iter().map(|name| {
+        let value = location
+            .attr(&name)
+            .ok()
+            .and_then(|value| attribute(&value));
+        (name, value.unwrap_or(Attribute::Other))
+    });
+    Ok(Member {
+        name,
+        content,
+        dims: dims.into_iter().map(|dim| dim as u64).collect(),
+        attributes: attributes.collect(),
+        object: Rc::new(node),
+    })
+}
+
+fn descriptor(container: &Container) -> Option<TypeDescriptor> {
+    container.dtype().ok()?.to_descriptor().ok()
+}
+
+fn content(dataset: &Dataset) -> Content {
+    use TypeDescriptor::{Boolean, Float, Integer, Unsigned};
+    match descriptor(dataset) {
+        Some(Integer(_) | Unsigned(_) | Float(_) | Boolean) => Content::Real,
+        _ if complex_parts(dataset).is_some() => Content::Complex,
+        _ => Content::Other,
+    }
+}
+
+fn complex_parts(dataset: &Dataset) -> Option<[&'static str; 2]> {
+    let TypeDescriptor::Compound(compound) = descriptor(dataset)? else {
+        return None;
+    };
+    let names = compound.fields.iter().map(|field| field.name.as_str());
+    (COMPLEX_PARTS.into_iter()).find(|parts| names.clone().eq(*parts))
+}
+
+fn attribute(value: &Container) -> Option<Attribute> {
+    match descriptor(value)? {
+        TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) if value.size() <= 64 => {
+            value.read_raw().ok().map(Attribute::Sizes)
+        }
+        _ => text(value).map(Attribute::Text),
+    }
+}
+
+fn text(value: &Container) -> Option<String> {
+    fn read<T: H5Type + ToString>(value: &Container) -> Option<String> {
+        Some(value.read_scalar::<T>().ok()?.to_string())
+    }
+    match descriptor(value)? {
+        TypeDescriptor::FixedAscii(_) => read::<FixedAscii<256>>(value),
+        TypeDescriptor::FixedUnicode(_) => read::<FixedUnicode<256>>(value),
+        TypeDescriptor::VarLenAscii => read::<VarLenAscii>(value),
+        TypeDescriptor::VarLenUnicode => read::<VarLenUnicode>(value),
+        _ => None,
+    }
+}
+
+/// Reads complex numbers whose parts have these names, by which the library matches them.
+macro_rules! fill_complex {
+    ($dataset:expr, $filler:expr, $real:ident, $imag:ident) => {{
+        #[derive(H5Type, Clone, Copy)]
+        #[repr(C)]
+        struct Pair {
+            $real: f64,
+            $imag: f64,
+        }
+        fill($dataset, $filler, &[|z: &Pair| z.$real, |z: &Pair| z.$imag])
+    }};
+}
+
+impl Object for Node {
+    fn members(&self) -> Parsed<Vec<Member>> {
+        let Self::Group(group) = self else {
+            return Ok(Vec::new());
+        };
+        // A named type or a link that leads nowhere is neither a group nor a dataset.
+        let members = group.member_names()?.into_iter().filter_map(|name| {
+            let dataset = |_| group.dataset(&name).map(Node::Dataset);
+            let node = group.group(&name).map(Node::Group).or_else(dataset).ok()?;
+            Some(member(name, node))
+        });
+        members.collect()
+    }
+
+    fn text(&self) -> Parsed<String> {
+        match self {
+            Self::Dataset(dataset) => text(dataset),
+            Self::Group(_) => None,
+        }
+        .ok_or_else(|| Fault::damaged("a type has no name"))
+    }
+
+    fn fill(&self, filler: &mut Filler) -> Parsed<()> {
+        let Self::Dataset(dataset) = self else {
+            return Err(Fault::damaged("a group stands for a dataset"));
+        };
+        match complex_parts(dataset) {
+            Some(["real", _]) => fill_complex!(dataset, filler, real, imag),
+            Some(["re", _]) => fill_complex!(dataset, filler, re, im),
+            Some(_) => fill_complex!(dataset, filler, r, i),
+            None if descriptor(dataset) == Some(TypeDescriptor::Boolean) => {
+                fill(dataset, filler, &[|&flag: &bool| f64::from(flag)])
+            }
+            None => fill(dataset, filler, &[|&value: &f64| value]),
+        }
+    }
+}
+
+/// Reads in eight bands at most; `parts` take the real and any imaginary part from an entry.
+fn fill<T: H5Type>(dataset: &Dataset, filler: &mut Filler, parts: &[fn(&T) -> f64]) -> Parsed<()> {
+    let dims = dataset.get_shape()?;
+    let lines = dims.first().copied().unwrap_or(1);
+    let (step, mut start) = (lines.div_ceil(8), 0);
+    for first in (0..lines).step_by(step) {
+        let band = if dims.is_empty() {
+            dataset.read_raw::<T>()?
+        } else {
+            let mut slab: Vec<SliceOrIndex> = dims.iter().map(|&dim| (0..dim).into()).collect();
+            slab[0] = (first..lines.min(first + step)).into();
+            let band: ndarray::ArrayD<T> = dataset.read_slice(Hyperslab::from(slab))?;
+            band.into_raw_vec_and_offset().0
+        };
+        for piece in band.chunks(PIECE) {
+            for (part, take) in parts.iter().enumerate() {
+                let values: Vec<f64> = piece.iter().map(take).collect();
+                filler.place(part, &values, filler.whole(), start);
+            }
+            start += piece.len();
+        }
+    }
+    Ok(())
+}

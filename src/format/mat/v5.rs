@@ -117,11 +117,16 @@ fn list_array(
     let variable = Variable::new(&name, &header.dims);
     match header.class() {
         class::SPARSE..=class::UINT64 => {
+            // Octave gives a sparse logical matrix a dense class; its row indices betray it.
+            let sparse = header.class() == class::SPARSE
+                || (header.has(class::LOGICAL_FLAG)
+                    && !header.dims.contains(&0)
+                    && stream.tag()?.kind == tag::INT32);
             let variable = variable
-                .sparse(header.class() == class::SPARSE)
+                .sparse(sparse)
                 .complex(header.has(class::COMPLEX_FLAG));
             let extent = extent.clone();
-            catalogue.add(variable, move || read(&extent, offset));
+            catalogue.add(variable, move || read(&extent, offset, sparse));
         }
         class::STRUCT if variable.shape() == (1, 1) => {
             let width = stream.words()?.first().map_or(0, |&width| width as usize);
@@ -147,12 +152,12 @@ fn list_array(
     Ok(())
 }
 
-fn read(extent: &Extent, offset: u64) -> Parsed<Array> {
+fn read(extent: &Extent, offset: u64, sparse: bool) -> Parsed<Array> {
     let mut stream = Stream::open(extent);
     stream.skip_to(offset)?;
     let header = Header::read(&mut stream)?;
     let (rows, cols) = stream.budget.shape(header.dims[0], header.dims[1])?;
-    let array = if header.class() == class::SPARSE {
+    let array = if sparse {
         read_sparse(&mut stream, &header, rows, cols)?
     } else {
         let mut part = || read_part(&mut stream, rows as u64 * cols as u64);

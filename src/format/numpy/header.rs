@@ -77,6 +77,8 @@ impl Header {
             _ => return None,
         };
         match kind {
+            // NumPy's `longdouble` is whatever the machine has, and only that of x86 is known here.
+            "f" | "c" if !cfg!(target_arch = "x86_64") && matches!(rest, "f16" | "c32") => None,
             "b" | "u" => Element::new(Kind::Unsigned, size, endian).map(Entry::real),
             "i" => Element::new(Kind::Signed, size, endian).map(Entry::real),
             "f" => Element::new(Kind::Float, size, endian).map(Entry::real),

@@ -54,7 +54,7 @@ impl Columns {
         let first: Vec<&str> = first.map(|row| row.cells[filled.start]).collect();
         let named = filled.len() > 1
             && match short {
-                _ if are_names(&first) => true,
+                _ if are_names(&first) => rows > 1 || header.is_some(),
                 Some(header) => names_under_short_header(header, heading, &first)?,
                 None => corner.is_some_and(|corner| is_index(corner, &first)),
             };

@@ -29,8 +29,13 @@ impl<'a> Heading<'a> {
                      Octave text and tables of numbers can be read"
                 );
             };
-            let named = above.iter().rev().take(1).any(|row| is_full(row, width));
-            if is_data(&row, width) && (named || !is_numbered_header(&row, &ahead)) {
+            // Below the names, any number makes a row data.
+            let is_names = |last: &Record| last.cells.len() == width && is_full(last, width);
+            let starts = match above.last().filter(|last| width > 1 && is_names(last)) {
+                Some(_) => has_number(&row) || is_data(&row, width),
+                None => is_data(&row, width) && !is_numbered_header(&row, &ahead),
+            };
+            if starts {
                 break row;
             }
             if row.text.lines().skip(1).any(starts_with_number) {
@@ -54,7 +59,9 @@ impl<'a> Heading<'a> {
             )),
         }
         match &header {
-            Some(header) => notes.push(format!("line {} is the header", header.line)),
+            Some(Record { line, text, .. }) => {
+                notes.push(format!("line {line}, {}, is the header", quoted(text)))
+            }
             None => check_column_numbers(&first, ahead.clone(), notes)?,
         }
         let header = header.or_else(|| commented_header(&ahead, width));
@@ -87,19 +94,22 @@ fn usual_width(rows: Records) -> usize {
 
 /// Whether a row is meant as data, even if faulty: such a row is never skipped.
 fn is_data(row: &Record, width: usize) -> bool {
-    let is_value = |cell: &str| is_number(cell) || (is_missing(cell) && !cell.is_empty());
     let filled: Vec<&str> = row
         .cells
         .iter()
         .copied()
         .filter(|c| !c.is_empty())
         .collect();
+    let is_value = |cell: &str| is_number(cell) || is_missing(cell);
     let values = filled.iter().filter(|cell| is_value(cell)).count();
-    let is_title = row.cells.len() != width && values < filled.len();
-    let after_name = !is_title && values > 0 && 2 * values + 1 >= filled.len();
     // "Samples,12,,," is a title that a spreadsheet has padded.
-    let is_padded = !is_value(filled[0]) && 2 * filled.len() <= width;
-    (after_name && !is_padded) || (values == filled.len())
+    let named_values = 2 * values + 1 >= filled.len() && 2 * filled.len() > width;
+    let mixed = has_number(row) && (is_number(filled[0]) || named_values);
+    values == filled.len() || (mixed && row.cells.len() == width)
+}
+
+fn has_number(row: &Record) -> bool {
+    row.cells.iter().any(|cell| is_number(cell))
 }
 
 /// Whether cells count 0, 1, 2 …, as pandas names the columns that have no name.
@@ -127,7 +137,8 @@ fn is_numbered_header(row: &Record, below: &Records) -> bool {
 fn is_full(row: &Record, width: usize) -> bool {
     let names = row.cells.iter().filter(|cell| !cell.is_empty()).count();
     let lone_title = names == 1 && width > 1 && !row.cells[0].is_empty() && row.cells.len() > 1;
-    (width.saturating_sub(1)..=width).contains(&row.cells.len()) && !lone_title
+    let one_short = row.cells.len() + 1 == width && !has_number(row);
+    (row.cells.len() == width || one_short) && !lone_title
 }
 
 fn take_header<'a>(above: &mut Vec<Record<'a>>, width: usize) -> Parsed<Option<Record<'a>>> {

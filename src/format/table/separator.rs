@@ -43,7 +43,7 @@ fn declared(text: &str) -> Option<char> {
 fn splits(text: &str, separator: char, sound: fn(&Record) -> bool) -> bool {
     let is_numeric = |row: &Record| {
         let mut words = row.text.split([',', ';', '|', '\t', ' ', '"']);
-        words.any(|word| text::real(word).is_some())
+        words.any(cell::is_number)
     };
     let rows = Records::new(text, separator).take(SAMPLE);
     let votes: Vec<bool> = rows

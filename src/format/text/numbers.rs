@@ -41,7 +41,8 @@ pub fn complex(text: &str) -> Option<Complex> {
     let text = bare.unwrap_or(text).strip_suffix(['i', 'j'])?;
     let mut signs = text.rmatch_indices(['+', '-']).map(|(at, _)| at);
     match signs.find(|&at| at > 0 && !text[..at].ends_with(['e', 'E'])) {
-        Some(at) => Some((real(&text[..at])?, real(&text[at..])?)),
+        // Older versions of `numpy.savetxt` write `1+-2j`.
+        Some(at) => Some((real(text[..at].trim_end_matches('+'))?, real(&text[at..])?)),
         None => Some((0.0, real(text)?)),
     }
 }

@@ -76,6 +76,17 @@ fn variables(
     let matrices = a.map_or_else(|| free.clone(), |a| vec![a]);
     let vectors = b.map_or_else(|| free.clone(), |b| vec![b]);
     let mut pairs = by_name(&matrices, &vectors);
+    // In Y = AX it is `A` that goes with `Y`.
+    if let [(x, y)] = pairs[..]
+        && is_named(x, &["X"])
+        && let Some(a) = matrices
+            .iter()
+            .find(|a| a.scope_and_leaf() == (x.scope_and_leaf().0, "A"))
+        && rhs::fits(y, selection.shape_of(a).0, selection)
+    {
+        pairs.push((a, y));
+        pairs.retain(|(a, b)| rhs::fits(b, selection.shape_of(a).0, selection));
+    }
     if pairs.is_empty() {
         pairs = by_shape(matrices, vectors, selection);
     }

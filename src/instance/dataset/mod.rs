@@ -2,6 +2,8 @@
 
 mod choose;
 mod rhs;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 

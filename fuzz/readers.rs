@@ -1,0 +1,10 @@
+//! The file readers of proxbench, without the rest of it.
+
+#[path = "../src/error.rs"]
+pub mod error;
+#[path = "../src/format/mod.rs"]
+pub mod format;
+#[path = "../src/linalg/matrix.rs"]
+pub mod linalg;
+
+pub use error::{Error, Result};
