@@ -39,6 +39,12 @@ pub fn is_number(cell: &str) -> bool {
     spellings.iter().any(|s| s.real(cell).is_some()) || text::complex(cell).is_some()
 }
 
+/// Whether the cell stands where a number should: digits without letters, or a formula's error.
+pub fn is_spoiled_number(cell: &str) -> bool {
+    let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+    is_error || (cell.contains(char::is_numeric) && !cell.contains(char::is_alphabetic))
+}
+
 /// Whether the cell is a number, perhaps dressed as money or a percentage, or is a truth value.
 pub fn resembles_number(cell: &str) -> bool {
     let bare = cell.trim_matches(|c: char| "$€£¥%()<>='".contains(c) || c.is_whitespace());

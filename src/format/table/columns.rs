@@ -15,6 +15,9 @@ const COUNTERS: [&str; 9] = [
     "id", "index", "idx", "row", "#", "no", "no.", "unnamed: 0", "...1",
 ];
 
+/// Names of rows that spreadsheets compute from the others.
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
+
 pub struct Columns {
     pub numeric: Range<usize>,
     /// Of the numeric columns; none without a header.
@@ -59,6 +62,7 @@ impl Columns {
                 None => corner.is_some_and(|corner| is_index(corner, &first)),
             };
         if named {
+            check_last_row(heading, filled.start)?;
             notes.push(format!(
                 "skipped column {}, which names the rows ({} …)",
                 filled.start + 1,
@@ -95,6 +99,19 @@ fn check_width(row: &Record, width: usize) -> Parsed<()> {
     Ok(())
 }
 
+fn check_last_row(heading: &Heading, names: usize) -> Parsed<()> {
+    if let Some(Ok(Record { line, cells, .. })) = heading.body.clone().last()
+        && SUMMARIES.contains(&cells[names].trim_end_matches(':').to_lowercase().as_str())
+    {
+        refuse!(
+            "{}: the row {} seems to sum up the others; remove it, or rename it if it is data",
+            place(line, names),
+            quoted(cells[names])
+        );
+    }
+    Ok(())
+}
+
 /// Names differ from each other, unlike categories, and are no numbers in disguise, as `$5` is.
 fn are_names(cells: &[&str]) -> bool {
     let mut seen = HashSet::new();
@@ -124,7 +141,9 @@ fn is_index(corner: &str, cells: &[&str]) -> bool {
 fn names_under_short_header(header: &Record, heading: &Heading, first: &[&str]) -> Parsed<bool> {
     let is_quoted = header.text.starts_with('"') && header.cells.len() > 1;
     let may_be_title = !is_quoted && (heading.body.separator == ' ' || header.cells.len() == 1);
-    if may_be_title && (heading.body.declared || !counts_rows(first)) {
+    // Integers may number the rows, or be the halves of numbers that a decimal comma has split.
+    let integers = first.iter().all(|cell| cell.parse::<i64>().is_ok());
+    if !integers || (may_be_title && (heading.body.declared || !counts_rows(first))) {
         return Ok(false);
     }
     if !may_be_title && (counts_rows(first) || (is_quoted && are_distinct_integers(first))) {

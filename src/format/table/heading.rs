@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::cell::{is_missing, is_number};
+use super::cell::{is_missing, is_number, is_spoiled_number};
 use super::place;
 use super::records::{Record, Records};
 use super::separator::SAMPLE;
@@ -59,9 +59,10 @@ impl<'a> Heading<'a> {
             )),
         }
         match &header {
-            Some(Record { line, text, .. }) => {
-                notes.push(format!("line {line}, {}, is the header", quoted(text)))
-            }
+            Some(Record { line, text, .. }) => notes.push(format!(
+                "skipped line {line}, {}, as the header",
+                quoted(text)
+            )),
             None => check_column_numbers(&first, ahead.clone(), notes)?,
         }
         let header = header.or_else(|| commented_header(&ahead, width));
@@ -105,7 +106,8 @@ fn is_data(row: &Record, width: usize) -> bool {
     // "Samples,12,,," is a title that a spreadsheet has padded.
     let named_values = 2 * values + 1 >= filled.len() && 2 * filled.len() > width;
     let mixed = has_number(row) && (is_number(filled[0]) || named_values);
-    values == filled.len() || (mixed && row.cells.len() == width)
+    let spoiled = filled.len() == width && filled.iter().all(|cell| is_spoiled_number(cell));
+    values == filled.len() || spoiled || (mixed && row.cells.len() == width)
 }
 
 fn has_number(row: &Record) -> bool {
