@@ -163,7 +163,7 @@ def write_for_libhdf5(folder: Path, a: Array, b: Array) -> None:
 
 
 def write_all(root: Path) -> None:
-    source = {}
+    source: dict[str, Array] = {}
     for name in [*PROBLEMS, "libhdf5", "cases"]:
         (root / name).mkdir(parents=True, exist_ok=True)
     for field, (a, b) in PROBLEMS.items():

@@ -30,10 +30,7 @@ pub struct Variable {
 impl Variable {
     /// A real dense array. One dimension makes a column, and none a scalar.
     pub(super) fn new(name: impl Into<String>, dims: &[u64]) -> Self {
-        let size = |dims: &[u64]| {
-            let size = dims.iter().fold(1, |size, &dim| dim.saturating_mul(size));
-            usize::try_from(size).unwrap_or(usize::MAX)
-        };
+        let size = |dims: &[u64]| usize::try_from(limits::product(dims)).unwrap_or(usize::MAX);
         let (first, rest) = dims.split_at(dims.len().min(1));
         let variable = Self {
             name: name.into(),

@@ -53,6 +53,11 @@ impl Budget {
     }
 }
 
+/// The number of entries in an array of these dimensions, or else more than any limit.
+pub fn product(dims: &[u64]) -> u64 {
+    dims.iter().fold(1, |count, &dim| dim.saturating_mul(count))
+}
+
 /// Fails if the machine cannot give `bytes` more.
 pub fn check_memory(bytes: u64) -> Parsed<()> {
     if bytes < SMALL {

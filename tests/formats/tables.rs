@@ -33,7 +33,7 @@ fn ordinary_savings_give_the_same_numbers() {
         ("Run 3\n1.5 -2 3\n4 0.25 6\n", "skipped line 1"),
         ("Results; final, v2\n1.5,-2,3\n4,0.25,6\n", "skipped line 1"),
         ("Title;;\n;;\nu;v;y\n1,5;-2;3\n;;\n4;0,25;6\n", "2 empty rows"),
-        ("Samples,2,\nu,v,y\n1.5,-2,3\n4,0.25,6\n", "skipped line 1"),
+        ("Samples,2,,\nname,u,v,y\np,1.5,-2,3\nq,4,0.25,6\n", "skipped line 1"),
         ("# u v y\n1.5 -2 3\n% aside\n4 0.25 6\n", "2 comments"),
         ("u,v,y\n1.5,-2,3,\n4,0.25,6,\n", "empty columns"),
         (",,,\n,u,v,y\n,1.5,-2,3\n,4,0.25,6\n", "empty columns"),

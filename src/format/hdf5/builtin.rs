@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use hdf5_pure::{
     AttrValue, Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, FormatError, Group,
-    Layout,
+    Layout, MaxExtent,
 };
 
 use super::chunks::Chunks;
@@ -16,7 +16,10 @@ use super::{Attribute, COMPLEX_PARTS, Content, Member, Object};
 use crate::format::dense::{Filler, PIECE};
 use crate::format::element::{Element, Endian, Entry, Kind};
 use crate::format::fault::{Fault, Parsed, ensure};
+use crate::format::limits::product;
 use crate::format::source::Source;
+
+const MISFIT: &str = "the values of a dataset do not fill its shape";
 
 /// How a fault begins that may lie with the reader and not with the file.
 pub const GAVE_UP: &str = "the built-in HDF5 reader cannot read it";
@@ -147,6 +150,26 @@ impl Object for Node {
         Ok(dataset.read_string()?.concat())
     }
 
+    fn check_claim(&self) -> Parsed<()> {
+        let (dataset, file) = self.dataset()?;
+        let (dims, most) = (dataset.shape()?, dataset.maxshape()?.unwrap_or_default());
+        let exceeds =
+            |(dim, most): (&u64, &MaxExtent)| matches!(most, MaxExtent::Fixed(n) if dim > n);
+        ensure(!dims.iter().zip(&most).any(exceeds), MISFIT)?;
+        let len = product(&dims).saturating_mul(dataset.element_size()?);
+        match dataset.layout()? {
+            Layout::Contiguous {
+                address: Some(address),
+                size,
+            } => {
+                ensure(size == len, MISFIT)?;
+                file.source.holds(address, size)
+            }
+            Layout::Compact { size } => ensure(size == len, MISFIT),
+            _ => Ok(()),
+        }
+    }
+
     fn fill(&self, filler: &mut Filler) -> Parsed<()> {
         let (dataset, file) = self.dataset()?;
         let entry = entry(&dataset.datatype()?).ok_or_else(|| Fault::damaged("no numbers"))?;
@@ -154,11 +177,8 @@ impl Object for Node {
         let band = match dataset.layout()? {
             Layout::Contiguous {
                 address: Some(address),
-                size,
+                ..
             } => {
-                let fits = size == count as u64 * entry.size as u64;
-                ensure(fits, "the values of a dataset do not fill its shape")?;
-                file.source.holds(address, size)?;
                 return filler.read(&mut file.source.at(address), entry, filler.whole(), count);
             }
             Layout::Chunked { chunk_shape, .. } => {
@@ -182,7 +202,7 @@ impl Object for Node {
             let taken = step.min(lines - first);
             let bytes = dataset.read_raw_rows(first as u64, taken as u64)?;
             let fits = bytes.len() == taken * width * entry.size;
-            ensure(fits, "the values of a dataset do not fill its shape")?;
+            ensure(fits, MISFIT)?;
             filler.put(&bytes, entry, filler.whole(), first * width);
         }
         Ok(())

@@ -40,7 +40,7 @@ impl<'a> Chunks<'a> {
     ) -> Parsed<Option<Self>> {
         let sound = !dims.is_empty() && shape.len() == dims.len() && !shape.contains(&0);
         ensure(sound, "a dataset's chunks have no shape")?;
-        let count = shape.iter().fold(1, |count, &n| n.saturating_mul(count));
+        let count = limits::product(shape);
         source.budget().doubles(count)?;
         let mut chunks = dataset.chunks()?;
         chunks.sort_by(|a, b| a.offset.cmp(&b.offset));

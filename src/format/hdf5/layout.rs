@@ -5,7 +5,7 @@ use crate::format::Array;
 use crate::format::catalogue::{Catalogue, UNNAMED, Variable};
 use crate::format::dense::{self, Filler, Order};
 use crate::format::fault::{Fault, Parsed, ensure};
-use crate::format::limits::Budget;
+use crate::format::limits::{Budget, product};
 use crate::format::sparse::{self, Columns, whole};
 
 type Values = (Vec<f64>, Option<Vec<f64>>);
@@ -234,12 +234,13 @@ impl Member {
     }
 
     fn count(&self) -> u64 {
-        (self.dims.iter()).fold(1, |count, &dim| dim.saturating_mul(count))
+        product(&self.dims)
     }
 
     fn read(&self, shape: (u64, u64), order: Order, budget: Budget) -> Parsed<Array> {
         let numeric = matches!(self.content, Content::Real | Content::Complex);
         ensure(numeric, "a part of a matrix is not numeric")?;
+        self.object.check_claim()?;
         let mut filler = Filler::new(shape, order, self.content == Content::Complex, budget)?;
         if filler.len() > 0 {
             self.object.fill(&mut filler)?;

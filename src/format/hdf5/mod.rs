@@ -26,6 +26,10 @@ trait Object {
     fn members(&self) -> Parsed<Vec<Member>>;
     /// The one string that a dataset holds.
     fn text(&self) -> Parsed<String>;
+    /// Fails if a dataset's shape claims more than is stored for it.
+    fn check_claim(&self) -> Parsed<()> {
+        Ok(())
+    }
     /// Hands over a numeric dataset's entries in their stored order.
     fn fill(&self, filler: &mut Filler) -> Parsed<()>;
 }

@@ -7,7 +7,7 @@ use crate::format::catalogue::Variable;
 use crate::format::dense::{Filler, Order};
 use crate::format::element::{Element, Endian, Entry, Kind};
 use crate::format::fault::{Fault, Parsed, ensure};
-use crate::format::limits::Budget;
+use crate::format::limits::{Budget, product};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST: u32 = 1 << 20;
@@ -103,7 +103,7 @@ impl Header {
         let Some(entry) = self.entry() else {
             return Ok(());
         };
-        let values = (self.dims.iter()).fold(entry.size as u64, |len, &n| len.saturating_mul(n));
+        let values = product(&self.dims).saturating_mul(entry.size as u64);
         if values.saturating_add(self.len) > stored {
             return Err(Fault::cut().at("its header claims more than it holds"));
         }

@@ -7,6 +7,7 @@ use crate::format::Array;
 use crate::format::catalogue::{Catalogue, UNNAMED, Variable};
 use crate::format::dense::{self, Order};
 use crate::format::fault::{Fault, Parsed, ensure, quoted, refuse};
+use crate::format::limits::product;
 use crate::format::sparse::{self, Triplets, whole};
 
 #[rustfmt::skip]
@@ -47,7 +48,7 @@ impl Parts {
     /// All entries of a part, in their stored order.
     fn values(&self, name: &str) -> Parsed<(Vec<f64>, Option<Vec<f64>>)> {
         let part = self.get(name)?;
-        let count = (part.header.dims.iter()).fold(1, |count, &n| n.saturating_mul(count));
+        let count = product(&part.header.dims);
         Ok(dense::into_values(part.array((count, 1))?))
     }
 

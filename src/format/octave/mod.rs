@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::catalogue::{Catalogue, Variable};
 use super::fault::{Fault, Parsed};
-use super::text;
+use super::{limits, text};
 use values::{Body, Form};
 
 pub fn recognises(text: &str) -> bool {
@@ -104,7 +104,7 @@ impl<'a> Walk<'a> {
     /// Passes the next variable, and lists it under `scope` if there is one.
     fn variable(&mut self, scope: Option<&str>, depth: usize) -> Parsed<()> {
         // The cells of a large cell array are not variables.
-        if scope.is_some() || depth > super::limits::DEPTH {
+        if scope.is_some() || depth > limits::DEPTH {
             self.catalogue.visit(depth)?;
         }
         self.skip_until(|line| keyword(line, "name").is_some());
@@ -189,7 +189,7 @@ impl<'a> Walk<'a> {
             _ => vec![1, 1],
         };
         let held = if kind == "cell" {
-            dims.iter().fold(1, |count, &n| n.saturating_mul(count))
+            limits::product(&dims)
         } else {
             self.skip_until(|line| keyword(line, "name").or(keyword(line, "length")).is_some());
             self.optional("length").map_or(Ok(0), text::count)?

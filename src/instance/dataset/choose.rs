@@ -1,5 +1,7 @@
 //! Which variables are A, b and the true x: by the user's word, by name, or else by shape.
 
+use std::collections::BTreeMap;
+
 use super::Selection;
 use super::rhs::{self, Request, Rhs};
 use crate::Result;
@@ -124,23 +126,10 @@ fn variables(
 fn by_name<'a>(matrices: &[&'a Variable], vectors: &[&'a Variable]) -> Vec<Pair<'a>> {
     let mut pairs = Vec::new();
     for (matrix, rhs) in MATRIX_NAMES.into_iter().zip(RHS_NAMES) {
-        let named = |all: &[&'a Variable], name| -> Vec<&'a Variable> {
-            all.iter()
-                .copied()
-                .filter(|v| is_named(v, &[name]))
-                .collect()
-        };
-        let (matrices, vectors) = (named(matrices, matrix), named(vectors, rhs));
-        for &a in &matrices {
-            let scope = a.scope_and_leaf().0;
-            let beside = |v: &&&Variable| v.scope_and_leaf().0 == scope;
-            let is_exact = |v: &Variable, name| v.scope_and_leaf().1 == name;
-            // Where `A` and `a` both exist, or `b` and `B`, the usual letter case wins.
-            let mut rivals = matrices.iter().filter(beside);
-            if is_exact(a, matrix) || !rivals.any(|v| is_exact(v, matrix)) {
-                let mut partners: Vec<_> = vectors.iter().filter(beside).collect();
-                prefer(&mut partners, |b| is_exact(b, rhs));
-                pairs.extend(partners.into_iter().map(|&b| (a, b)));
+        let partners = by_scope(vectors, rhs);
+        for (scope, matrices) in by_scope(matrices, matrix) {
+            for &b in partners.get(scope).into_iter().flatten() {
+                pairs.extend(matrices.iter().map(|&a| (a, b)));
             }
         }
     }
@@ -150,6 +139,21 @@ fn by_name<'a>(matrices: &[&'a Variable], vectors: &[&'a Variable]) -> Vec<Pair<
     }
     prefer(&mut pairs, |(a, _)| a.scope_and_leaf().0.is_empty());
     pairs
+}
+
+/// The variables of this name in each struct or group. Of `A` and `a`, the given letter case wins.
+fn by_scope<'a>(all: &[&'a Variable], name: &str) -> BTreeMap<&'a str, Vec<&'a Variable>> {
+    let mut scopes = BTreeMap::<_, Vec<_>>::new();
+    for &variable in all.iter().filter(|variable| is_named(variable, &[name])) {
+        scopes
+            .entry(variable.scope_and_leaf().0)
+            .or_default()
+            .push(variable);
+    }
+    for rivals in scopes.values_mut() {
+        prefer(rivals, |variable| variable.scope_and_leaf().1 == name);
+    }
+    scopes
 }
 
 /// Pairs that fit; or else those that nearly do, so that the user is told what is wrong.
