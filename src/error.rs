@@ -20,6 +20,18 @@ pub enum Error {
     /// A solver needs something that the problem does not offer.
     #[error("{0}")]
     Unsupported(String),
+    /// A solver can make no more progress. The driver turns this into a status.
+    #[error("{0}")]
+    Stalled(String),
+    /// A built-in instance needs a data set that is not in the data folder.
+    #[error("{} is missing; get it with `proxbench data fetch {dataset}`", path.display())]
+    #[non_exhaustive]
+    MissingData {
+        /// The name that `data fetch` knows it by.
+        dataset: String,
+        /// Where it was looked for.
+        path: PathBuf,
+    },
     /// The content of a file cannot be used.
     #[error("{}: {cause}", path.display())]
     #[non_exhaustive]
@@ -65,6 +77,24 @@ impl Error {
             path: path.as_ref().to_owned(),
             source,
         }
+    }
+
+    pub(crate) fn check_positive(name: &str, value: f64) -> Result<()> {
+        if value > 0.0 && value.is_finite() {
+            return Ok(());
+        }
+        Err(Self::usage(format!(
+            "{name} must be a positive number, not {value}"
+        )))
+    }
+
+    pub(crate) fn check_not_negative(name: &str, value: f64) -> Result<()> {
+        if value >= 0.0 && value.is_finite() {
+            return Ok(());
+        }
+        Err(Self::usage(format!(
+            "{name} must be zero or a positive number, not {value}"
+        )))
     }
 
     /// A usage error for a name that is not among `known`, with the nearest one suggested.

@@ -1,10 +1,56 @@
 //! First-order methods for min f(Ax) + g(x), and a harness that compares them.
+//!
+//! A [`Problem`] is an [`Operator`] A, a [`Loss`] f and a [`Penalty`] g. [`Solve`] solves one to a
+//! certified accuracy. [`Benchmark`] races solvers on it against FISTA(j), the benchmark of
+//! Scheinberg, Goldfarb and Bai, and counts their products with A and Aᵀ.
+//!
+//! ```
+//! use proxbench::{Benchmark, Builtin, DenseMatrix, L1, Problem, Solve, Squares, Stored};
+//!
+//! # fn main() -> proxbench::Result<()> {
+//! // The Lasso ½‖Ax − b‖² + 0.1‖x‖₁.
+//! let a = DenseMatrix::from(&ndarray::array![[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]]);
+//! let lasso = Problem::new(Stored::dense(a), Squares::new(vec![1.0, 2.0, 4.0])?, L1::new(0.1)?)?;
+//!
+//! let solution = Solve::new().run(&lasso)?;
+//! assert!((solution.x[0] - 37.0 / 60.0).abs() < 1e-12);
+//! assert!(solution.gap.is_some_and(|gap| gap <= 1e-8));
+//!
+//! let results = Benchmark::new()
+//!     .solver("fista".parse::<Builtin>()?)
+//!     .solver("falm-s:mu_g=10".parse::<Builtin>()?)
+//!     .checkpoints([10, 50])
+//!     .run("small", &lasso)?;
+//! assert!(results.rows().all(|row| row.reached));
+//! println!("{results}");
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! To bring your own part, implement its trait: [`Operator`], [`Loss`], [`Penalty`], or [`Method`]
+//! and [`Solver`]. The folder `examples/` of the repository has one of each but the loss. Items
+//! that these pages do not show are internal, and may change.
 
+mod batch;
+mod benchmark;
 #[doc(hidden)]
 pub mod cli;
 mod error;
 mod format;
 mod instance;
 mod linalg;
+mod operator;
+mod problem;
+mod report;
+mod solver;
+#[cfg(test)]
+mod testing;
 
+pub use benchmark::{Benchmark, Checkpoint, Results, Row};
 pub use error::{Error, Result};
+pub use linalg::{DenseMatrix, SparseMatrix};
+pub use operator::{Operator, Stored, check_adjoint};
+pub use problem::loss::{Huber, Logistic, Squares};
+pub use problem::penalty::{L1, SquaredL2};
+pub use problem::{Loss, Penalty, Problem};
+pub use solver::{Builtin, Method, Oracle, Solution, Solve, Solver, Status, Step};

@@ -2,7 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::time::{Duration, Instant};
 
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::report::numbers;
+pub use crate::report::table::printable;
 use crate::{Error, Result};
 
 /// The two streams of the process. Nothing here panics when one is closed.
@@ -37,6 +42,35 @@ impl Console {
         }
     }
 
+    /// A bar on standard error, hidden unless that is a terminal. It clears itself when dropped.
+    pub fn bar(&self, template: &str, len: u64) -> ProgressBar {
+        let target = if self.quiet {
+            ProgressDrawTarget::hidden()
+        } else {
+            ProgressDrawTarget::stderr_with_hz(8)
+        };
+        let style =
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        ProgressBar::with_draw_target(Some(len), target).with_style(style)
+    }
+
+    /// Shows solvers' steps on a bar, once they have run long enough to want one.
+    pub fn steps(&self, most: usize) -> impl FnMut(&str, usize, f64) + use<> {
+        let bar = self.bar(
+            "{prefix:16} {bar:24} step {pos:>6} of at most {len}  {msg}",
+            most as u64,
+        );
+        let mut due = Instant::now() + Duration::from_millis(500);
+        move |solver, step, objective| {
+            if !bar.is_hidden() && Instant::now() >= due {
+                due = Instant::now() + Duration::from_millis(100);
+                bar.set_prefix(printable(solver));
+                bar.set_message(format!("F = {}", numbers::objective(objective)));
+                bar.set_position(step as u64);
+            }
+        }
+    }
+
     pub fn error(&self, text: impl Display) {
         tell("error", text);
     }
@@ -45,12 +79,4 @@ impl Console {
 fn tell(kind: &str, text: impl Display) {
     // With standard error closed there is nowhere left to complain.
     let _ = writeln!(io::stderr(), "{kind}: {}", printable(&text.to_string()));
-}
-
-/// Keeps names from users' files from acting as terminal commands.
-pub fn printable(text: &str) -> String {
-    let is_command = |c: char| c.is_control() && c != '\n';
-    text.chars()
-        .map(|c| if is_command(c) { '\u{fffd}' } else { c })
-        .collect()
 }

@@ -1,51 +1,145 @@
 //! The command line: one file a command.
 
+mod batch;
+mod bench;
+mod client;
+mod compare;
 mod console;
+mod data;
 mod inspect;
+mod list;
+mod manual;
+mod path;
+mod report;
+mod solve;
 
+use std::num::NonZeroU16;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::instance::Context;
+use crate::linalg::parallel;
 use crate::{Error, Result};
 use console::Console;
 
-/// Benchmarks first-order methods on min f(Ax) + g(x).
+/// Where results go unless `--out` says otherwise.
+const RUNS_FOLDER: &str = "results/runs";
+/// The exit status of a solve that did not converge, and of a strict comparison that differs.
+const FELL_SHORT: u8 = 3;
+
+/// Benchmarks first-order methods on min f(Ax) + g(x), and solves such problems
 #[derive(Parser)]
-#[command(name = "proxbench", version)]
+#[command(name = "proxbench", version, max_term_width = 100)]
+#[command(after_help = "Start with: proxbench bench spear10 --rho 1\n\n\
+    Exit status: 0 done, 1 an error, 2 wrong usage, 3 `solve` did not converge or `compare --strict` found a difference.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Threads for the products; results do not depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", help_heading = "General")]
+    threads: Option<NonZeroU16>,
+    /// The folder of real data [default: proxbench in your cache folder]
+    #[arg(
+        long,
+        global = true,
+        value_name = "DIR",
+        env = "PROXBENCH_DATA",
+        hide_env_values = true,
+        help_heading = "General"
+    )]
+    data_dir: Option<PathBuf>,
     /// Print no progress, notes or warnings
-    #[arg(long, short, global = true)]
+    #[arg(long, short, global = true, help_heading = "General")]
     quiet: bool,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Race solvers against FISTA(j) on one problem
+    Bench(Box<bench::Args>),
+    /// Solve one problem to a certified accuracy
+    Solve(Box<solve::Args>),
+    /// Run the experiments of a config, or go on with them
+    Batch(batch::Args),
+    /// Hold results against the published tables, your own CSV or another run
+    Compare(compare::Args),
+    /// Draw a result folder's tables, figures and page again from its CSV files
+    Report(report::Args),
     /// Show the variables of a data file
     Inspect(inspect::Args),
+    /// List, fetch and export data
+    #[command(subcommand)]
+    Data(data::Command),
+    /// List the solvers, instances, losses, penalties and shipped configs
+    List(list::Args),
+    /// Write the client and an example for a solver of your own
+    Client(client::Args),
+    /// Print a completion script for a shell
+    Completions(manual::CompletionArgs),
+    /// Print the man page
+    Man,
+    #[command(name = crate::batch::slurm::JOB_COMMAND, hide = true)]
+    SlurmJob(batch::JobArgs),
 }
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let console = Console::new(cli.quiet);
-    match dispatch(cli.command, &console) {
-        Ok(code) => code,
-        Err(error) => {
+    let threads = cli.threads.map(|threads| usize::from(threads.get()));
+    let context = Context {
+        data_dir: cli.data_dir.unwrap_or_else(default_data_dir),
+        base: PathBuf::new(),
+    };
+    let work = || dispatch(cli.command, &context, threads, &console);
+    parallel::with_threads(threads.unwrap_or(0), work)
+        .flatten()
+        .unwrap_or_else(|error| {
             console.error(&error);
             ExitCode::from(if matches!(error, Error::Usage(_)) {
                 2
             } else {
                 1
             })
-        }
+        })
+}
+
+fn dispatch(
+    command: Command,
+    context: &Context,
+    threads: Option<usize>,
+    console: &Console,
+) -> Result<ExitCode> {
+    match command {
+        Command::Bench(args) => bench::run(&args, context, console),
+        Command::Solve(args) => solve::run(&args, context, console),
+        Command::Batch(args) => batch::run(&args, context, threads, console),
+        Command::Compare(args) => compare::run(&args, console),
+        Command::Report(args) => report::run(&args, console),
+        Command::Inspect(args) => inspect::run(&args, console),
+        Command::Data(command) => data::run(&command, context, console),
+        Command::List(args) => list::run(&args, console),
+        Command::Client(args) => client::run(&args, console),
+        Command::Completions(args) => manual::completions(&args, console),
+        Command::Man => manual::man_page(console),
+        Command::SlurmJob(args) => batch::run_job(&args, console),
     }
 }
 
-fn dispatch(command: Command, console: &Console) -> Result<ExitCode> {
-    match command {
-        Command::Inspect(args) => inspect::run(&args, console),
-    }
+fn default_data_dir() -> PathBuf {
+    let variable = |name| {
+        std::env::var_os(name)
+            .filter(|value| !value.is_empty())
+            .map(PathBuf::from)
+    };
+    let in_home = if cfg!(target_os = "macos") {
+        "Library/Caches"
+    } else {
+        ".cache"
+    };
+    let cache = variable("XDG_CACHE_HOME").or_else(|| variable("LOCALAPPDATA"));
+    let cache = cache.or_else(|| Some(std::env::home_dir()?.join(in_home)));
+    cache.unwrap_or_else(|| in_home.into()).join("proxbench")
 }

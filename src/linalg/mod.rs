@@ -1,6 +1,18 @@
-//! Matrices, vector kernels and decompositions: the only home of SIMD and threads.
+//! Matrices, vector kernels and decompositions: the only home of SIMD, threads and `unsafe`.
 
+pub mod cholesky;
 pub mod decompose;
+pub mod dense;
+pub mod gemm;
 mod matrix;
+pub mod parallel;
+mod random;
+mod scratch;
+mod simd;
+pub mod sparse;
+pub mod sweep;
+pub mod vector;
 
 pub use matrix::{DenseMatrix, Matrix, SparseMatrix};
+pub use random::Random;
+pub use scratch::Scratch;

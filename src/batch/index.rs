@@ -1,0 +1,174 @@
+//! `batch.json`, which lists a batch's experiments, and the results that it leads to.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::{Plan, Task};
+use crate::benchmark::comparison::Subject;
+use crate::benchmark::{Description, FORMAT};
+use crate::report::result_folder::{self, RUN_FILE};
+use crate::{Error, Result};
+
+pub const INDEX_FILE: &str = "batch.json";
+
+#[derive(Serialize, Deserialize)]
+pub struct Index {
+    pub format: u32,
+    pub title: String,
+    pub experiments: Vec<Entry>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Entry {
+    pub name: String,
+    pub group: String,
+    pub title: Option<String>,
+    pub state: State,
+    /// Why it failed or was skipped.
+    pub message: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum State {
+    Done,
+    /// Every solver's run was kept from before.
+    Reused,
+    /// Its data is absent.
+    Skipped,
+    Failed,
+}
+
+impl State {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Done => "done",
+            Self::Reused => "reused",
+            Self::Skipped => "skipped",
+            Self::Failed => "failed",
+        }
+    }
+
+    pub fn has_results(self) -> bool {
+        matches!(self, Self::Done | Self::Reused)
+    }
+}
+
+impl Entry {
+    pub fn new(task: &Task, outcome: Result<State>) -> Self {
+        let (state, message) = match outcome {
+            Ok(state) => (state, None),
+            Err(error @ Error::MissingData { .. }) => (State::Skipped, Some(error.to_string())),
+            Err(error) => (State::Failed, Some(error.to_string())),
+        };
+        Self {
+            name: task.name.clone(),
+            group: task.group.clone(),
+            title: task.title.clone(),
+            state,
+            message,
+        }
+    }
+}
+
+impl Index {
+    pub fn new(plan: &Plan, experiments: Vec<Entry>) -> Self {
+        Self {
+            format: FORMAT,
+            title: plan.title.clone(),
+            experiments,
+        }
+    }
+}
+
+/// The results in a folder, without their traces. The folder of one `bench` counts as a batch of one.
+pub struct Store {
+    pub folder: PathBuf,
+    pub index: Index,
+    /// For each experiment of the index, its results if it has any.
+    pub runs: Vec<Option<Description>>,
+    pub is_batch: bool,
+}
+
+impl Store {
+    pub fn open(folder: &Path) -> Result<Self> {
+        if folder.join(INDEX_FILE).exists() {
+            return Self::with_index(folder, result_folder::read_json(&folder.join(INDEX_FILE))?);
+        }
+        if !folder.join(RUN_FILE).exists() {
+            return Err(Error::file(
+                folder,
+                "holds no results; name the --out folder of a `bench` or a finished `batch`",
+            ));
+        }
+        let run = result_folder::read(folder)?;
+        let name = run.instance.name.clone();
+        let entry = Entry {
+            name: name.clone(),
+            group: name.clone(),
+            title: None,
+            state: State::Done,
+            message: None,
+        };
+        Ok(Self {
+            folder: folder.to_owned(),
+            index: Index {
+                format: FORMAT,
+                title: name,
+                experiments: vec![entry],
+            },
+            runs: vec![Some(run)],
+            is_batch: false,
+        })
+    }
+
+    pub fn with_index(folder: &Path, index: Index) -> Result<Self> {
+        let read = |entry: &Entry| {
+            let has_results = entry.state.has_results();
+            has_results
+                .then(|| result_folder::read(&result_folder::inside(folder, &entry.name)?))
+                .transpose()
+        };
+        Ok(Self {
+            folder: folder.to_owned(),
+            runs: index.experiments.iter().map(read).collect::<Result<_>>()?,
+            index,
+            is_batch: true,
+        })
+    }
+
+    pub fn finished(&self) -> impl Iterator<Item = (&Entry, &Description)> {
+        self.index
+            .experiments
+            .iter()
+            .zip(&self.runs)
+            .filter_map(|(entry, run)| Some((entry, run.as_ref()?)))
+    }
+
+    /// Each experiment with its finished trials, and the entry of the first of them.
+    pub fn subjects(&self) -> Vec<(&Entry, Subject<'_>)> {
+        let mut subjects: Vec<(&Entry, Subject)> = Vec::new();
+        for (entry, run) in self.finished() {
+            match subjects.last_mut() {
+                Some((_, subject)) if subject.name == entry.group => subject.trials.push(run),
+                _ => subjects.push((
+                    entry,
+                    Subject {
+                        name: &entry.group,
+                        trials: vec![run],
+                    },
+                )),
+            }
+        }
+        subjects
+    }
+
+    pub fn count(&self, state: State) -> usize {
+        self.index
+            .experiments
+            .iter()
+            .filter(|entry| entry.state == state)
+            .count()
+    }
+}

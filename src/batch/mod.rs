@@ -1,0 +1,35 @@
+//! Many experiments from one config: run, resumed, summed up, or sent to Slurm.
+
+pub mod config;
+mod index;
+mod runner;
+pub mod slurm;
+mod summary;
+
+pub use index::{Entry, Index, State, Store};
+pub use runner::{Event, run_all};
+pub use summary::{COMPARE_FILE, SUMMARY_FILES, overview, redraw, write_summary};
+
+use serde::{Deserialize, Serialize};
+
+use crate::benchmark::Experiment;
+use crate::instance::Context;
+
+/// A config with its grids and globs laid out.
+#[derive(Serialize, Deserialize)]
+pub struct Plan {
+    pub title: String,
+    pub context: Context,
+    pub tasks: Vec<Task>,
+}
+
+/// One experiment, or one trial of it, with a result folder of its own.
+#[derive(Serialize, Deserialize)]
+pub struct Task {
+    /// Its folder below the batch's.
+    pub name: String,
+    /// The experiment that it is a trial of; for a first trial, its own name.
+    pub group: String,
+    pub title: Option<String>,
+    pub experiment: Experiment,
+}

@@ -1,0 +1,174 @@
+//! Results held against published numbers, a user's own, or another run's, cell by cell.
+
+mod published;
+mod verdict;
+
+use std::fmt;
+
+use serde::Deserialize;
+
+pub use published::with_published;
+pub use verdict::Verdict;
+
+use super::{Checkpoint, Description, Row};
+use crate::format::text::number;
+use crate::instance::Provenance;
+
+/// An experiment: one run, or several trials whose mean is compared.
+pub struct Subject<'a> {
+    pub name: &'a str,
+    pub trials: Vec<&'a Description>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Metric {
+    /// FISTA(j).
+    Target,
+    Iter,
+    Mult,
+    Shifts,
+    Objective,
+    Seconds,
+    /// The order of the solvers by their iterations.
+    Order,
+}
+
+impl Metric {
+    /// Those that are columns of `table.csv`.
+    pub const COLUMNS: [Self; 6] = [
+        Self::Target,
+        Self::Iter,
+        Self::Mult,
+        Self::Shifts,
+        Self::Objective,
+        Self::Seconds,
+    ];
+
+    pub fn of(self, row: &Row) -> Option<f64> {
+        match self {
+            Self::Target => row.target,
+            Self::Iter | Self::Order => Some(row.iter as f64),
+            Self::Mult => Some(row.mult as f64),
+            Self::Shifts => Some(row.shifts.into()),
+            Self::Objective => Some(row.objective),
+            Self::Seconds => Some(row.seconds),
+        }
+    }
+}
+
+impl fmt::Display for Metric {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// A number to hold a result against.
+#[derive(Clone)]
+pub struct Expected {
+    pub solver: String,
+    pub checkpoint: Checkpoint,
+    pub metric: Metric,
+    /// As it was printed, since its digits set the tolerance of an objective value.
+    pub printed: String,
+    /// False if the source says that the solver did not get there.
+    pub reached: bool,
+}
+
+/// One cell of a comparison.
+pub struct Finding {
+    pub expected: Expected,
+    pub measured: String,
+    pub reached: bool,
+    pub verdict: Verdict,
+    pub note: String,
+}
+
+pub struct Comparison {
+    pub experiment: String,
+    pub provenance: Provenance,
+    /// Where the expected numbers are from, and what a reader should know of them.
+    pub source: String,
+    pub remarks: Vec<String>,
+    pub findings: Vec<Finding>,
+}
+
+impl Subject<'_> {
+    /// The mean over the trials, and whether every one reached the checkpoint.
+    pub fn mean(
+        &self,
+        solver: &str,
+        checkpoint: Checkpoint,
+        metric: Metric,
+    ) -> Option<(f64, bool)> {
+        let (mut sum, mut reached) = (0.0, true);
+        for run in &self.trials {
+            let row = run
+                .rows()
+                .find(|row| row.solver == solver && row.checkpoint == checkpoint)?;
+            sum += metric.of(row)?;
+            reached &= row.reached;
+        }
+        Some((sum / self.trials.len() as f64, reached))
+    }
+
+    fn provenance(&self) -> Provenance {
+        self.trials[0].instance.provenance
+    }
+
+    /// `None` if the cell was not run. `is_same_data` says whether the numbers can be expected to agree.
+    fn find(&self, expected: &Expected, is_same_data: bool) -> Option<Finding> {
+        let (value, reached) = self.mean(&expected.solver, expected.checkpoint, expected.metric)?;
+        let (verdict, note) = verdict::judge(expected, value, reached, is_same_data);
+        Some(Finding {
+            expected: expected.clone(),
+            measured: number(value),
+            reached,
+            verdict,
+            note: note.to_owned(),
+        })
+    }
+
+    /// Holds this against numbers that the user says are for the same data.
+    pub fn against(&self, source: &str, expected: &[Expected]) -> Comparison {
+        let findings: Vec<Finding> = expected
+            .iter()
+            .filter_map(|expected| self.find(expected, true))
+            .collect();
+        let absent = expected.len() - findings.len();
+        Comparison {
+            experiment: self.name.to_owned(),
+            provenance: self.provenance(),
+            source: source.to_owned(),
+            remarks: (absent > 0)
+                .then(|| format!("{absent} of its numbers are for cells that were not run."))
+                .into_iter()
+                .collect(),
+            findings,
+        }
+    }
+
+    /// Its own numbers, for another run to be held against.
+    pub fn as_expected(&self) -> Vec<Expected> {
+        let cells = self.trials[0]
+            .rows()
+            .flat_map(|row| Metric::COLUMNS.map(|metric| (row, metric)));
+        let expected = |(row, metric): (&Row, Metric)| {
+            let (value, reached) = self.mean(&row.solver, row.checkpoint, metric)?;
+            Some(Expected {
+                solver: row.solver.clone(),
+                checkpoint: row.checkpoint,
+                metric,
+                printed: match metric {
+                    Metric::Target | Metric::Objective => format!("{value:.16e}"),
+                    _ => number(value),
+                },
+                reached,
+            })
+        };
+        cells
+            .filter(|(row, metric)| *metric != Metric::Shifts || row.shifts > 0)
+            .filter_map(expected)
+            .collect()
+    }
+}

@@ -1,0 +1,159 @@
+//! When a measured number agrees with an expected one.
+
+use std::fmt;
+
+use super::{Expected, Metric};
+
+/// A count matches within this share of the expected one, or within a few.
+const MATCH_SHARE: f64 = 0.15;
+const FEW_ITERATIONS: f64 = 2.0;
+const FEW_PRODUCTS: f64 = 6.0;
+/// On other data, a count is similar within this factor, or within a few.
+const SIMILAR_FACTOR: f64 = 1.5;
+/// Digits beyond this share of an objective value differ between processors.
+const ROUND_OFF: f64 = 1e-9;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Match,
+    /// It differs, for a reason that is stored beside the published number.
+    Explained,
+    Differs,
+    Similar,
+    Unlike,
+    NotJudged,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Self::Match => "match",
+            Self::Explained => "explained",
+            Self::Differs => "differs",
+            Self::Similar => "similar",
+            Self::Unlike => "unlike",
+            Self::NotJudged => "not judged",
+        })
+    }
+}
+
+impl Verdict {
+    pub(super) fn of(agrees: bool, is_same_data: bool) -> Self {
+        match (is_same_data, agrees) {
+            (true, true) => Self::Match,
+            (true, false) => Self::Differs,
+            (false, true) => Self::Similar,
+            (false, false) => Self::Unlike,
+        }
+    }
+}
+
+/// The verdict, and a remark if the numbers alone do not show why.
+pub fn judge(
+    expected: &Expected,
+    measured: f64,
+    reached: bool,
+    is_same_data: bool,
+) -> (Verdict, &'static str) {
+    let is_value = matches!(expected.metric, Metric::Target | Metric::Objective);
+    let verdict = |agrees| Verdict::of(agrees, is_same_data);
+    match (expected.metric, expected.reached, reached) {
+        (Metric::Seconds, ..) => return (Verdict::NotJudged, "times are not judged"),
+        _ if is_value && !is_same_data => {
+            return (
+                Verdict::NotJudged,
+                "objective values on other data are not judged",
+            );
+        }
+        (Metric::Target, ..) | (_, true, true) => {}
+        (_, false, false) => return (verdict(true), "not reached, here or there"),
+        (_, true, false) => return (verdict(false), "not reached here"),
+        (_, false, true) => return (verdict(false), "reached here, but not there"),
+    }
+    let value: f64 = expected.printed.parse().unwrap_or(f64::NAN);
+    let distance = (measured - value).abs();
+    let few = if expected.metric == Metric::Mult {
+        FEW_PRODUCTS
+    } else {
+        FEW_ITERATIONS
+    };
+    let agrees = if is_value {
+        measured == value
+            || distance <= (0.5 * last_digit(&expected.printed)).max(ROUND_OFF * value.abs())
+    } else if is_same_data {
+        distance <= (MATCH_SHARE * value).max(few)
+    } else {
+        distance <= few || measured.max(value) <= SIMILAR_FACTOR * measured.min(value)
+    };
+    (verdict(agrees), "")
+}
+
+/// What a unit in the last printed place is worth.
+fn last_digit(printed: &str) -> f64 {
+    let (digits, exponent) = printed.split_once(['e', 'E']).unwrap_or((printed, "0"));
+    let decimals = digits
+        .split_once('.')
+        .map_or(0, |(_, decimals)| decimals.len());
+    10_f64.powf(exponent.parse().unwrap_or(0.0) - decimals as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::benchmark::Checkpoint;
+
+    fn verdict(
+        metric: Metric,
+        printed: &str,
+        measured: f64,
+        reached: bool,
+        is_same_data: bool,
+    ) -> Verdict {
+        let expected = Expected {
+            solver: "fista".into(),
+            checkpoint: Checkpoint::Final,
+            metric,
+            printed: printed.into(),
+            reached: true,
+        };
+        judge(&expected, measured, reached, is_same_data).0
+    }
+
+    #[test]
+    fn each_limit_has_a_side_that_passes_and_one_that_fails() {
+        for (metric, printed, inside, outside) in [
+            (Metric::Iter, "6", 8.0, 9.0),
+            (Metric::Iter, "100", 115.0, 116.0),
+            (Metric::Iter, "100", 85.0, 84.0),
+            (Metric::Mult, "18", 24.0, 25.0),
+            (Metric::Target, "13.07180", 13.071804, 13.071806),
+            (Metric::Objective, "9.997e+4", 99974.0, 99976.0),
+        ] {
+            assert_eq!(verdict(metric, printed, inside, true, true), Verdict::Match);
+            assert_eq!(
+                verdict(metric, printed, outside, true, true),
+                Verdict::Differs
+            );
+        }
+    }
+
+    #[test]
+    fn a_stand_in_never_matches_and_an_unreached_cell_never_agrees() {
+        assert_eq!(
+            verdict(Metric::Iter, "100", 100.0, true, false),
+            Verdict::Similar
+        );
+        assert_eq!(
+            verdict(Metric::Iter, "100", 151.0, true, false),
+            Verdict::Unlike
+        );
+        assert_eq!(
+            verdict(Metric::Objective, "1", 1.0, true, false),
+            Verdict::NotJudged
+        );
+        assert_eq!(
+            verdict(Metric::Iter, "100", 100.0, false, true),
+            Verdict::Differs
+        );
+    }
+}

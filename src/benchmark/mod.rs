@@ -1,0 +1,157 @@
+//! The FISTA(j) benchmark. It reads traces, and never looks inside a solver.
+
+mod cache;
+pub mod comparison;
+mod experiment;
+mod optimum;
+mod race;
+mod results;
+
+use std::sync::Arc;
+
+pub use cache::Cache;
+pub use experiment::{Experiment, ExtraFigure, Prepared};
+pub use optimum::{Optimum, Source, Wanted};
+pub use results::{Checkpoint, Description, FORMAT, Results, Row, SolverResult};
+
+use crate::instance::{Defaults, Instance, Provenance, Spec};
+use crate::problem::Problem;
+use crate::solver::stopping::Rule;
+use crate::solver::{Builtin, Method};
+use crate::{Error, Result};
+use race::Race;
+
+/// A comparison of solvers as in Scheinberg, Goldfarb and Bai.
+///
+/// FISTA(j) is the best of FISTA's first j objective values. The results give the iterations and
+/// products that each solver needs to reach each FISTA(j), and to come within a tolerance of F*.
+pub struct Benchmark {
+    solvers: Vec<Arc<dyn Method>>,
+    checkpoints: Vec<usize>,
+    mu0: Option<f64>,
+    rule: Rule,
+    tolerance: f64,
+    optimum: Option<Wanted>,
+    max_iter: usize,
+}
+
+/// Told of each step as `(solver, step, objective)`.
+pub type Progress<'a> = dyn FnMut(&str, usize, f64) + 'a;
+
+impl Default for Benchmark {
+    fn default() -> Self {
+        Self::with_defaults(&Defaults::default())
+    }
+}
+
+impl Benchmark {
+    /// No solvers yet; checkpoints 100, 500 and 1000; a tolerance of 1e-3; 100,000 iterations.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn with_defaults(defaults: &Defaults) -> Self {
+        Self {
+            solvers: Vec::new(),
+            checkpoints: defaults.checkpoints.clone(),
+            mu0: None,
+            rule: defaults.stop.0,
+            tolerance: defaults.stop.1,
+            optimum: None,
+            max_iter: defaults.max_iter,
+        }
+    }
+
+    /// Adds a row.
+    pub fn solver(mut self, method: impl Method + 'static) -> Self {
+        self.solvers.push(Arc::new(method));
+        self
+    }
+
+    /// The values of j.
+    pub fn checkpoints(mut self, checkpoints: impl IntoIterator<Item = usize>) -> Self {
+        self.checkpoints = checkpoints.into_iter().collect();
+        self.checkpoints.sort_unstable();
+        self.checkpoints.dedup();
+        self
+    }
+
+    /// The first step length of every solver.
+    pub fn mu0(mut self, mu0: f64) -> Self {
+        self.mu0 = Some(mu0);
+        self
+    }
+
+    /// The final column is the first iterate with F ≤ F* + tolerance·|F*|.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = tolerance;
+        self
+    }
+
+    /// Takes F* as given, instead of finding it.
+    pub fn optimum(mut self, value: f64) -> Self {
+        self.optimum = Some(Wanted::Given(value));
+        self
+    }
+
+    /// The most iterations of a solver; the starting point is iteration 1.
+    pub fn max_iter(mut self, max_iter: usize) -> Self {
+        self.max_iter = max_iter;
+        self
+    }
+
+    /// Runs every solver on `problem`, which the results call `name`.
+    pub fn run(&self, name: &str, problem: &Problem) -> Result<Results> {
+        let formula = "f(Ax) + g(x)".to_owned();
+        let instance = Instance::new(
+            name,
+            Provenance::Original,
+            formula,
+            Spec::default(),
+            problem.clone(),
+        );
+        self.check(&instance)?;
+        // The hash of the command line cannot see inside a caller's loss or operator.
+        Race::new(self, &instance, None, None, &mut |_, _, _| {}).run()
+    }
+
+    /// Refuses, before anything runs, what cannot be done on this instance.
+    fn check(&self, instance: &Instance) -> Result<()> {
+        self.check_settings()?;
+        self.rule.check(&instance.problem)?;
+        optimum::check(self, instance)?;
+        self.solvers
+            .iter()
+            .try_for_each(|solver| solver.check(&instance.problem))
+    }
+
+    fn check_settings(&self) -> Result<()> {
+        Error::check_not_negative("the tolerance", self.tolerance)?;
+        self.mu0
+            .map_or(Ok(()), |mu0| Error::check_positive("μ₀", mu0))?;
+        if self.max_iter == 0 || self.checkpoints.contains(&0) {
+            return Err(Error::usage(
+                "iterations count from 1, which is the starting point",
+            ));
+        }
+        if self.solvers.is_empty() {
+            return Err(Error::usage("there is no solver to run"));
+        }
+        let mut files = Vec::new();
+        for solver in &self.solvers {
+            let (name, file) = (
+                solver.name(),
+                results::trace_file(&solver.name()).to_lowercase(),
+            );
+            if files.contains(&file) {
+                return Err(Error::usage(format!("the solver `{name}` is named twice")));
+            }
+            files.push(file);
+        }
+        Ok(())
+    }
+
+    fn is_reference(method: &dyn Method) -> bool {
+        method.is_builtin() && method.name() == Builtin::fista().name()
+    }
+}

@@ -1,0 +1,139 @@
+//! F*, and how far it can be trusted.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::Benchmark;
+use crate::instance::Instance;
+use crate::solver::stopping::Rule;
+use crate::solver::{self, Builtin, Solve};
+use crate::{Error, Result};
+
+/// A computed gap says nothing below the round-off of the two sums that it subtracts.
+const SMALLEST_GAP: f64 = 1e-14;
+/// The gap that is asked for where it is cheap, or where no tolerance on F sets one.
+const EXACT_GAP: f64 = 1e-13;
+const DEFAULT_GAP: f64 = 1e-10;
+
+/// What `--optimum` asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(
+    rename_all = "kebab-case",
+    expecting = "`certified`, `truth` or a number"
+)]
+pub enum Wanted {
+    Certified,
+    Truth,
+    #[serde(untagged)]
+    Given(f64),
+}
+
+impl FromStr for Wanted {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        match text {
+            "certified" => Ok(Self::Certified),
+            "truth" => Ok(Self::Truth),
+            _ => text
+                .parse()
+                .map(Self::Given)
+                .map_err(|_| "give `certified`, `truth` or a number"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Source {
+    /// By a duality gap under a hundredth of the tolerance.
+    Certified,
+    /// The lowest value that was seen; the gap, if any, is too wide to certify it.
+    BestSeen,
+    /// F at the planted signal, which need not be the minimum.
+    Truth,
+    Given,
+    /// The problem is not convex.
+    None,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Optimum {
+    pub value: Option<f64>,
+    /// Relative.
+    pub gap: Option<f64>,
+    pub source: Source,
+}
+
+impl Optimum {
+    pub(super) fn without_proof(value: Option<f64>, source: Source) -> Self {
+        Self {
+            value,
+            gap: None,
+            source,
+        }
+    }
+}
+
+/// What was asked for. A rule that needs no F* does not wait for one unless told to.
+pub(super) fn wanted(benchmark: &Benchmark) -> Option<Wanted> {
+    let by_default = (benchmark.rule == Rule::Objective).then_some(Wanted::Certified);
+    benchmark.optimum.or(by_default)
+}
+
+pub(super) fn check(benchmark: &Benchmark, instance: &Instance) -> Result<()> {
+    match wanted(benchmark) {
+        Some(Wanted::Truth) if instance.truth.is_none() => Err(Error::usage(
+            "`--optimum truth` needs a planted x, and this instance has none; name one with --truth",
+        )),
+        Some(Wanted::Certified) if !instance.problem.loss().is_convex() => Err(Error::usage(
+            "this problem is not convex, so no optimum can be found; stop by a residual, or give --optimum a number",
+        )),
+        Some(Wanted::Given(value)) if !value.is_finite() => {
+            Err(Error::usage("the optimum must be finite"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The relative gap that certifies F*.
+pub(super) fn certifying_gap(benchmark: &Benchmark) -> f64 {
+    match benchmark.rule {
+        Rule::Objective => benchmark.tolerance / 100.0,
+        _ => DEFAULT_GAP,
+    }
+}
+
+/// Solves the problem for F*.
+pub(super) fn certify(
+    benchmark: &Benchmark,
+    instance: &Instance,
+    progress: &mut dyn FnMut(usize, f64),
+) -> Result<Optimum> {
+    let (problem, needed) = (&instance.problem, certifying_gap(benchmark));
+    let aim = match solver::is_solved_exactly(problem) {
+        true => needed.min(EXACT_GAP),
+        false if problem.has_dual() => needed.min(1e-5),
+        false => needed.min(1e-8),
+    };
+    let method: Builtin = instance.defaults.solver.parse()?;
+    let solve = Solve::new().solver(method).tolerance(aim.max(SMALLEST_GAP));
+    let solution = solve.run_watched(problem, progress)?;
+    if !solution.objective.is_finite() {
+        return Err(Error::data(
+            "the objective overflows, so there is no optimum to measure from; scale the data down",
+        ));
+    }
+    let gap = solution.gap.filter(|gap| gap.is_finite());
+    let is_certified = gap.is_some_and(|gap| gap.max(SMALLEST_GAP) < needed);
+    Ok(Optimum {
+        value: Some(solution.objective),
+        gap,
+        source: if is_certified {
+            Source::Certified
+        } else {
+            Source::BestSeen
+        },
+    })
+}

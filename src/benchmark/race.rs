@@ -1,0 +1,394 @@
+//! One benchmark from start to end: F*, then FISTA for the targets, then each solver against them.
+
+use serde_json::{Map, Value, json};
+
+use super::cache::{self, Cache};
+use super::optimum::{self, Optimum, Source, Wanted};
+use super::results::{self, Checkpoint, Description, Goal, InstanceFacts, Machine, Picture};
+use super::{Benchmark, Progress, Results, Row, SolverResult};
+use crate::Result;
+use crate::format::png;
+use crate::instance::Instance;
+use crate::solver::driver::{self, Record, Run};
+use crate::solver::stopping::{Criterion, Rule, StallDetector};
+use crate::solver::{Builtin, Method, Status};
+
+/// A checkpoint is reached within this share of its value, which allows for round-off.
+const ALLOWANCE: f64 = 1e-12;
+
+/// A run, and the step at which it met the rule of the final column.
+#[derive(Clone)]
+pub struct Finish {
+    pub run: Run,
+    pub final_step: Option<usize>,
+}
+
+pub struct Race<'a, 'p> {
+    benchmark: &'a Benchmark,
+    instance: &'a Instance,
+    hash: Option<&'a str>,
+    cache: Option<&'a Cache>,
+    progress: &'a mut Progress<'p>,
+}
+
+impl<'a, 'p> Race<'a, 'p> {
+    pub fn new(
+        benchmark: &'a Benchmark,
+        instance: &'a Instance,
+        hash: Option<&'a str>,
+        cache: Option<&'a Cache>,
+        progress: &'a mut Progress<'p>,
+    ) -> Self {
+        Self {
+            benchmark,
+            instance,
+            hash,
+            cache,
+            progress,
+        }
+    }
+
+    pub fn run(mut self) -> Result<Results> {
+        let (benchmark, instance) = (self.benchmark, self.instance);
+        let known = self.find_optimum()?;
+        let tol = benchmark.tolerance;
+        let value = known
+            .and_then(|optimum| optimum.value)
+            .filter(|_| benchmark.rule == Rule::Objective);
+        let goal = Goal {
+            rule: benchmark.rule,
+            tol,
+            target: value.map(|value| value + tol * value.abs()),
+        };
+        let reference = self.run_reference(goal)?;
+        let fista_j = |&j: &usize| {
+            (
+                j,
+                reference
+                    .as_ref()
+                    .map_or(f64::NAN, |fista| lowest(&fista.run.trace, j)),
+            )
+        };
+        let targets: Vec<(usize, f64)> = benchmark.checkpoints.iter().map(fista_j).collect();
+
+        let mut solvers = Vec::new();
+        let mut best = (f64::INFINITY, instance.problem.start());
+        for method in &benchmark.solvers {
+            let own_run = reference
+                .as_ref()
+                .filter(|_| Benchmark::is_reference(&**method));
+            let finish = match own_run {
+                Some(finish) => finish.clone(),
+                None => self.finish(&**method, goal, targets.last().map(|&(_, value)| value), 0)?,
+            };
+            let rows = rows(&method.name(), &finish, &targets, goal, own_run.is_some());
+            if finish.run.last().objective < best.0 {
+                best = (finish.run.last().objective, finish.run.x.clone());
+            }
+            solvers.push(solver_result(&**method, finish.run, rows));
+        }
+
+        let seen = solvers
+            .iter()
+            .map(|solver| lowest(&solver.trace, usize::MAX))
+            .fold(f64::INFINITY, f64::min);
+        let optimum = known.unwrap_or(match instance.problem.loss().is_convex() {
+            true => {
+                Optimum::without_proof(Some(seen).filter(|seen| seen.is_finite()), Source::BestSeen)
+            }
+            false => Optimum::without_proof(None, Source::None),
+        });
+        let run = Description {
+            format: results::FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            key: self.hash.map(|hash| key(benchmark, instance, hash)),
+            settings: settings(benchmark, instance),
+            instance: InstanceFacts {
+                name: instance.name.clone(),
+                provenance: instance.provenance,
+                rows: instance.problem.rows(),
+                cols: instance.problem.cols(),
+                hash: self.hash.map(str::to_owned),
+                formula: instance.formula.clone(),
+            },
+            optimum,
+            goal,
+            notes: self.doubts_about(optimum, seen).into_iter().collect(),
+            solvers,
+            pictures: pictures(instance, &best.1)?,
+            times_shared: false,
+            machine: Machine::this(),
+        };
+        Ok(Results { run })
+    }
+
+    /// The key of a piece of work on this problem.
+    fn key(&self, work: &Value) -> String {
+        cache::key(&json!([self.hash, problem_settings(self.instance), work]))
+    }
+
+    fn find_optimum(&mut self) -> Result<Option<Optimum>> {
+        let (benchmark, instance) = (self.benchmark, self.instance);
+        Ok(Some(match optimum::wanted(benchmark) {
+            None => return Ok(None),
+            Some(Wanted::Given(value)) => Optimum::without_proof(Some(value), Source::Given),
+            Some(Wanted::Truth) => {
+                let value = instance
+                    .truth
+                    .as_ref()
+                    .map(|truth| instance.problem.objective(truth));
+                Optimum::without_proof(value, Source::Truth)
+            }
+            Some(Wanted::Certified) => {
+                let key = self.key(&json!(["optimum", optimum::certifying_gap(benchmark)]));
+                if let Some(known) = self.cache.and_then(|cache| cache.optimum(&key)) {
+                    return Ok(Some(known));
+                }
+                let mut progress = |step, objective| (self.progress)("F*", step, objective);
+                let found = optimum::certify(benchmark, instance, &mut progress)?;
+                self.cache
+                    .map_or(Ok(()), |cache| cache.keep_optimum(&key, &found))?;
+                found
+            }
+        }))
+    }
+
+    /// FISTA to its last checkpoint, and on to the final column if it is a row of the table.
+    fn run_reference(&mut self, goal: Goal) -> Result<Option<Finish>> {
+        let Some(&last) = self.benchmark.checkpoints.last() else {
+            return Ok(None);
+        };
+        let is_row = self
+            .benchmark
+            .solvers
+            .iter()
+            .any(|method| Benchmark::is_reference(&**method));
+        let anything = Goal {
+            rule: Rule::Objective,
+            tol: 0.0,
+            target: Some(f64::MAX),
+        };
+        self.finish(
+            &Builtin::fista(),
+            if is_row { goal } else { anything },
+            None,
+            last - 1,
+        )
+        .map(Some)
+    }
+
+    /// Runs until the goal and `lowest_target` are both met, and for at least `least_steps`.
+    fn finish(
+        &mut self,
+        method: &dyn Method,
+        goal: Goal,
+        lowest_target: Option<f64>,
+        least_steps: usize,
+    ) -> Result<Finish> {
+        let Benchmark { mu0, max_iter, .. } = *self.benchmark;
+        let key = self.key(&json!([
+            method.name(),
+            goal,
+            lowest_target,
+            least_steps,
+            mu0,
+            max_iter
+        ]));
+        let cache = self.cache.filter(|_| method.is_builtin());
+        if let Some(known) = cache.and_then(|cache| cache.finish(&key)) {
+            return Ok(known);
+        }
+        let label = method.label();
+        let (mut criterion, mut stall) = (Criterion::new(goal.rule), StallDetector::default());
+        let (mut final_step, mut pending) = (None, lowest_target);
+        let max_steps = least_steps.max(max_iter - 1);
+        let run = driver::run(
+            &self.instance.problem,
+            method,
+            mu0,
+            max_steps,
+            &mut |probe| {
+                (self.progress)(&label, probe.step, probe.objective);
+                pending = pending.filter(|&target| !reaches(probe.objective, target));
+                let mut measure = None;
+                if final_step.is_none() && probe.step < max_iter {
+                    measure = criterion.measure(probe);
+                    let is_met = match goal.target {
+                        Some(target) => probe.objective <= target,
+                        None => measure.is_some_and(|measure| measure <= goal.tol),
+                    };
+                    final_step = is_met.then_some(probe.step);
+                }
+                let has_stalled = stall.has_stalled(probe, measure);
+                if probe.step < least_steps {
+                    None
+                } else if final_step.is_some() && pending.is_none() {
+                    Some(Status::Converged)
+                } else {
+                    has_stalled.then_some(Status::Stalled)
+                }
+            },
+        );
+        let finish = Finish { run, final_step };
+        cache.map_or(Ok(()), |cache| cache.keep_finish(&key, &finish))?;
+        Ok(finish)
+    }
+
+    /// Why the final column may not mean what it seems to.
+    fn doubts_about(&self, optimum: Optimum, seen: f64) -> Option<String> {
+        let Benchmark {
+            rule, tolerance, ..
+        } = *self.benchmark;
+        let value = optimum.value.filter(|_| rule == Rule::Objective)?;
+        let mut doubt = match (optimum.source, optimum.gap) {
+            (Source::BestSeen, Some(gap)) => format!(
+                "The tolerance {tolerance:e} lies below what can be certified here: that needs a gap under {:e}, and the gap is {gap:.1e}, known to 1e-14 at best.",
+                tolerance / 100.0
+            ),
+            (Source::BestSeen, None) => {
+                "This problem has no duality gap to certify F* with.".to_owned()
+            }
+            _ => return None,
+        };
+        if seen < value - 0.01 * tolerance * value.abs() {
+            doubt += &format!(" A solver went {:.1e} below the F* used.", value - seen);
+        }
+        Some(doubt)
+    }
+}
+
+fn reaches(objective: f64, target: f64) -> bool {
+    objective <= target + ALLOWANCE * target.abs()
+}
+
+/// The best of the first `count` objective values.
+fn lowest(trace: &[Record], count: usize) -> f64 {
+    trace
+        .iter()
+        .take(count)
+        .map(|record| record.objective)
+        .fold(f64::INFINITY, f64::min)
+}
+
+fn rows(
+    solver: &str,
+    finish: &Finish,
+    targets: &[(usize, f64)],
+    goal: Goal,
+    is_reference: bool,
+) -> Vec<Row> {
+    let trace = &finish.run.trace;
+    let row = |checkpoint, target, step: Option<usize>| {
+        let shown = step.unwrap_or(trace.len() - 1);
+        Row {
+            solver: solver.to_owned(),
+            checkpoint,
+            target,
+            reached: step.is_some(),
+            iter: shown + 1,
+            mult: trace[shown].mult,
+            shifts: trace[shown].shifts,
+            objective: trace[shown].objective,
+            seconds: trace[shown].seconds,
+        }
+    };
+    let at_checkpoint = |&(j, target): &(usize, f64)| {
+        let checkpoint = Checkpoint::Fista(j);
+        if is_reference && j <= trace.len() {
+            // FISTA's own row shows j and FISTA(j), even where its best value came earlier.
+            let own = row(checkpoint, Some(target), Some(j - 1));
+            return Row {
+                objective: target,
+                ..own
+            };
+        }
+        row(
+            checkpoint,
+            Some(target),
+            trace
+                .iter()
+                .position(|record| reaches(record.objective, target)),
+        )
+    };
+    let last = row(Checkpoint::Final, goal.target, finish.final_step);
+    targets.iter().map(at_checkpoint).chain([last]).collect()
+}
+
+fn solver_result(method: &dyn Method, run: Run, rows: Vec<Row>) -> SolverResult {
+    let last = *run.last();
+    SolverResult {
+        name: method.name(),
+        label: method.label(),
+        status: run.status,
+        message: run.message,
+        steps: run.trace.len() - 1,
+        mult: last.mult,
+        calls: last.calls,
+        external: method.command().is_some(),
+        trace_file: results::trace_file(&method.name()),
+        rows,
+        trace: run.trace,
+    }
+}
+
+fn pictures(instance: &Instance, x: &[f64]) -> Result<Vec<Picture>> {
+    let picture = |(name, image): (&str, _)| {
+        Ok(Picture {
+            caption: name.to_owned(),
+            file: format!("{name}.png"),
+            png: png::encode(&image)?,
+        })
+    };
+    instance
+        .answer(x)
+        .pictures
+        .into_iter()
+        .map(picture)
+        .collect()
+}
+
+/// The settings of the problem, less those that only say where its numbers lie.
+fn problem_settings(instance: &Instance) -> Map<String, Value> {
+    let mut settings = object(json!(instance.spec));
+    for place in ["instance", "matrix", "rhs", "truth", "transpose"] {
+        settings.shift_remove(place);
+    }
+    settings
+}
+
+/// Every resolved setting, under its name in a config.
+fn settings(benchmark: &Benchmark, instance: &Instance) -> Map<String, Value> {
+    let names = benchmark
+        .solvers
+        .iter()
+        .filter(|method| method.command().is_none())
+        .map(|method| method.name());
+    let external = benchmark
+        .solvers
+        .iter()
+        .filter_map(|method| Some(format!("{}={}", method.name(), method.command()?)));
+    let mut settings = object(json!(instance.spec));
+    settings.extend(object(json!({
+        "solvers": names.collect::<Vec<_>>(),
+        "external": external.collect::<Vec<_>>(),
+        "checkpoints": benchmark.checkpoints,
+        "mu0": benchmark.mu0,
+        "stop": benchmark.rule,
+        "tol": benchmark.tolerance,
+        "optimum": optimum::wanted(benchmark),
+        "max_iter": benchmark.max_iter,
+    })));
+    settings
+}
+
+/// The hash under which a whole experiment is known.
+pub fn key(benchmark: &Benchmark, instance: &Instance, hash: &str) -> String {
+    cache::key(&json!([hash, settings(benchmark, instance)]))
+}
+
+fn object(value: Value) -> Map<String, Value> {
+    match value {
+        Value::Object(map) => map,
+        _ => Map::new(),
+    }
+}

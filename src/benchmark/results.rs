@@ -1,0 +1,231 @@
+//! What a benchmark found. Serialised, this is `run.json`; rows and traces go to the CSV files.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::{ExtraFigure, Optimum};
+use crate::instance::Provenance;
+use crate::linalg::parallel;
+use crate::solver::Status;
+use crate::solver::driver::{Calls, Record};
+use crate::solver::stopping::Rule;
+
+/// The version of the layout of a result folder.
+pub const FORMAT: u32 = 1;
+
+/// The outcome of a [`Benchmark`](super::Benchmark). It prints as the paper's table.
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub(crate) run: Description,
+}
+
+/// Everything about a run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Description {
+    pub format: u32,
+    pub version: String,
+    /// A hash of the data, the settings and the version; none for a run from the library.
+    pub key: Option<String>,
+    pub settings: Map<String, Value>,
+    pub instance: InstanceFacts,
+    pub optimum: Optimum,
+    #[serde(rename = "final")]
+    pub goal: Goal,
+    pub solvers: Vec<SolverResult>,
+    /// What a reader of the table must know.
+    pub notes: Vec<String>,
+    pub pictures: Vec<Picture>,
+    /// Whether other experiments ran at the same time.
+    pub times_shared: bool,
+    pub machine: Machine,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct InstanceFacts {
+    pub name: String,
+    pub provenance: Provenance,
+    pub rows: usize,
+    pub cols: usize,
+    pub hash: Option<String>,
+    pub formula: String,
+}
+
+/// The rule of the final column.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Goal {
+    pub rule: Rule,
+    pub tol: f64,
+    /// The objective value to reach, if the rule is about that.
+    pub target: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SolverResult {
+    pub name: String,
+    pub label: String,
+    pub status: Status,
+    pub message: Option<String>,
+    pub steps: usize,
+    pub mult: u64,
+    pub calls: Calls,
+    /// Whether it is an outside program, whose time includes the pipe.
+    pub external: bool,
+    #[serde(rename = "trace")]
+    pub trace_file: String,
+    #[serde(skip)]
+    pub rows: Vec<Row>,
+    #[serde(skip)]
+    pub trace: Vec<Record>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Picture {
+    pub caption: String,
+    pub file: String,
+    #[serde(skip)]
+    pub png: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Machine {
+    pub os: String,
+    pub arch: String,
+    pub cpu: Option<String>,
+    pub threads: usize,
+}
+
+impl Machine {
+    pub fn this() -> Self {
+        let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model = processors
+            .lines()
+            .find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+        Self {
+            os: std::env::consts::OS.to_owned(),
+            arch: std::env::consts::ARCH.to_owned(),
+            cpu: model.map(|(_, name)| name.trim().to_owned()),
+            threads: parallel::threads(),
+        }
+    }
+}
+
+/// A pair of columns of the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Checkpoint {
+    /// FISTA(j).
+    Fista(usize),
+    /// The final column.
+    Final,
+}
+
+impl Checkpoint {
+    pub(crate) fn title(self) -> String {
+        match self {
+            Self::Fista(j) => format!("FISTA({j})"),
+            Self::Final => "final".to_owned(),
+        }
+    }
+}
+
+impl fmt::Display for Checkpoint {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Fista(j) => write!(out, "{j}"),
+            Self::Final => out.write_str("final"),
+        }
+    }
+}
+
+impl FromStr for Checkpoint {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> crate::Result<Self> {
+        match text.parse() {
+            Ok(j) => Ok(Self::Fista(j)),
+            Err(_) if text.eq_ignore_ascii_case("final") => Ok(Self::Final),
+            Err(_) => Err(crate::Error::data(format!(
+                "the checkpoint `{text}` is neither a whole number nor `final`"
+            ))),
+        }
+    }
+}
+
+/// One solver at one checkpoint: a line of `table.csv`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// The solver's name.
+    pub solver: String,
+    /// Which value was to be reached.
+    pub checkpoint: Checkpoint,
+    /// That value; `None` if the final column goes by a residual or a gap.
+    pub target: Option<f64>,
+    /// If false, the other fields show where the solver stopped.
+    pub reached: bool,
+    /// The iteration, with the starting point as 1.
+    pub iter: usize,
+    /// The products with A and Aᵀ.
+    pub mult: u64,
+    /// The distinct μ_g for which a linear system was solved.
+    pub shifts: u32,
+    /// F at that iterate.
+    pub objective: f64,
+    /// The solver's own time, without any monitoring.
+    pub seconds: f64,
+}
+
+impl Results {
+    /// Each solver at each checkpoint.
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.run.rows()
+    }
+
+    /// F*, unless the problem is not convex.
+    pub fn optimum(&self) -> Option<f64> {
+        self.run.optimum.value
+    }
+
+    /// Why the solver of this name stopped.
+    pub fn status(&self, solver: &str) -> Option<Status> {
+        Some(
+            self.run
+                .solvers
+                .iter()
+                .find(|result| result.name == solver)?
+                .status,
+        )
+    }
+}
+
+impl Description {
+    pub fn extra_figures(&self) -> Vec<ExtraFigure> {
+        self.settings
+            .get("figures")
+            .and_then(|names| Vec::deserialize(names).ok())
+            .unwrap_or_default()
+    }
+
+    pub fn shows_calls(&self) -> bool {
+        self.settings.get("calls") == Some(&Value::Bool(true))
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.solvers.iter().flat_map(|solver| &solver.rows)
+    }
+}
+
+/// Where the trace of a solver goes, with nothing in its name that a file system would act on.
+pub fn trace_file(solver: &str) -> String {
+    let is_plain =
+        |c: char| c.is_alphanumeric() || "-_.=+".contains(c) || (c == ':' && !cfg!(windows));
+    let name: String = solver
+        .chars()
+        .take(120)
+        .map(|c| if is_plain(c) { c } else { '_' })
+        .collect();
+    format!("trace/{name}.csv")
+}

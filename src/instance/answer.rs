@@ -1,0 +1,24 @@
+//! A solution in the user's terms.
+
+use crate::format::Array;
+use crate::linalg::DenseMatrix;
+
+/// What `solve` prints and writes, and what the report shows.
+pub struct Answer {
+    /// The arrays to write. The first is the solution itself.
+    pub variables: Vec<(&'static str, Array)>,
+    /// Numbers worth telling, such as an intercept or a rank.
+    pub facts: Vec<(&'static str, f64)>,
+    /// Grey images in [0, 1], each named by one word. The last is the result.
+    pub pictures: Vec<(&'static str, DenseMatrix)>,
+}
+
+impl Answer {
+    pub fn of_vector(x: &[f64]) -> Self {
+        Self {
+            variables: vec![("x", Array::column(x))],
+            facts: Vec::new(),
+            pictures: Vec::new(),
+        }
+    }
+}

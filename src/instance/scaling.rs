@@ -1,0 +1,119 @@
+//! `--intercept` and `--standardize`: a change of variables that keeps a sparse matrix sparse.
+
+use super::regression::{Design, Regression};
+use super::{Answer, Instance, Spec};
+use crate::format::Array;
+use crate::linalg::{Matrix, vector};
+use crate::{Error, Result};
+
+/// The solvers see column j divided by `scales[j]`; with an intercept, it and b are also centred.
+pub struct Scaling {
+    scales: Vec<f64>,
+    /// Of the columns as given.
+    means: Vec<f64>,
+    /// Present with an intercept.
+    b_mean: Option<f64>,
+    is_standardized: bool,
+}
+
+impl Scaling {
+    /// Scales A and centres b, if the spec asks for either. The caller centres A.
+    pub fn apply(spec: &Spec, data: &mut Regression) -> Result<Option<Self>> {
+        if !spec.intercept && !spec.standardize {
+            return Ok(None);
+        }
+        let Design::Matrix(a) = &mut data.a else {
+            return Err(Error::usage(
+                "--intercept and --standardize need a stored matrix",
+            ));
+        };
+        if spec.intercept && !matches!(spec.loss.as_deref(), Some("squares" | "huber")) {
+            return Err(Error::usage(
+                "--intercept goes with the losses `squares` and `huber`",
+            ));
+        }
+        let rows = a.rows();
+        let (mut scales, mut means) = (Vec::new(), Vec::new());
+        for j in 0..a.cols() {
+            let entries = stored_entries(a, j);
+            let (mean, deviation) = mean_and_deviation(entries, rows);
+            let scale = if spec.standardize && deviation > 0.0 {
+                deviation
+            } else {
+                1.0
+            };
+            vector::map(entries, |value| value / scale);
+            scales.push(scale);
+            means.push(mean);
+        }
+        if let Some(truth) = &mut data.truth {
+            vector::update(truth, &scales, |x, scale| x * scale);
+        }
+        let b_mean = spec.intercept.then(|| mean_and_deviation(&data.b, rows).0);
+        vector::map(&mut data.b, |b| b - b_mean.unwrap_or(0.0));
+        Ok(Some(Self {
+            scales,
+            means,
+            b_mean,
+            is_standardized: spec.standardize,
+        }))
+    }
+
+    pub fn means_to_subtract(&self) -> Option<Vec<f64>> {
+        let scaled = self
+            .means
+            .iter()
+            .zip(&self.scales)
+            .map(|(mean, scale)| mean / scale);
+        self.b_mean.map(|_| scaled.collect())
+    }
+
+    /// Makes the instance say what was done, and answer in the units of the data.
+    pub fn describe(self, instance: &mut Instance) {
+        if self.b_mean.is_some() {
+            instance.formula += ", with an intercept";
+        }
+        if self.is_standardized {
+            instance.formula += ", columns standardised";
+        }
+        instance.depends_on(&self.scales);
+        instance.depends_on(&self.means);
+        instance.answer = Box::new(move |scaled| {
+            let x: Vec<f64> = scaled
+                .iter()
+                .zip(&self.scales)
+                .map(|(x, scale)| x / scale)
+                .collect();
+            let mut answer = Answer::of_vector(&x);
+            if let Some(b_mean) = self.b_mean {
+                let intercept = b_mean - vector::dot(&self.means, &x);
+                answer
+                    .variables
+                    .push(("intercept", Array::column(&[intercept])));
+                answer.facts.push(("intercept", intercept));
+            }
+            answer
+        });
+    }
+}
+
+fn stored_entries(a: &mut Matrix, j: usize) -> &mut [f64] {
+    match a {
+        Matrix::Dense(a) => a.column_mut(j),
+        Matrix::Sparse(a) => {
+            let span = a.starts()[j]..a.starts()[j + 1];
+            &mut a.values_mut()[span]
+        }
+    }
+}
+
+/// Of `rows` values, of which those not in `entries` are zero. A constant has deviation exactly 0.
+fn mean_and_deviation(entries: &[f64], rows: usize) -> (f64, f64) {
+    if entries.len() == rows && entries.iter().all(|&value| value == entries[0]) {
+        return (entries[0], 0.0);
+    }
+    let mean = vector::sum(entries) / rows as f64;
+    let stored = vector::sum_pairs(entries, entries, |value, _| (value - mean) * (value - mean));
+    let absent = (rows - entries.len()) as f64 * mean * mean;
+    (mean, ((stored + absent) / rows as f64).sqrt())
+}

@@ -1,0 +1,56 @@
+//! When to use threads. Work is always cut by its size alone, never by the number of threads, and
+//! sums are added in a fixed order, so results do not depend on how many there are.
+
+use crate::{Error, Result};
+
+/// Multiply-adds above which a hand-off to a waiting thread of the same pool pays.
+const PAYS_INSIDE_POOL: usize = 1 << 18;
+/// The same for a caller outside the pool, which has to sleep and be woken.
+const PAYS_OUTSIDE_POOL: usize = 1 << 21;
+const MOST_PARTS: usize = 16;
+
+/// The `with_min_len` of a parallel loop over parts: too large to split unless threads pay.
+pub(super) fn grain(work: usize) -> usize {
+    let threshold = match rayon::current_thread_index() {
+        Some(_) => PAYS_INSIDE_POOL,
+        None => PAYS_OUTSIDE_POOL,
+    };
+    if work >= threshold { 1 } else { usize::MAX / 2 }
+}
+
+/// How many parts to cut `work` into, when each part adds `overhead` to it: a power of two.
+pub(super) fn parts(work: usize, overhead: usize) -> usize {
+    let wanted = work / (PAYS_INSIDE_POOL / 2).max(32 * overhead);
+    1 << wanted.clamp(1, MOST_PARTS).ilog2()
+}
+
+/// Runs `job` on a pool of its own with this many threads (0: one for each core).
+pub fn with_threads<R: Send>(threads: usize, job: impl FnOnce() -> R + Send) -> Result<R> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(8 << 20)
+        .build()
+        .map_err(|cause| Error::data(format!("cannot start {threads} threads: {cause}")))?;
+    Ok(pool.install(job))
+}
+
+/// Runs `job` so many times at once, each on a pool of its own. Gives the results of those that ran.
+pub fn side_by_side<R: Send>(times: usize, threads: usize, job: impl Fn() -> R + Sync) -> Vec<R> {
+    std::thread::scope(|scope| {
+        let spawn = |_| {
+            std::thread::Builder::new()
+                .spawn_scoped(scope, || with_threads(threads, &job))
+                .ok()
+        };
+        let running: Vec<_> = (0..times).filter_map(spawn).collect();
+        running
+            .into_iter()
+            .filter_map(|thread| thread.join().ok()?.ok())
+            .collect()
+    })
+}
+
+/// The number of threads that the caller's products may use.
+pub fn threads() -> usize {
+    rayon::current_num_threads()
+}

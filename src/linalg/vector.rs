@@ -1,0 +1,136 @@
+//! Operations on vectors.
+
+use super::simd::{self, vectorized};
+
+/// Partial sums kept side by side, so that the compiler may use vectors without reordering.
+const LANES: usize = 16;
+
+/// Σ term(aᵢ, bᵢ).
+#[inline(always)]
+pub fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    assert_eq!(a.len(), b.len());
+    vectorized(
+        #[inline(always)]
+        || {
+            let (a_blocks, a_rest) = a.as_chunks::<LANES>();
+            let (b_blocks, b_rest) = b.as_chunks::<LANES>();
+            let mut sums = [0.0; LANES];
+            for (a, b) in a_blocks.iter().zip(b_blocks) {
+                for lane in 0..LANES {
+                    sums[lane] += term(a[lane], b[lane]);
+                }
+            }
+            let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
+            sums.into_iter().chain(rest).fold(0.0, |sum, x| sum + x)
+        },
+    )
+}
+
+/// outᵢ = entry(aᵢ, bᵢ).
+#[inline(always)]
+pub fn map_pairs(out: &mut [f64], a: &[f64], b: &[f64], entry: impl Fn(f64, f64) -> f64) {
+    assert!(out.len() == a.len() && a.len() == b.len());
+    vectorized(
+        #[inline(always)]
+        || {
+            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
+                *out = entry(a, b);
+            }
+        },
+    );
+}
+
+/// outᵢ = entry(outᵢ, aᵢ).
+#[inline(always)]
+pub fn update(out: &mut [f64], a: &[f64], entry: impl Fn(f64, f64) -> f64) {
+    assert_eq!(out.len(), a.len());
+    vectorized(
+        #[inline(always)]
+        || {
+            for (out, &a) in out.iter_mut().zip(a) {
+                *out = entry(*out, a);
+            }
+        },
+    );
+}
+
+/// xᵢ = entry(xᵢ).
+#[inline(always)]
+pub fn map(x: &mut [f64], entry: impl Fn(f64) -> f64) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for x in x {
+                *x = entry(*x);
+            }
+        },
+    );
+}
+
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    simd::dots([a], b)[0]
+}
+
+/// out += weight·x.
+#[inline]
+pub fn add_scaled(out: &mut [f64], weight: f64, x: &[f64]) {
+    assert_eq!(out.len(), x.len());
+    simd::add_columns([x], [weight], out);
+}
+
+pub fn scale(x: &mut [f64], factor: f64) {
+    map(x, |x| x * factor);
+}
+
+pub fn sum(x: &[f64]) -> f64 {
+    sum_pairs(x, x, |x, _| x)
+}
+
+pub fn norm_squared(x: &[f64]) -> f64 {
+    dot(x, x)
+}
+
+pub fn norm(x: &[f64]) -> f64 {
+    norm_squared(x).sqrt()
+}
+
+pub fn norm_1(x: &[f64]) -> f64 {
+    sum_pairs(x, x, |x, _| x.abs())
+}
+
+/// The largest magnitude; NaN if there is one.
+pub fn norm_inf(x: &[f64]) -> f64 {
+    // Magnitudes are ordered as their bits are, with NaN on top.
+    let largest = vectorized(
+        #[inline(always)]
+        || {
+            x.iter()
+                .fold(0, |largest, x| x.abs().to_bits().max(largest))
+        },
+    );
+    f64::from_bits(largest)
+}
+
+pub fn distance_squared(a: &[f64], b: &[f64]) -> f64 {
+    sum_pairs(a, b, |a, b| (a - b) * (a - b))
+}
+
+/// ⟨a − b, c − d⟩.
+pub fn dot_differences(a: &[f64], b: &[f64], c: &[f64], d: &[f64]) -> f64 {
+    let left = a.iter().zip(b).map(|(a, b)| a - b);
+    let right = c.iter().zip(d).map(|(c, d)| c - d);
+    left.zip(right).map(|(left, right)| left * right).sum()
+}
+
+pub fn nonzeros(x: &[f64]) -> usize {
+    x.iter().filter(|&&x| x != 0.0).count()
+}
+
+/// Soft thresholding: x moved towards 0 by `threshold`. NaN stays NaN.
+#[inline(always)]
+pub fn shrink(x: f64, threshold: f64) -> f64 {
+    let above = if x < -threshold { -threshold } else { x };
+    x - if above > threshold { threshold } else { above }
+}

@@ -1,0 +1,60 @@
+//! The discrete cosine basis.
+
+use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::sync::Arc;
+
+use rustdct::{DctPlanner, TransformType2And3};
+
+use super::Operator;
+use crate::linalg::{Scratch, vector};
+
+/// Dᵀ, with D the orthonormal DCT-II: coefficients to a signal.
+pub struct InverseDct {
+    plan: Arc<dyn TransformType2And3<f64>>,
+    scratch: Scratch,
+}
+
+impl InverseDct {
+    pub fn new(len: usize) -> Self {
+        Self {
+            plan: DctPlanner::new().plan_dct2(len),
+            scratch: Scratch::default(),
+        }
+    }
+
+    fn load_normalized(&self, input: &[f64], out: &mut [f64]) {
+        let factor = (2.0 / input.len() as f64).sqrt();
+        vector::update(out, input, |_, value| value * factor);
+    }
+}
+
+impl Operator for InverseDct {
+    fn rows(&self) -> usize {
+        self.plan.len()
+    }
+
+    fn cols(&self) -> usize {
+        self.plan.len()
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        self.load_normalized(x, out);
+        // The library's DCT-III halves the constant term, where the orthonormal one takes 1/√2.
+        out[0] *= SQRT_2;
+        self.scratch.with(self.plan.get_scratch_len(), |scratch| {
+            self.plan.process_dct3_with_scratch(out, scratch);
+        });
+    }
+
+    fn adjoint(&self, y: &[f64], out: &mut [f64]) {
+        self.load_normalized(y, out);
+        self.scratch.with(self.plan.get_scratch_len(), |scratch| {
+            self.plan.process_dct2_with_scratch(out, scratch);
+        });
+        out[0] *= FRAC_1_SQRT_2;
+    }
+
+    fn frame_bound(&self) -> Option<f64> {
+        Some(1.0)
+    }
+}

@@ -1,0 +1,96 @@
+//! A matrix in memory as an operator.
+
+use super::{Columns, Operator, sweep_in_two_passes};
+use crate::linalg::sweep::{self, BlockMap};
+use crate::linalg::{DenseMatrix, Matrix, Scratch, SparseMatrix, dense, sparse, vector};
+
+/// A dense or sparse matrix as an [`Operator`].
+pub struct Stored {
+    matrix: Matrix,
+    /// Column means that are subtracted on the fly, so that a centred sparse matrix stays sparse.
+    means: Option<Vec<f64>>,
+    scratch: Scratch,
+}
+
+impl Stored {
+    /// The operator of a dense matrix.
+    pub fn dense(matrix: DenseMatrix) -> Self {
+        Self::new(Matrix::Dense(matrix))
+    }
+
+    /// The operator of a sparse matrix.
+    pub fn sparse(matrix: SparseMatrix) -> Self {
+        Self::new(Matrix::Sparse(matrix))
+    }
+
+    pub(crate) fn new(matrix: Matrix) -> Self {
+        Self {
+            matrix,
+            means: None,
+            scratch: Scratch::default(),
+        }
+    }
+
+    /// `matrix` with `means[j]`, the mean of its column j, taken from that column.
+    pub(crate) fn centred(mut matrix: Matrix, means: Vec<f64>) -> Self {
+        if let Matrix::Dense(dense) = &mut matrix {
+            for (j, &mean) in means.iter().enumerate() {
+                vector::map(dense.column_mut(j), |value| value - mean);
+            }
+            return Self::new(matrix);
+        }
+        Self {
+            means: Some(means),
+            ..Self::new(matrix)
+        }
+    }
+
+    pub(crate) fn view(&self) -> Columns<'_> {
+        Columns::new(&self.matrix, self.means.as_deref())
+    }
+}
+
+impl Operator for Stored {
+    fn rows(&self) -> usize {
+        self.matrix.rows()
+    }
+
+    fn cols(&self) -> usize {
+        self.matrix.cols()
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        assert!(x.len() == self.cols() && out.len() == self.rows());
+        match &self.matrix {
+            Matrix::Dense(a) => dense::apply(a, x, out),
+            Matrix::Sparse(a) => sparse::apply(a, x, out, &self.scratch),
+        }
+        if let Some(means) = &self.means {
+            let shift = vector::dot(means, x);
+            vector::map(out, |value| value - shift);
+        }
+    }
+
+    fn adjoint(&self, y: &[f64], out: &mut [f64]) {
+        assert!(y.len() == self.rows() && out.len() == self.cols());
+        match &self.matrix {
+            Matrix::Dense(a) => sweep::adjoint(a, y, out),
+            Matrix::Sparse(a) => sweep::adjoint(a, y, out),
+        }
+        if let Some(means) = &self.means {
+            vector::add_scaled(out, -vector::sum(y), means);
+        }
+    }
+
+    fn columns(&self) -> Option<Columns<'_>> {
+        Some(self.view())
+    }
+
+    fn sweep(&self, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]) {
+        match (&self.matrix, &self.means) {
+            (Matrix::Dense(a), None) => sweep::fused(a, y, map, outputs, &self.scratch),
+            (Matrix::Sparse(a), None) => sweep::fused(a, y, map, outputs, &self.scratch),
+            (_, Some(_)) => sweep_in_two_passes(self, y, map, outputs),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::linalg::{Matrix, Random, SparseMatrix, parallel, vector};
+use crate::testing::{assert_close, seeded, sparse_copy};
+
+/// A matrix with about a third of its entries set.
+fn thinned(rows: usize, cols: usize, seed: u64) -> DenseMatrix {
+    let mut random = Random::new(seed);
+    DenseMatrix::from_fn(rows, cols, |_, _| {
+        if random.uniform() < 0.3 {
+            random.normal()
+        } else {
+            0.0
+        }
+    })
+}
+
+fn both_kinds(a: &DenseMatrix) -> [Stored; 2] {
+    [Stored::dense(a.clone()), Stored::sparse(sparse_copy(a))]
+}
+
+fn swept(a: &dyn Operator, y: &[f64]) -> [Vec<f64>; 3] {
+    let mut outputs = [a.cols(), a.cols(), a.rows()].map(|len| vec![f64::NAN; len]);
+    let map = |first: usize, gradient: &[f64], p: &mut [f64]| {
+        for (k, (p, &gradient)) in p.iter_mut().zip(gradient).enumerate() {
+            *p = vector::shrink(gradient, ((first + k) % 5) as f64);
+        }
+    };
+    a.sweep(y, &map, outputs.each_mut().map(Vec::as_mut_slice));
+    outputs
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    #[test]
+    fn stored_products_follow_the_definition(rows in 1..70usize, cols in 1..70usize, seed: u64) {
+        let a = thinned(rows, cols, seed);
+        let x = thinned(cols, 1, !seed).into_values();
+        let row_times_x = |i| (0..cols).map(|j| a.get(i, j) * x[j]).sum();
+        let expected: Vec<f64> = (0..rows).map(row_times_x).collect();
+        for operator in both_kinds(&a) {
+            assert_close(&image_of(&operator, &x), &expected, 1e-13);
+            check_adjoint(&operator).unwrap();
+        }
+    }
+
+    #[test]
+    fn matrix_free_operators_have_their_adjoints(blocks in 1..40usize) {
+        let len = 8 * blocks;
+        let operators: [&dyn Operator; 6] = [
+            &Identity(len),
+            &InverseDct::new(len),
+            &HaarSynthesis::new(len, 3),
+            &CumulativeSum::plain(len),
+            &CumulativeSum::with_unit_columns(len),
+            &SideBySide::new(InverseDct::new(len), Identity(len)),
+        ];
+        for a in operators {
+            check_adjoint(a).unwrap();
+            if let Some(bound) = a.frame_bound() {
+                let mut y = Random::new(1).normal_vector(len);
+                let mut back = vec![0.0; a.cols()];
+                a.adjoint(&y, &mut back);
+                vector::scale(&mut y, bound);
+                assert_close(&image_of(a, &back), &y, 1e-12);
+            }
+        }
+    }
+}
+
+#[test]
+fn one_sweep_equals_two_products_whatever_the_threads() {
+    for (rows, cols) in [(3, 5), (301, 2003), (9001, 70)] {
+        let y = Random::new(2).normal_vector(rows);
+        for a in both_kinds(&thinned(rows, cols, 1)) {
+            let with = |threads| {
+                let products = || {
+                    let [gradient, p, image] = swept(&a, &y);
+                    [image_of(&a, &p), gradient, image]
+                };
+                parallel::with_threads(threads, products).unwrap()
+            };
+            let [applied, gradient, image] = with(1);
+            let mut expected = vec![0.0; cols];
+            a.adjoint(&y, &mut expected);
+            assert_eq!(gradient, expected);
+            assert_close(&image, &applied, 1e-12);
+            assert_eq!(with(3), [applied, gradient, image]);
+        }
+    }
+}
+
+#[test]
+fn a_centred_sparse_matrix_acts_as_the_centred_dense_one() {
+    let a = thinned(20, 9, 3);
+    let means: Vec<f64> = (0..9).map(|j| vector::sum(a.column(j)) / 20.0).collect();
+    let sparse = Stored::centred(Matrix::Sparse(sparse_copy(&a)), means.clone());
+    let dense = Stored::centred(Matrix::Dense(a), means);
+    check_adjoint(&sparse).unwrap();
+    let y = Random::new(4).normal_vector(20);
+    assert_close(&swept(&sparse, &y)[2], &swept(&dense, &y)[2], 1e-13);
+    let [from_sparse, from_dense] = [&sparse, &dense].map(|a| a.view().gram_columns(&[7, 2, 4], 2));
+    assert_close(from_sparse.values(), from_dense.values(), 1e-13);
+}
+
+#[test]
+fn the_norm_is_found_where_a_probe_of_ones_gives_zero() {
+    let a = Stored::dense(DenseMatrix::from_columns(1, 2, vec![1.0, -1.0]).unwrap());
+    assert_close(&[spectrum::norm_squared(&a).unwrap()], &[2.0], 1e-12);
+    let empty = SparseMatrix::from_columns(2, vec![0, 0], vec![], vec![]).unwrap();
+    assert_eq!(spectrum::norm_squared(&Stored::sparse(empty)).unwrap(), 0.0);
+}
+
+#[test]
+fn the_norm_is_the_largest_singular_value() {
+    let a = Random::new(5).normal_matrix(120, 200);
+    let largest = crate::linalg::decompose::svd(&a).unwrap().values[0];
+    let found = spectrum::norm_squared(&Stored::dense(a)).unwrap();
+    assert_close(&[found], &[largest * largest], 1e-10);
+}
+
+#[test]
+fn a_wrong_adjoint_is_reported() {
+    struct Shift;
+    impl Operator for Shift {
+        fn rows(&self) -> usize {
+            3
+        }
+        fn cols(&self) -> usize {
+            3
+        }
+        fn apply(&self, x: &[f64], out: &mut [f64]) {
+            out.copy_from_slice(x);
+            out.rotate_left(1);
+        }
+        fn adjoint(&self, y: &[f64], out: &mut [f64]) {
+            self.apply(y, out);
+        }
+    }
+    assert!(
+        check_adjoint(&Shift)
+            .unwrap_err()
+            .to_string()
+            .contains("not the adjoint")
+    );
+}

@@ -1,0 +1,82 @@
+//! The smoothed ℓ2 norm of the residual (Scheinberg, Goldfarb and Bai, section 5.4).
+
+use super::{Loss, ProximalLoss, check_finite};
+use crate::linalg::vector;
+use crate::{Error, Result};
+
+/// f(z) = H(‖z − b‖), with H(r) = r²/2ν up to r = ν and r − ν/2 beyond.
+///
+/// H acts on the norm of the whole residual, not on each entry.
+pub struct Huber {
+    b: Vec<f64>,
+    nu: f64,
+}
+
+impl Huber {
+    /// Fails unless ν is positive and b is finite.
+    pub fn new(b: Vec<f64>, nu: f64) -> Result<Self> {
+        check_finite(&b)?;
+        Error::check_positive("ν", nu)?;
+        Ok(Self { b, nu })
+    }
+
+    fn distance(&self, z: &[f64]) -> f64 {
+        vector::distance_squared(z, &self.b).sqrt()
+    }
+}
+
+impl Loss for Huber {
+    fn size(&self) -> usize {
+        self.b.len()
+    }
+
+    fn value(&self, z: &[f64]) -> f64 {
+        match self.distance(z) {
+            r if r <= self.nu => r * r / (2.0 * self.nu),
+            r => r - self.nu / 2.0,
+        }
+    }
+
+    fn gradient(&self, z: &[f64], out: &mut [f64]) {
+        let scale = self.distance(z).max(self.nu);
+        vector::map_pairs(out, z, &self.b, |z, b| (z - b) / scale);
+    }
+
+    /// With u, w the gradients at the two points and s = max(ν, ‖to − b‖), this is
+    /// s‖w − u‖²/2 + (s − ν)(1 − ‖u‖²)/2: two terms that are never negative.
+    fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
+        let scale = self.distance(to).max(self.nu);
+        let later = to.iter().zip(&self.b).map(|(to, b)| (to - b) / scale);
+        let turn: f64 = later.zip(gradient).map(|(w, u)| (w - u) * (w - u)).sum();
+        let length = (self.distance(from) / self.nu).min(1.0);
+        0.5 * (scale * turn + (scale - self.nu) * (1.0 - length * length))
+    }
+
+    fn conjugate(&self, u: &[f64]) -> Option<f64> {
+        let length_squared = vector::norm_squared(u);
+        Some(if length_squared <= 1.0 + 1e-12 {
+            vector::dot(u, &self.b) + 0.5 * self.nu * length_squared
+        } else {
+            f64::INFINITY
+        })
+    }
+
+    fn smoothness(&self) -> Option<f64> {
+        Some(self.nu.recip())
+    }
+
+    fn squares_above(&self, z: &[f64]) -> Option<(&[f64], f64)> {
+        Some((&self.b, self.distance(z).max(self.nu)))
+    }
+
+    fn proximal(&self) -> Option<&dyn ProximalLoss> {
+        Some(self)
+    }
+}
+
+impl ProximalLoss for Huber {
+    fn prox(&self, z: &mut [f64], mu: f64) {
+        let kept = 1.0 - mu / self.distance(z).max(self.nu + mu);
+        vector::update(z, &self.b, |z, b| b + kept * (z - b));
+    }
+}

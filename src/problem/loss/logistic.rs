@@ -1,0 +1,91 @@
+//! Logistic regression.
+
+use super::{Loss, check_finite};
+use crate::linalg::vector;
+use crate::{Error, Result};
+
+/// f(z) = Σ log(1 + exp(−lᵢzᵢ)), with labels lᵢ = ±1.
+pub struct Logistic {
+    labels: Vec<f64>,
+}
+
+impl Logistic {
+    /// Takes labels of two classes, such as ±1, {0, 1} or {1, 2}; the larger becomes +1.
+    pub fn new(labels: Vec<f64>) -> Result<Self> {
+        signed_labels(labels).map(|labels| Self { labels })
+    }
+}
+
+/// Two classes as ±1, the larger label being +1. Labels that are all −1 or all +1 stay as they are.
+pub fn signed_labels(mut labels: Vec<f64>) -> Result<Vec<f64>> {
+    check_finite(&labels)?;
+    let low = labels.iter().copied().fold(f64::INFINITY, f64::min);
+    let high = labels.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    if let Some(third) = labels.iter().find(|&&label| label != low && label != high) {
+        return Err(Error::data(format!(
+            "this loss needs labels of two classes, but b holds {low}, {third} and {high}"
+        )));
+    }
+    if low < high {
+        vector::map(&mut labels, |label| if label == high { 1.0 } else { -1.0 });
+    } else if low.abs() != 1.0 {
+        return Err(Error::data(format!(
+            "this loss needs labels of two classes, but every entry of b is {low}"
+        )));
+    }
+    Ok(labels)
+}
+
+/// log(1 + eᵗ), without overflow.
+fn softplus(t: f64) -> f64 {
+    t.max(0.0) + (-t.abs()).exp().ln_1p()
+}
+
+fn entropy_term(p: f64) -> f64 {
+    if p == 0.0 { 0.0 } else { p * p.ln() }
+}
+
+impl Loss for Logistic {
+    fn size(&self) -> usize {
+        self.labels.len()
+    }
+
+    fn value(&self, z: &[f64]) -> f64 {
+        vector::sum_pairs(z, &self.labels, |z, label| softplus(-label * z))
+    }
+
+    fn gradient(&self, z: &[f64], out: &mut [f64]) {
+        vector::map_pairs(out, z, &self.labels, |z, label| {
+            -label / (1.0 + (label * z).exp())
+        });
+    }
+
+    fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
+        let term = |i: usize| {
+            let (label, p) = (self.labels[i], gradient[i].abs());
+            let step = -label * (to[i] - from[i]);
+            if step.abs() < 1e-4 {
+                // The Taylor series, where the exact form would cancel.
+                0.5 * p * (1.0 - p) * step * step * (1.0 + (1.0 - 2.0 * p) * step / 3.0)
+            } else if step.abs() < 1.0 {
+                (p * step.exp_m1()).ln_1p() - p * step
+            } else {
+                softplus(-label * to[i]) - softplus(-label * from[i]) - p * step
+            }
+        };
+        (0..to.len()).map(term).sum()
+    }
+
+    fn conjugate(&self, u: &[f64]) -> Option<f64> {
+        Some(vector::sum_pairs(u, &self.labels, |u, label| {
+            match -label * u {
+                p @ 0.0..=1.0 => entropy_term(p) + entropy_term(1.0 - p),
+                _ => f64::INFINITY,
+            }
+        }))
+    }
+
+    fn smoothness(&self) -> Option<f64> {
+        Some(0.25)
+    }
+}

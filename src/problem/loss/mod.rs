@@ -1,0 +1,94 @@
+//! Smooth functions f of z = Ax. Every loss is a sum over the rows, never a mean.
+
+mod huber;
+mod logistic;
+mod squares;
+#[cfg(test)]
+mod tests;
+
+pub use huber::Huber;
+pub use logistic::Logistic;
+pub use squares::Squares;
+
+use crate::linalg::vector;
+
+/// The smooth part f, as a function of z = Ax.
+///
+/// Only the first three methods are required. Each of the others opens more solvers, a tighter
+/// line search or a certified optimum.
+pub trait Loss: Send + Sync {
+    /// The length of z.
+    fn size(&self) -> usize;
+
+    /// f(z).
+    fn value(&self, z: &[f64]) -> f64;
+
+    /// Overwrites `out` with ∇f(z).
+    fn gradient(&self, z: &[f64], out: &mut [f64]);
+
+    /// f(to) − f(from) − ⟨gradient, to − from⟩, where `gradient` is ∇f(from).
+    ///
+    /// Line searches test this. The default subtracts values and forgives their round-off; a
+    /// formula without cancellation lets a solver reach more digits.
+    fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
+        let (after, before) = (self.value(to), self.value(from));
+        if !after.is_finite() {
+            return f64::INFINITY;
+        }
+        let moves = to.iter().zip(from).map(|(to, from)| to - from);
+        let slope: f64 = moves.zip(gradient).map(|(step, slope)| step * slope).sum();
+        after - before - slope - 8.0 * f64::EPSILON * (after.abs() + before.abs())
+    }
+
+    /// The convex conjugate f*(u), which the duality gap needs.
+    fn conjugate(&self, _u: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// A Lipschitz constant of ∇f, which the methods with a fixed step need.
+    fn smoothness(&self) -> Option<f64> {
+        None
+    }
+
+    /// Whether ∇f is affine, so that gradients can be extrapolated instead of computed.
+    fn is_quadratic(&self) -> bool {
+        false
+    }
+
+    /// Whether f is convex. If it is not, no optimum is claimed.
+    fn is_convex(&self) -> bool {
+        true
+    }
+
+    /// b, if f(z) = ½‖z − b‖².
+    #[doc(hidden)]
+    fn squares_target(&self) -> Option<&[f64]> {
+        None
+    }
+
+    /// b and s, if ‖· − b‖²/2s plus a constant lies above f and touches it at z.
+    #[doc(hidden)]
+    fn squares_above(&self, _z: &[f64]) -> Option<(&[f64], f64)> {
+        Some((self.squares_target()?, 1.0))
+    }
+
+    /// The prox of f, if it has a closed form.
+    #[doc(hidden)]
+    fn proximal(&self) -> Option<&dyn ProximalLoss> {
+        None
+    }
+}
+
+/// A loss with a prox in closed form.
+pub trait ProximalLoss {
+    /// z ← argmin f(u) + ‖u − z‖²/2μ.
+    fn prox(&self, z: &mut [f64], mu: f64);
+}
+
+fn check_finite(b: &[f64]) -> crate::Result<()> {
+    if vector::norm_inf(b).is_finite() {
+        Ok(())
+    } else {
+        Err(crate::Error::data("b holds NaN or Inf"))
+    }
+}

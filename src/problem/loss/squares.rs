@@ -1,0 +1,62 @@
+//! Least squares.
+
+use super::{Loss, ProximalLoss, check_finite};
+use crate::Result;
+use crate::linalg::vector;
+
+/// f(z) = ½‖z − b‖².
+pub struct Squares {
+    b: Vec<f64>,
+}
+
+impl Squares {
+    /// Fails if b holds NaN or Inf.
+    pub fn new(b: Vec<f64>) -> Result<Self> {
+        check_finite(&b)?;
+        Ok(Self { b })
+    }
+}
+
+impl Loss for Squares {
+    fn size(&self) -> usize {
+        self.b.len()
+    }
+
+    fn value(&self, z: &[f64]) -> f64 {
+        0.5 * vector::distance_squared(z, &self.b)
+    }
+
+    fn gradient(&self, z: &[f64], out: &mut [f64]) {
+        vector::map_pairs(out, z, &self.b, |z, b| z - b);
+    }
+
+    fn bregman(&self, to: &[f64], from: &[f64], _gradient: &[f64]) -> f64 {
+        0.5 * vector::distance_squared(to, from)
+    }
+
+    fn conjugate(&self, u: &[f64]) -> Option<f64> {
+        Some(0.5 * vector::sum_pairs(u, &self.b, |u, b| u * (u + 2.0 * b)))
+    }
+
+    fn smoothness(&self) -> Option<f64> {
+        Some(1.0)
+    }
+
+    fn is_quadratic(&self) -> bool {
+        true
+    }
+
+    fn squares_target(&self) -> Option<&[f64]> {
+        Some(&self.b)
+    }
+
+    fn proximal(&self) -> Option<&dyn ProximalLoss> {
+        Some(self)
+    }
+}
+
+impl ProximalLoss for Squares {
+    fn prox(&self, z: &mut [f64], mu: f64) {
+        vector::update(z, &self.b, |z, b| b + (z - b) / (1.0 + mu));
+    }
+}

@@ -1,0 +1,106 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::linalg::Random;
+use crate::testing::{assert_close, seeded};
+
+const SIZE: usize = 12;
+
+fn losses(random: &mut Random) -> Vec<Box<dyn Loss>> {
+    let labels = (0..SIZE).map(|_| random.sign()).collect();
+    vec![
+        Box::new(Squares::new(random.normal_vector(SIZE)).unwrap()),
+        Box::new(Huber::new(random.normal_vector(SIZE), 0.1).unwrap()),
+        Box::new(Huber::new(random.normal_vector(SIZE), 5.0).unwrap()),
+        Box::new(Logistic::new(labels).unwrap()),
+    ]
+}
+
+fn gradient_of(loss: &dyn Loss, z: &[f64]) -> Vec<f64> {
+    let mut gradient = vec![f64::NAN; z.len()];
+    loss.gradient(z, &mut gradient);
+    gradient
+}
+
+fn moved(z: &[f64], length: f64, direction: &[f64]) -> Vec<f64> {
+    z.iter()
+        .zip(direction)
+        .map(|(z, d)| z + length * d)
+        .collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(64))]
+
+    #[test]
+    fn gradients_match_differences(seed: u64) {
+        let mut random = Random::new(seed);
+        for loss in losses(&mut random) {
+            let (z, d) = (random.normal_vector(loss.size()), random.normal_vector(loss.size()));
+            let rise = loss.value(&moved(&z, 1e-6, &d)) - loss.value(&moved(&z, -1e-6, &d));
+            assert_close(&[rise / 2e-6], &[vector::dot(&gradient_of(&*loss, &z), &d)], 1e-6);
+        }
+    }
+
+    #[test]
+    fn bregman_distances_follow_their_definition(seed: u64, digits in -1.0..5.0f64) {
+        let mut random = Random::new(seed);
+        for loss in losses(&mut random) {
+            let (z, d) = (random.normal_vector(loss.size()), random.normal_vector(loss.size()));
+            let length = 0.1f64.powf(digits);
+            let (to, gradient) = (moved(&z, length, &d), gradient_of(&*loss, &z));
+            let defined = loss.value(&to) - loss.value(&z) - length * vector::dot(&gradient, &d);
+            let found = loss.bregman(&to, &z, &gradient);
+            assert_close(&[found], &[defined], 1e-12);
+            if let Some(smoothness) = loss.smoothness() {
+                let bound = 0.5 * smoothness * vector::distance_squared(&to, &z);
+                prop_assert!(found <= bound * (1.0 + 1e-9));
+            }
+        }
+    }
+
+    #[test]
+    fn conjugates_meet_fenchel_young_at_the_gradient(seed: u64) {
+        let mut random = Random::new(seed);
+        for loss in losses(&mut random) {
+            let z = random.normal_vector(loss.size());
+            let u = gradient_of(&*loss, &z);
+            if let Some(conjugate) = loss.conjugate(&u) {
+                assert_close(&[loss.value(&z) + conjugate], &[vector::dot(&u, &z)], 1e-12);
+            }
+        }
+    }
+
+    #[test]
+    fn a_prox_is_a_backward_gradient_step(seed: u64, mu in 0.01..10.0f64) {
+        let mut random = Random::new(seed);
+        for loss in losses(&mut random) {
+            let Some(proximal) = loss.proximal() else { continue };
+            let z = random.normal_vector(loss.size());
+            let mut p = z.clone();
+            proximal.prox(&mut p, mu);
+            assert_close(&moved(&p, mu, &gradient_of(&*loss, &p)), &z, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn logistic_loss_does_not_overflow() {
+    let loss = Logistic::new(vec![1.0]).unwrap();
+    assert_eq!(loss.value(&[-1000.0]), 1000.0);
+    assert_eq!(gradient_of(&loss, &[-1000.0]), [-1.0]);
+    assert_eq!(loss.value(&[1000.0]), 0.0);
+    assert_eq!(loss.bregman(&[1000.0], &[-1000.0], &[-1.0]), 1000.0);
+}
+
+#[test]
+fn two_classes_become_signs_and_three_are_refused() {
+    for labels in [[0.0, 1.0], [1.0, 2.0], [-1.0, 1.0]] {
+        assert_eq!(
+            logistic::signed_labels(labels.to_vec()).unwrap(),
+            [-1.0, 1.0]
+        );
+    }
+    assert!(Logistic::new(vec![0.0, 1.0, 2.0]).is_err());
+    assert!(Logistic::new(vec![2.0, 2.0]).is_err());
+}

@@ -1,0 +1,162 @@
+//! min f(Ax) + g(x): an operator, a loss and a penalty, each ignorant of the others.
+
+mod gap;
+pub mod loss;
+pub mod penalty;
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+pub use gap::Bounds;
+pub use loss::Loss;
+pub use penalty::Penalty;
+
+use crate::operator::spectrum::{self, GramEigen};
+use crate::operator::{self, Operator};
+use crate::{Error, Result};
+
+/// The problem min F(x) = f(Ax) + g(x), and the point to start from. Cloning shares the data.
+#[derive(Clone)]
+pub struct Problem {
+    operator: Arc<dyn Operator>,
+    loss: Arc<dyn Loss>,
+    penalty: Arc<dyn Penalty>,
+    start: Option<Arc<[f64]>>,
+    known: Arc<KnownOfOperator>,
+}
+
+/// What is costly to find out about A, kept for every solver that asks.
+#[derive(Default)]
+struct KnownOfOperator {
+    norm_squared: OnceLock<f64>,
+    gram: OnceLock<(Arc<GramEigen>, Duration)>,
+}
+
+impl Problem {
+    /// Puts a problem together, to be started at x = 0. Fails if the sizes disagree.
+    pub fn new(
+        operator: impl Operator + 'static,
+        loss: impl Loss + 'static,
+        penalty: impl Penalty + 'static,
+    ) -> Result<Self> {
+        Self::from_shared(Arc::new(operator), Arc::new(loss), Arc::new(penalty))
+    }
+
+    pub(crate) fn from_shared(
+        operator: Arc<dyn Operator>,
+        loss: Arc<dyn Loss>,
+        penalty: Arc<dyn Penalty>,
+    ) -> Result<Self> {
+        let (rows, cols) = (operator.rows(), operator.cols());
+        if rows == 0 || cols == 0 {
+            return Err(Error::data(format!("A is empty ({rows}×{cols})")));
+        }
+        if loss.size() != rows {
+            let size = loss.size();
+            return Err(Error::data(format!(
+                "A has {rows} rows, but the loss takes {size} values"
+            )));
+        }
+        if let Some(size) = penalty.size().filter(|&size| size != cols) {
+            return Err(Error::data(format!(
+                "A has {cols} columns, but the penalty takes {size} values"
+            )));
+        }
+        Ok(Self {
+            operator,
+            loss,
+            penalty,
+            start: None,
+            known: Arc::default(),
+        })
+    }
+
+    /// The same problem, started at `x`.
+    pub fn starting_at(mut self, x: &[f64]) -> Result<Self> {
+        if x.len() != self.cols() || !x.iter().all(|x| x.is_finite()) {
+            let cols = self.cols();
+            return Err(Error::data(format!(
+                "the starting point must be {cols} finite numbers"
+            )));
+        }
+        self.start = Some(x.into());
+        Ok(self)
+    }
+
+    /// The same problem with another penalty of the same size.
+    pub(crate) fn with_penalty(&self, penalty: Arc<dyn Penalty>) -> Self {
+        Self {
+            penalty,
+            ..self.clone()
+        }
+    }
+
+    /// The length of Ax.
+    pub fn rows(&self) -> usize {
+        self.operator.rows()
+    }
+
+    /// The length of x.
+    pub fn cols(&self) -> usize {
+        self.operator.cols()
+    }
+
+    /// F(x). `x` has [`cols`](Self::cols) entries.
+    pub fn objective(&self, x: &[f64]) -> f64 {
+        self.objective_at(x, &operator::image_of(self.operator(), x))
+    }
+
+    pub(crate) fn objective_at(&self, x: &[f64], image: &[f64]) -> f64 {
+        self.loss.value(image) + self.penalty.value(x)
+    }
+
+    pub(crate) fn operator(&self) -> &dyn Operator {
+        &*self.operator
+    }
+
+    pub(crate) fn loss(&self) -> &dyn Loss {
+        &*self.loss
+    }
+
+    pub(crate) fn penalty(&self) -> &dyn Penalty {
+        &*self.penalty
+    }
+
+    pub(crate) fn start(&self) -> Vec<f64> {
+        match &self.start {
+            Some(x) => x.to_vec(),
+            None => vec![0.0; self.cols()],
+        }
+    }
+
+    /// b and ρ, if this is ½‖Ax − b‖² + ρ‖x‖₁.
+    pub(crate) fn as_lasso(&self) -> Option<(&[f64], f64)> {
+        Some((self.loss.squares_target()?, self.penalty.l1_weight()?))
+    }
+
+    /// The Lipschitz constant L of the gradient of x ↦ f(Ax).
+    pub(crate) fn lipschitz(&self) -> Result<f64> {
+        let smoothness = self.loss.smoothness().ok_or_else(|| {
+            Error::unsupported("the gradient of this loss has no known Lipschitz constant")
+        })?;
+        let norm_squared = match self.known.norm_squared.get() {
+            Some(&known) => known,
+            None => spectrum::norm_squared(self.operator())?,
+        };
+        Ok(smoothness * self.known.norm_squared.get_or_init(|| norm_squared))
+    }
+
+    /// The decomposition of the smaller Gram matrix, and the time that it took to make.
+    pub(crate) fn gram_eigen(&self) -> Result<(Arc<GramEigen>, Duration)> {
+        if let Some(known) = self.known.gram.get() {
+            return Ok(known.clone());
+        }
+        let began = Instant::now();
+        let eigen = Arc::new(GramEigen::new(self.operator())?);
+        Ok(self
+            .known
+            .gram
+            .get_or_init(|| (eigen, began.elapsed()))
+            .clone())
+    }
+}

@@ -1,0 +1,30 @@
+//! Results, as people and their tools read them: tables, CSV, figures and HTML.
+
+pub mod comparison_csv;
+pub mod csv_files;
+pub mod figure;
+pub mod folder;
+pub mod html;
+pub mod numbers;
+pub mod result_folder;
+pub mod table;
+
+use std::fmt;
+use std::path::Path;
+
+use crate::Result;
+use crate::benchmark::Results;
+
+impl Results {
+    /// Writes the result folder of `proxbench bench`: tables, traces, figures and `run.json`.
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let files = result_folder::files(&self.run, result_folder::Extent::Whole)?;
+        folder::Folder::open(folder.as_ref())?.replace_with(&files)
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&table::of_run(&self.run).to_text())
+    }
+}

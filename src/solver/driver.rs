@@ -1,0 +1,159 @@
+//! The one loop that steps, times and records every solver.
+
+use std::fmt;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+pub use super::oracle::Calls;
+pub use super::probe::Probe;
+use super::probe::Workspace;
+use super::{Method, Oracle, Step};
+use crate::Error;
+use crate::problem::Problem;
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// It met its stopping rule.
+    Converged,
+    /// It used up its iterations.
+    MaxIter,
+    /// Round-off or the method itself allows no more progress.
+    Stalled,
+    /// The iterates overflowed or became NaN.
+    Diverged,
+    /// The solver gave an error.
+    Failed,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(match self {
+            Self::Converged => "converged",
+            Self::MaxIter => "max-iter",
+            Self::Stalled => "stalled",
+            Self::Diverged => "diverged",
+            Self::Failed => "failed",
+        })
+    }
+}
+
+/// The state after a step. Counts and time are totals; a trace holds step k at index k.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Record {
+    pub mult: u64,
+    pub objective: f64,
+    pub step: Step,
+    pub seconds: f64,
+    pub shifts: u32,
+    pub calls: Calls,
+}
+
+/// A finished run. The trace holds at least the starting point.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub status: Status,
+    pub message: Option<String>,
+    pub trace: Vec<Record>,
+    pub x: Vec<f64>,
+}
+
+impl Run {
+    pub fn last(&self) -> &Record {
+        &self.trace[self.trace.len() - 1]
+    }
+}
+
+/// Looks at each iterate, uncounted and untimed, and may end the run.
+pub type Watch<'a> = dyn FnMut(&mut Probe) -> Option<Status> + 'a;
+
+/// Runs `method` until `watch` ends it, or for `max_steps`.
+pub fn run(
+    problem: &Problem,
+    method: &dyn Method,
+    mu0: Option<f64>,
+    max_steps: usize,
+    watch: &mut Watch,
+) -> Run {
+    let oracle = Oracle::new(problem, mu0);
+    let mut seconds = 0.0;
+    let mut solver = match timed(&oracle, &mut seconds, || method.start(&oracle)) {
+        Ok(solver) if solver.x().len() == problem.cols() => solver,
+        Ok(_) => return never_started(problem, wrong_length(problem)),
+        Err(error) => return never_started(problem, error),
+    };
+    let mut workspace = Workspace::new(problem);
+    let mut trace = Vec::new();
+    let mut step = Step::default();
+    let (status, message) = loop {
+        let mut probe = Probe::new(problem, &*solver, &mut workspace, trace.len(), step.mu);
+        trace.push(Record {
+            mult: oracle.operator.products(),
+            objective: probe.objective,
+            step,
+            seconds,
+            shifts: oracle.shifts(),
+            calls: oracle.calls(),
+        });
+        if probe.has_diverged() {
+            break (Status::Diverged, None);
+        }
+        if let Some(status) = watch(&mut probe) {
+            break (status, None);
+        }
+        if probe.step == max_steps {
+            break (Status::MaxIter, None);
+        }
+        step = match timed(&oracle, &mut seconds, || solver.step(&oracle)) {
+            Ok(step) if solver.x().len() == problem.cols() => step,
+            Ok(_) => break ended_by(wrong_length(problem)),
+            Err(error) => break ended_by(error),
+        };
+    };
+    Run {
+        status,
+        message,
+        trace,
+        x: solver.x().to_vec(),
+    }
+}
+
+fn timed<R>(oracle: &Oracle, seconds: &mut f64, work: impl FnOnce() -> R) -> R {
+    let began = Instant::now();
+    let result = work();
+    *seconds += began.elapsed().as_secs_f64() + oracle.take_clock_correction();
+    result
+}
+
+fn wrong_length(problem: &Problem) -> Error {
+    Error::data(format!(
+        "the solver's x does not have {} entries",
+        problem.cols()
+    ))
+}
+
+fn ended_by(error: Error) -> (Status, Option<String>) {
+    let status = match error {
+        Error::Stalled(_) => Status::Stalled,
+        _ => Status::Failed,
+    };
+    (status, Some(error.to_string()))
+}
+
+fn never_started(problem: &Problem, error: Error) -> Run {
+    let x = problem.start();
+    let record = Record {
+        objective: problem.objective(&x),
+        ..Record::default()
+    };
+    let (status, message) = ended_by(error);
+    Run {
+        status,
+        message,
+        trace: vec![record],
+        x,
+    }
+}

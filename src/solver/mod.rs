@@ -1,0 +1,148 @@
+//! Solvers, which only take steps, and the driver that stops, times and records them.
+//!
+//! A method is one file with an `Entry`, and one line in `registry`. What methods share is in
+//! `parts`.
+
+mod acgm;
+mod adapgm;
+mod admm;
+mod alm;
+mod amgs;
+mod auto;
+pub mod driver;
+pub mod external;
+mod falm;
+mod fbs;
+mod fista;
+mod fista_bktr;
+mod greedy_fista;
+mod ista;
+mod lecture;
+mod oracle;
+pub mod parameters;
+mod parts;
+mod probe;
+pub mod registry;
+mod solve;
+mod sparsa;
+pub mod stopping;
+#[cfg(test)]
+mod tests;
+mod yall1;
+
+pub use auto::is_solved_exactly;
+pub use driver::Status;
+pub use oracle::Oracle;
+pub use parts::smooth_prox::needs_iterative_solve;
+pub use registry::Builtin;
+pub use solve::{Solution, Solve};
+
+use crate::Result;
+use crate::problem::Problem;
+use parts::point::Point;
+use parts::prox_step::ProxStep;
+
+/// A method that can be started on a problem. [`Builtin`] names the ones that come with the crate.
+pub trait Method: Send + Sync {
+    /// Its name in `table.csv`, and that of its trace file.
+    fn name(&self) -> String;
+
+    /// Sets up a run. Products asked of the oracle here are counted too.
+    fn start(&self, oracle: &Oracle) -> Result<Box<dyn Solver>>;
+
+    /// Its name in tables and figures.
+    fn label(&self) -> String {
+        self.name()
+    }
+
+    /// Refuses, before anything runs, a problem that lacks what the method needs.
+    fn check(&self, _problem: &Problem) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether its name says all about it, so that a finished run may be reused.
+    #[doc(hidden)]
+    fn is_builtin(&self) -> bool {
+        false
+    }
+
+    /// The command behind an outside solver, whose time includes the pipe.
+    #[doc(hidden)]
+    fn command(&self) -> Option<&str> {
+        None
+    }
+}
+
+/// A method under way. It takes steps; stopping, timing and recording are the driver's work.
+pub trait Solver {
+    /// Moves to the next iterate. [`Error::Stalled`](crate::Error::Stalled) ends the run as
+    /// stalled, and any other error as failed.
+    fn step(&mut self, oracle: &Oracle) -> Result<Step>;
+
+    /// The current iterate.
+    fn x(&self) -> &[f64];
+
+    /// What it keeps beside x.
+    #[doc(hidden)]
+    fn kept(&self) -> Kept<'_> {
+        Kept::default()
+    }
+}
+
+/// What a solver knows of its iterate anyway, which spares the driver uncounted work.
+#[derive(Clone, Copy, Default)]
+pub struct Kept<'a> {
+    /// Ax.
+    image: Option<&'a [f64]>,
+    /// Aᵀ∇f(Ax).
+    gradient: Option<&'a [f64]>,
+    /// The step that x came from, which gives a subgradient of g there.
+    prox_step: Option<&'a ProxStep>,
+    /// A lower bound on F* from the solver's own dual point.
+    lower_bound: Option<f64>,
+}
+
+impl<'a> Kept<'a> {
+    fn image(point: &'a Point) -> Self {
+        Self {
+            image: Some(&point.image),
+            ..Self::default()
+        }
+    }
+
+    fn stepped(point: &'a Point, prox_step: &'a ProxStep) -> Self {
+        Self {
+            prox_step: Some(prox_step),
+            ..Self::image(point)
+        }
+    }
+}
+
+/// What a step reports for the trace.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The step length μ that was accepted.
+    pub mu: Option<f64>,
+    /// The step length of an alternating method's g-step; 0 if it was skipped.
+    pub mu_g: Option<f64>,
+    /// The trial steps that were rejected.
+    pub backtracks: u32,
+    /// The t of an accelerated method, for which F − F* ≤ ‖x₀ − x*‖²/2μt².
+    pub(crate) t: Option<f64>,
+}
+
+impl Step {
+    /// A step of length μ, accepted after this many backtracks.
+    pub fn new(mu: f64, backtracks: u32) -> Self {
+        Self {
+            mu: Some(mu),
+            backtracks,
+            ..Self::default()
+        }
+    }
+
+    fn with_t(self, t: f64) -> Self {
+        Self { t: Some(t), ..self }
+    }
+}

@@ -1,0 +1,140 @@
+//! A solver's only way to the problem.
+
+use std::cell::{Cell, RefCell};
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::operator::Counted;
+use crate::problem::Problem;
+
+/// Answers a solver's questions about the problem, and counts them.
+pub struct Oracle<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) operator: Counted<'a>,
+    mu0: Option<f64>,
+    calls: Cell<Calls>,
+    shifts: RefCell<Vec<f64>>,
+    clock_correction: Cell<f64>,
+}
+
+/// Calls of f, ∇f and the prox of g.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Calls {
+    pub f: u64,
+    pub gradient: u64,
+    pub prox: u64,
+}
+
+impl<'a> Oracle<'a> {
+    pub(super) fn new(problem: &'a Problem, mu0: Option<f64>) -> Self {
+        Self {
+            problem,
+            operator: Counted::new(problem.operator()),
+            mu0,
+            calls: Cell::default(),
+            shifts: RefCell::default(),
+            clock_correction: Cell::new(0.0),
+        }
+    }
+
+    /// The length of Ax.
+    pub fn rows(&self) -> usize {
+        self.problem.rows()
+    }
+
+    /// The length of x.
+    pub fn cols(&self) -> usize {
+        self.problem.cols()
+    }
+
+    /// The point to start from.
+    pub fn start(&self) -> Vec<f64> {
+        self.problem.start()
+    }
+
+    /// The first step length, if the user chose one.
+    pub fn mu0(&self) -> Option<f64> {
+        self.mu0
+    }
+
+    /// The Lipschitz constant L of the gradient. It is taken as given: finding it is neither
+    /// counted nor timed.
+    pub fn lipschitz(&self) -> Result<f64> {
+        self.untimed(|| self.problem.lipschitz())
+    }
+
+    /// out = A·x: one product.
+    pub fn apply(&self, x: &[f64], out: &mut [f64]) {
+        self.operator.apply(x, out);
+    }
+
+    /// out = Aᵀ·y: one product.
+    pub fn adjoint(&self, y: &[f64], out: &mut [f64]) {
+        self.operator.adjoint(y, out);
+    }
+
+    /// f(z), where z = Ax.
+    pub fn loss(&self, z: &[f64]) -> f64 {
+        self.count(|calls| calls.f += 1);
+        self.problem.loss().value(z)
+    }
+
+    /// out = ∇f(z), where z = Ax. The gradient in x is the [`adjoint`](Self::adjoint) of that.
+    pub fn loss_gradient(&self, z: &[f64], out: &mut [f64]) {
+        self.count(|calls| calls.gradient += 1);
+        self.problem.loss().gradient(z, out);
+    }
+
+    /// g(x).
+    pub fn penalty(&self, x: &[f64]) -> f64 {
+        self.problem.penalty().value(x)
+    }
+
+    /// x ← argmin g(u) + ‖u − x‖²/2μ.
+    pub fn prox(&self, x: &mut [f64], mu: f64) {
+        self.count(|calls| calls.prox += 1);
+        self.problem.penalty().prox(x, mu);
+    }
+
+    pub(super) fn count(&self, change: impl FnOnce(&mut Calls)) {
+        let mut calls = self.calls.get();
+        change(&mut calls);
+        self.calls.set(calls);
+    }
+
+    pub(super) fn calls(&self) -> Calls {
+        self.calls.get()
+    }
+
+    /// Notes a solve with I + μAᵀA; a factorising method would factorise once for each μ.
+    pub(super) fn count_shift(&self, mu: f64) {
+        let mut shifts = self.shifts.borrow_mut();
+        if !shifts.contains(&mu) {
+            shifts.push(mu);
+        }
+    }
+
+    pub(super) fn shifts(&self) -> u32 {
+        self.shifts.borrow().len() as u32
+    }
+
+    /// Does work whose time is left out of the solver's.
+    pub(super) fn untimed<R>(&self, work: impl FnOnce() -> R) -> R {
+        let began = Instant::now();
+        let result = work();
+        self.charge(-began.elapsed().as_secs_f64());
+        result
+    }
+
+    /// Adds time that was spent for this solver elsewhere.
+    pub(super) fn charge(&self, seconds: f64) {
+        self.clock_correction
+            .set(self.clock_correction.get() + seconds);
+    }
+
+    pub(super) fn take_clock_correction(&self) -> f64 {
+        self.clock_correction.take()
+    }
+}

@@ -1,0 +1,238 @@
+//! The proximal gradient step p = prox(y − μ∇f(y)), and the test of its length.
+
+use super::line_search::StepLength;
+use super::metric::Metric;
+use super::point::Point;
+use crate::Result;
+use crate::linalg::sweep::BlockMap;
+use crate::linalg::vector;
+use crate::problem::Penalty;
+use crate::solver::Oracle;
+
+/// A move of this share of ‖y‖ is lost in the round-off of Ay.
+pub const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
+
+/// A step from `base` (y) to `trial` (p).
+pub struct ProxStep {
+    pub base: Point,
+    pub trial: Point,
+    /// The gradient of x ↦ f(Ax) at the base.
+    pub gradient: Vec<f64>,
+    /// ∇f at the base's image.
+    pub dual: Vec<f64>,
+    pub shape: Shape,
+    /// The size of the vectors that the base was computed from, if they were longer than it.
+    pub base_reach: f64,
+    mu: f64,
+    is_base_untested: bool,
+}
+
+/// What turns a gradient into a step, besides μ.
+pub struct Shape {
+    pub metric: Metric,
+    /// The step is for this multiple of g.
+    pub penalty_scale: f64,
+}
+
+impl ProxStep {
+    pub fn new(oracle: &Oracle) -> Self {
+        Self {
+            base: Point::zero(oracle),
+            trial: Point::zero(oracle),
+            gradient: vec![0.0; oracle.cols()],
+            dual: vec![0.0; oracle.rows()],
+            shape: Shape {
+                metric: Metric::Identity,
+                penalty_scale: 1.0,
+            },
+            base_reach: 0.0,
+            mu: 0.0,
+            is_base_untested: true,
+        }
+    }
+
+    /// Finds the gradient at a new base: one product.
+    pub fn linearize(&mut self, oracle: &Oracle) {
+        oracle.loss_gradient(&self.base.image, &mut self.dual);
+        oracle.adjoint(&self.dual, &mut self.gradient);
+        self.is_base_untested = true;
+    }
+
+    /// Notes a new base whose `gradient` the caller has filled in.
+    pub fn adopt_gradient(&mut self, oracle: &Oracle) {
+        oracle
+            .problem
+            .loss()
+            .gradient(&self.base.image, &mut self.dual);
+        self.is_base_untested = true;
+    }
+
+    /// Steps from a new base: two products.
+    pub fn take(&mut self, oracle: &Oracle, mu: f64) {
+        self.take_from(oracle, None, mu);
+    }
+
+    /// Steps again with the gradient that is known: one product.
+    pub fn retake(&mut self, oracle: &Oracle, mu: f64) {
+        self.retake_from(oracle, None, mu);
+    }
+
+    /// As `take`, but the gradient of the base is applied to `anchor`, if one is given.
+    pub fn take_from(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
+        oracle.loss_gradient(&self.base.image, &mut self.dual);
+        let (anchor, shape) = (anchor.unwrap_or(&self.base.x), &self.shape);
+        let penalty = oracle.problem.penalty();
+        let step = |first: usize, gradient: &[f64], p: &mut [f64]| {
+            p.copy_from_slice(gradient);
+            shape.descend(penalty, first, anchor, mu, p);
+        };
+        both_products(
+            oracle,
+            &self.dual,
+            &step,
+            &mut self.gradient,
+            &mut self.trial,
+        );
+        (self.mu, self.is_base_untested) = (mu, true);
+    }
+
+    pub fn retake_from(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
+        let Point { x: p, image } = &mut self.trial;
+        p.copy_from_slice(&self.gradient);
+        let anchor = anchor.unwrap_or(&self.base.x);
+        self.shape
+            .descend(oracle.problem.penalty(), 0, anchor, mu, p);
+        oracle.count(|calls| calls.prox += 1);
+        oracle.apply(p, image);
+        self.mu = mu;
+    }
+
+    /// As `take`, for a quadratic loss and a base of x + weight·(x − x′): finds the gradient at x,
+    /// for `newer`, and extrapolates it from `older`, the one at x′ (section 3.1).
+    pub fn take_extrapolated(
+        &mut self,
+        oracle: &Oracle,
+        x: &Point,
+        (newer, older): (&mut [f64], &[f64]),
+        weight: f64,
+        mu: f64,
+    ) {
+        oracle.loss_gradient(&x.image, &mut self.dual);
+        let (base, shape) = (&self.base.x, &self.shape);
+        let penalty = oracle.problem.penalty();
+        let step = |first: usize, newer: &[f64], p: &mut [f64]| {
+            extrapolate(p, newer, &older[first..][..newer.len()], weight);
+            shape.descend(penalty, first, base, mu, p);
+        };
+        both_products(oracle, &self.dual, &step, newer, &mut self.trial);
+        self.extrapolate_gradient(oracle, (newer, older), weight);
+        self.mu = mu;
+    }
+
+    /// Sets the gradient of a base of x + weight·(x − x′) from those at x and x′: no product.
+    pub fn extrapolate_gradient(&mut self, oracle: &Oracle, known: (&[f64], &[f64]), weight: f64) {
+        extrapolate(&mut self.gradient, known.0, known.1, weight);
+        self.adopt_gradient(oracle);
+    }
+
+    /// The test F(p) ≤ Q(p, y) + slack, as f(p) − f(y) − ⟨∇f(y), p − y⟩ ≤ ‖p − y‖²/2μ + slack.
+    ///
+    /// Comparing values of F fails at random once they agree to the last digits, and drives μ to
+    /// zero. This form has no cancellation, and forgives a move that round-off hides.
+    pub fn passes(&mut self, oracle: &Oracle, mu: f64, slack: f64) -> bool {
+        let points = 1 + u64::from(std::mem::take(&mut self.is_base_untested));
+        oracle.count(|calls| calls.f += points);
+        let (base, trial, metric) = (&self.base, &self.trial, &self.shape.metric);
+        let curvature = oracle
+            .problem
+            .loss()
+            .bregman(&trial.image, &base.image, &self.dual);
+        let hidden = ROUND_OFF * (metric.length(&base.x) + self.base_reach);
+        let length = metric.step_squared(&trial.x, &base.x).sqrt() + hidden;
+        curvature.is_finite() && curvature <= (1.0 + 1e-12) * length * length / (2.0 * mu) + slack
+    }
+
+    /// Shortens the step that was taken, from the same base, until it passes.
+    pub fn backtrack(
+        &mut self,
+        oracle: &Oracle,
+        length: &mut StepLength,
+        slack: f64,
+    ) -> Result<()> {
+        while !self.passes(oracle, length.mu, slack) {
+            length.back_off()?;
+            self.retake(oracle, length.mu);
+        }
+        Ok(())
+    }
+
+    /// Whether the last step, to x from `before`, went uphill: ⟨y − x, x − before⟩ ≥ 0.
+    pub fn went_uphill(&self, x: &[f64], before: &[f64]) -> bool {
+        self.shape
+            .metric
+            .steps_product([&self.base.x, x, x, before])
+            >= 0.0
+    }
+
+    /// Writes (y − p)/μ − ∇f(y), the subgradient of g at the accepted point p. False before any step.
+    pub fn subgradient(&self, p: &[f64], out: &mut [f64]) -> bool {
+        let mu = self.mu;
+        vector::map_pairs(out, &self.base.x, p, |y, p| (y - p) / mu);
+        if let Metric::Diagonal(weights) = &self.shape.metric {
+            vector::update(out, weights, |out, weight| out / weight);
+        }
+        let scale = self.shape.penalty_scale;
+        vector::update(out, &self.gradient, |out, gradient| {
+            (out - gradient) / scale
+        });
+        mu > 0.0
+    }
+}
+
+impl Shape {
+    /// Turns `p` from the gradient into the prox step from `anchor`, for the coordinates from
+    /// `first` on. Only a separable penalty may be given less than all of them.
+    fn descend(&self, penalty: &dyn Penalty, first: usize, anchor: &[f64], mu: f64, p: &mut [f64]) {
+        let anchor = &anchor[first..][..p.len()];
+        let prox = |first: usize, p: &mut [f64], mu: f64| match penalty.separable() {
+            Some(separable) => separable.prox_from(first, p, mu * self.penalty_scale),
+            None => penalty.prox(p, mu * self.penalty_scale),
+        };
+        match &self.metric {
+            Metric::Identity => {
+                vector::update(p, anchor, |gradient, y| y - mu * gradient);
+                prox(first, p, mu);
+            }
+            Metric::Diagonal(weights) => {
+                for (k, (p, y)) in p.iter_mut().zip(anchor).enumerate() {
+                    let mu = mu * weights[first + k];
+                    *p = y - mu * *p;
+                    prox(first + k, std::slice::from_mut(p), mu);
+                }
+            }
+        }
+    }
+}
+
+fn extrapolate(out: &mut [f64], newer: &[f64], older: &[f64], weight: f64) {
+    vector::map_pairs(out, newer, older, |newer, older| {
+        newer + weight * (newer - older)
+    });
+}
+
+/// gradient = Aᵀ·dual, p = step(gradient) and Ap; in one pass over A if the penalty allows.
+fn both_products(
+    oracle: &Oracle,
+    dual: &[f64],
+    step: &BlockMap,
+    gradient: &mut [f64],
+    Point { x: p, image }: &mut Point,
+) {
+    oracle.count(|calls| calls.prox += 1);
+    if oracle.problem.penalty().separable().is_some() {
+        return oracle.operator.sweep(dual, step, [gradient, p, image]);
+    }
+    oracle.adjoint(dual, gradient);
+    step(0, gradient, p);
+    oracle.apply(p, image);
+}

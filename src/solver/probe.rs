@@ -1,0 +1,148 @@
+//! What can be measured of an iterate. Nothing here is counted or timed.
+
+use super::{Kept, Solver};
+use crate::linalg::vector;
+use crate::problem::{Bounds, Problem};
+
+/// Buffers for the measurements of one run, and its best lower bound so far.
+pub struct Workspace {
+    image: Vec<f64>,
+    dual: Vec<f64>,
+    gradient: Vec<f64>,
+    subgradient: Vec<f64>,
+    lower_bound: Option<f64>,
+}
+
+impl Workspace {
+    pub fn new(problem: &Problem) -> Self {
+        Self {
+            image: vec![0.0; problem.rows()],
+            dual: vec![0.0; problem.rows()],
+            gradient: vec![0.0; problem.cols()],
+            subgradient: vec![0.0; problem.cols()],
+            lower_bound: None,
+        }
+    }
+}
+
+/// One iterate, open to measurement.
+pub struct Probe<'a> {
+    pub step: usize,
+    pub objective: f64,
+    problem: &'a Problem,
+    x: &'a [f64],
+    kept: Kept<'a>,
+    workspace: &'a mut Workspace,
+    mu: Option<f64>,
+}
+
+/// The length of ∇f(x) + γ, for γ ∈ ∂g(x), and that of the longer of the two.
+pub struct Residual {
+    pub norm: f64,
+    pub scale: f64,
+}
+
+impl<'a> Probe<'a> {
+    pub(super) fn new(
+        problem: &'a Problem,
+        solver: &'a dyn Solver,
+        workspace: &'a mut Workspace,
+        step: usize,
+        mu: Option<f64>,
+    ) -> Self {
+        let (x, kept) = (solver.x(), solver.kept());
+        if kept.image.is_none() {
+            problem.operator().apply(x, &mut workspace.image);
+        }
+        let image = kept.image.unwrap_or(&workspace.image);
+        Self {
+            step,
+            objective: problem.objective_at(x, image),
+            problem,
+            x,
+            kept,
+            workspace,
+            mu,
+        }
+    }
+
+    fn image(&self) -> &[f64] {
+        self.kept.image.unwrap_or(&self.workspace.image)
+    }
+
+    /// An objective of +∞ alone is only a point outside a constraint.
+    pub(super) fn has_diverged(&self) -> bool {
+        let overflows = |v: &[f64]| !vector::norm_squared(v).is_finite();
+        match self.objective {
+            f64::INFINITY => overflows(self.x) || overflows(self.image()),
+            objective => !objective.is_finite(),
+        }
+    }
+
+    /// Whether the duality gap can be had without a product.
+    pub fn gap_is_free(&self) -> bool {
+        self.kept.gradient.is_some() || self.kept.lower_bound.is_some()
+    }
+
+    fn find_gradient(&mut self) {
+        let Workspace {
+            image,
+            dual,
+            gradient,
+            ..
+        } = self.workspace;
+        self.problem
+            .loss()
+            .gradient(self.kept.image.unwrap_or(image), dual);
+        match self.kept.gradient {
+            Some(kept) => gradient.copy_from_slice(kept),
+            None => self.problem.operator().adjoint(dual, gradient),
+        }
+    }
+
+    /// This objective value and the best lower bound of the run, if the problem has a dual.
+    pub fn bounds(&mut self) -> Option<Bounds> {
+        let found = self.kept.lower_bound.or_else(|| {
+            self.find_gradient();
+            let Workspace { dual, gradient, .. } = self.workspace;
+            self.problem.dual_value(dual, gradient)
+        })?;
+        let lower = self
+            .workspace
+            .lower_bound
+            .unwrap_or(f64::NEG_INFINITY)
+            .max(found);
+        self.workspace.lower_bound = Some(lower);
+        Some(Bounds {
+            lower,
+            upper: self.objective,
+        })
+    }
+
+    /// The residual (40) of Goldstein, Studer and Baraniuk. Where x did not come from a prox
+    /// step, γ is that of one more proximal gradient step from x.
+    pub fn residual(&mut self) -> Residual {
+        self.find_gradient();
+        let Workspace {
+            gradient,
+            subgradient,
+            ..
+        } = self.workspace;
+        if !self
+            .kept
+            .prox_step
+            .is_some_and(|step| step.subgradient(self.x, subgradient))
+        {
+            let x = self.x;
+            let mu = self.mu.filter(|&mu| mu > 0.0).unwrap_or(1.0);
+            vector::map_pairs(subgradient, x, gradient, |x, slope| x - mu * slope);
+            self.problem.penalty().prox(subgradient, mu);
+            vector::update(subgradient, x, |p, x| (x - p) / mu);
+            vector::add_scaled(subgradient, -1.0, gradient);
+        }
+        Residual {
+            norm: vector::sum_pairs(gradient, subgradient, |a, b| (a + b) * (a + b)).sqrt(),
+            scale: vector::norm(gradient).max(vector::norm(subgradient)),
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! The table of built-in solvers, from which `list`, the command line and configs all read.
+
+use std::str::FromStr;
+
+use super::parameters::{Kind, L0, Parameter, Parameters};
+use super::*;
+use crate::Error;
+
+pub const SOLVERS: &[&Entry] = &[
+    &fista::FISTA,
+    &fista_bktr::FISTA_BKTR,
+    &falm::FALM_S,
+    &falm::FALM_S1,
+    &falm::FALM_S2,
+    &falm::FALM_S3,
+    &falm::FALM_BKTR,
+    &sparsa::SPARSA,
+    &yall1::YALL1,
+    &ista::ISTA,
+    &admm::ADMM,
+    &alm::ALM,
+    &alm::ALM_S,
+    &alm::FALM,
+    &lecture::FISTA_FIXED,
+    &lecture::FISTA_METHOD1,
+    &lecture::FISTA_METHOD2,
+    &lecture::FISTA_DESCENT,
+    &lecture::NESTEROV2,
+    &acgm::ROBUST_FISTA,
+    &acgm::ACGM,
+    &amgs::AMGS,
+    &fbs::FBS,
+    &fbs::FBS_ACCELERATED,
+    &fbs::FASTA,
+    &greedy_fista::GREEDY_FISTA,
+    &adapgm::ADAPGM,
+    &auto::AUTO,
+];
+
+/// The rows of the tables of Scheinberg, Goldfarb and Bai.
+pub const PAPER_SOLVERS: [&str; 8] = [
+    "fista",
+    "fista-bktr",
+    "falm-s1",
+    "falm-s2",
+    "falm-s3",
+    "falm-bktr",
+    "sparsa",
+    "yall1",
+];
+
+pub struct Entry {
+    pub name: &'static str,
+    pub label: &'static str,
+    pub summary: &'static str,
+    pub needs: &'static [Need],
+    pub parameters: &'static [Parameter],
+    pub start: fn(&Oracle, &Parameters) -> Result<Box<dyn Solver>>,
+}
+
+/// What a solver may need of a problem, beyond f, ∇f and the prox of g.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Need {
+    Convex,
+    Lipschitz,
+    ProxOfF,
+    Subgradient,
+    Lasso,
+    L1Penalty,
+    SeparableColumns,
+}
+
+impl Need {
+    fn is_met_by(self, problem: &Problem) -> bool {
+        let (loss, penalty) = (problem.loss(), problem.penalty());
+        let has_l1 = penalty.l1_weight().is_some_and(|rho| rho > 0.0);
+        match self {
+            Self::Convex => loss.is_convex(),
+            Self::Lipschitz => loss.smoothness().is_some(),
+            Self::ProxOfF => parts::smooth_prox::is_offered_by(problem),
+            Self::Subgradient => {
+                penalty.nearest_subgradient(&problem.start(), &mut vec![0.0; problem.cols()])
+            }
+            Self::Lasso => has_l1 && loss.squares_target().is_some(),
+            Self::L1Penalty => has_l1,
+            Self::SeparableColumns => {
+                penalty.separable().is_some() && problem.operator().columns().is_some()
+            }
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Convex => "a convex loss",
+            Self::Lipschitz => "a known Lipschitz constant",
+            Self::ProxOfF => {
+                "the prox of f (the loss `squares`, or one with a prox where AAᵀ = cI)"
+            }
+            Self::Subgradient => "a penalty with known subgradients",
+            Self::Lasso => "the loss `squares` and the penalty `l1` with ρ > 0",
+            Self::L1Penalty => "the penalty `l1` with ρ > 0",
+            Self::SeparableColumns => "a stored matrix and a separable penalty",
+        }
+    }
+}
+
+/// A built-in solver with its parameters, parsed from text such as `"falm-s:mu_g=10"`.
+///
+/// `proxbench list` prints the names and parameters.
+#[derive(Clone)]
+pub struct Builtin {
+    entry: &'static Entry,
+    parameters: Parameters,
+}
+
+impl Builtin {
+    pub(crate) fn plain(entry: &'static Entry) -> Self {
+        let parameters = Parameters::default();
+        Self { entry, parameters }
+    }
+
+    pub(crate) fn auto() -> Self {
+        Self::plain(&auto::AUTO)
+    }
+
+    pub(crate) fn fista() -> Self {
+        Self::plain(&fista::FISTA)
+    }
+
+    pub(crate) fn solves_linear_systems(&self) -> bool {
+        self.entry.needs.contains(&Need::ProxOfF)
+    }
+
+    fn needs(&self) -> impl Iterator<Item = Need> {
+        let by_flags = self
+            .entry
+            .parameters
+            .iter()
+            .filter_map(|parameter| match parameter.kind {
+                Kind::Flag(need) if self.parameters.flag(parameter) => need,
+                _ => None,
+            });
+        let is_fixed = self.parameters.choice(&lecture::SEARCH) == Some("fixed");
+        let by_step =
+            (is_fixed || self.parameters.number(&L0).is_some()).then_some(Need::Lipschitz);
+        self.entry
+            .needs
+            .iter()
+            .copied()
+            .chain(by_flags)
+            .chain(by_step)
+    }
+}
+
+impl FromStr for Builtin {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let text = text.to_lowercase();
+        let mut pieces = text.split([':', ',']);
+        let name = pieces.next().unwrap_or_default().trim().replace('_', "-");
+        let entry = SOLVERS
+            .iter()
+            .find(|entry| entry.name == name)
+            .ok_or_else(|| {
+                Error::unknown("solver", &name, SOLVERS.iter().map(|entry| entry.name))
+            })?;
+        let parameters = Parameters::parse(entry.name, entry.parameters, pieces)?;
+        Ok(Self { entry, parameters })
+    }
+}
+
+impl Method for Builtin {
+    fn name(&self) -> String {
+        let settings = self.parameters.settings();
+        settings.fold(self.entry.name.to_owned(), |name, setting| {
+            name + ":" + &setting
+        })
+    }
+
+    fn label(&self) -> String {
+        match self
+            .parameters
+            .settings()
+            .collect::<Vec<_>>()
+            .join(", ")
+            .as_str()
+        {
+            "" => self.entry.label.to_owned(),
+            settings => format!("{} ({settings})", self.entry.label),
+        }
+    }
+
+    fn check(&self, problem: &Problem) -> Result<()> {
+        match self.needs().find(|need| !need.is_met_by(problem)) {
+            None => Ok(()),
+            Some(need) => Err(Error::unsupported(format!(
+                "{} needs {}, which this problem does not offer",
+                self.name(),
+                need.description()
+            ))),
+        }
+    }
+
+    fn is_builtin(&self) -> bool {
+        true
+    }
+
+    fn start(&self, oracle: &Oracle) -> Result<Box<dyn Solver>> {
+        (self.entry.start)(oracle, &self.parameters)
+    }
+}

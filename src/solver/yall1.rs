@@ -1,0 +1,125 @@
+//! YALL1 (Yang and Zhang): the alternating direction method on the dual of the Lasso,
+//! max ⟨b, y⟩ − ρ‖y‖²/2 with z = Aᵀy and ‖z‖∞ ≤ 1. The multiplier of z = Aᵀy is x.
+//!
+//! A step is one exact steepest-descent step in y, then z = clip(Aᵀy + x/σ) and
+//! x += 1.618·σ·(Aᵀy − z). It works on b and ρ divided by ‖b‖∞, and starts at x = Aᵀb.
+
+use super::parameters::Parameters;
+use super::registry::{Entry, Need};
+use super::{Oracle, Solver, Step};
+use crate::linalg::vector;
+use crate::{Error, Result};
+
+const MULTIPLIER_STEP: f64 = 1.618;
+/// σ falls tenfold when the relative gap is this many times the dual infeasibility.
+const IMBALANCE: f64 = 50.0;
+const MOST_REDUCTIONS: u32 = 8;
+const STEPS_BEFORE_REDUCING: usize = 10;
+
+pub const YALL1: Entry = Entry {
+    name: "yall1",
+    label: "YALL1",
+    summary: "alternating direction method on the dual of the Lasso",
+    needs: &[Need::Lasso],
+    parameters: &[],
+    start,
+};
+
+struct Yall1 {
+    scale: f64,
+    b: Vec<f64>,
+    rho: f64,
+    sigma: f64,
+    scaled_x: Vec<f64>,
+    y: Vec<f64>,
+    z: Vec<f64>,
+    /// Aᵀy.
+    back: Vec<f64>,
+    x: Vec<f64>,
+    steps: usize,
+    reductions: u32,
+    rows: Vec<f64>,
+    cols: Vec<f64>,
+}
+
+fn start(oracle: &Oracle, _: &Parameters) -> Result<Box<dyn Solver>> {
+    let lasso = oracle.problem.as_lasso();
+    let (b, rho) = lasso.ok_or_else(|| Error::unsupported("YALL1 solves only the Lasso"))?;
+    let scale = Some(vector::norm_inf(b))
+        .filter(|&scale| scale > 0.0)
+        .unwrap_or(1.0);
+    let b: Vec<f64> = b.iter().map(|b| b / scale).collect();
+    let (rows, cols) = (vec![0.0; oracle.rows()], vec![0.0; oracle.cols()]);
+    let mut x = cols.clone();
+    oracle.adjoint(&b, &mut x);
+    Ok(Box::new(Yall1 {
+        scale,
+        rho: rho / scale,
+        sigma: vector::norm_1(&b).max(1.0) / b.len() as f64,
+        b,
+        x: x.iter().map(|x| x * scale).collect(),
+        scaled_x: x,
+        y: rows.clone(),
+        z: cols.clone(),
+        back: cols.clone(),
+        steps: 0,
+        reductions: 0,
+        rows,
+        cols,
+    }))
+}
+
+impl Yall1 {
+    /// Along r = A(Aᵀy − z + x/σ) + (ρy − b)/σ: two products.
+    fn descend_in_y(&mut self, oracle: &Oracle) {
+        let (sigma, rho) = (self.sigma, self.rho);
+        let (r, back_r) = (&mut self.rows, &mut self.cols);
+        vector::map_pairs(back_r, &self.back, &self.z, |back, z| back - z);
+        vector::add_scaled(back_r, sigma.recip(), &self.scaled_x);
+        oracle.apply(back_r, r);
+        vector::add_scaled(r, -sigma.recip(), &self.b);
+        vector::add_scaled(r, rho / sigma, &self.y);
+        oracle.adjoint(r, back_r);
+        let size = vector::norm_squared(r);
+        if size > 0.0 {
+            let length = size / (vector::norm_squared(back_r) + rho / sigma * size);
+            vector::add_scaled(&mut self.y, -length, r);
+            vector::add_scaled(&mut self.back, -length, back_r);
+        }
+    }
+
+    /// Whether the duality gap lags far behind the dual feasibility: one product.
+    fn is_out_of_balance(&mut self, oracle: &Oracle) -> bool {
+        oracle.apply(&self.scaled_x, &mut self.rows);
+        let misfit = vector::distance_squared(&self.rows, &self.b);
+        let primal = vector::norm_1(&self.scaled_x) + misfit / (2.0 * self.rho);
+        let dual = vector::dot(&self.b, &self.y) - 0.5 * self.rho * vector::norm_squared(&self.y);
+        let infeasibility =
+            vector::distance_squared(&self.back, &self.z).sqrt() / vector::norm(&self.z);
+        (primal - dual).abs() / primal > IMBALANCE * infeasibility
+    }
+}
+
+impl Solver for Yall1 {
+    fn step(&mut self, oracle: &Oracle) -> Result<Step> {
+        let (sigma, scale) = (self.sigma, self.scale);
+        self.descend_in_y(oracle);
+        vector::map_pairs(&mut self.z, &self.back, &self.scaled_x, |back, x| {
+            (back + x / sigma).clamp(-1.0, 1.0)
+        });
+        vector::map_pairs(&mut self.cols, &self.back, &self.z, |back, z| back - z);
+        vector::add_scaled(&mut self.scaled_x, MULTIPLIER_STEP * sigma, &self.cols);
+        vector::update(&mut self.x, &self.scaled_x, |_, x| x * scale);
+        self.steps += 1;
+        let may_reduce = self.steps > STEPS_BEFORE_REDUCING && self.reductions < MOST_REDUCTIONS;
+        if may_reduce && self.steps.is_multiple_of(2) && self.is_out_of_balance(oracle) {
+            self.sigma /= 10.0;
+            self.reductions += 1;
+        }
+        Ok(Step::default())
+    }
+
+    fn x(&self) -> &[f64] {
+        &self.x
+    }
+}
