@@ -29,8 +29,8 @@ impl From<hdf5_pure::Error> for Fault {
         let remedy = if cfg!(feature = "libhdf5") {
             "copy or save it again"
         } else {
-            "if the file is sound, build proxbench with `--features libhdf5`, \
-             which reads it through the HDF5 library"
+            "if the file is sound, save it again with its program's default settings, or build \
+             proxbench with `--features libhdf5`, which reads it through the HDF5 library"
         };
         Self(format!("{GAVE_UP} ({error}); {remedy}"))
     }
