@@ -68,7 +68,8 @@ def check_writing(binary: str, root: Path, field: str) -> list[str]:
     paths = {extension: root / f"x.{extension}" for extension in ("mat", "h5", "npy", "csv")}
     for path in paths.values():
         path.unlink(missing_ok=True)
-        solve(binary, root / field / "numpy.npz", "--out", path)
+        if isinstance(error := solve(binary, root / field / "numpy.npz", "--out", path), str):
+            return [error]
     with h5py.File(paths["h5"]) as file:
         found = {
             "SciPy": scipy.io.loadmat(paths["mat"])["x"][:, 0],
@@ -84,11 +85,22 @@ def check_writing(binary: str, root: Path, field: str) -> list[str]:
     ]
 
 
+def check_export(binary: str, root: Path) -> list[str]:
+    """An exported matrix must be the right way round for SciPy and h5py: A·x is b."""
+    for name in ("export.mat", "export.h5"):
+        subprocess.run([binary, "data", "export", "spear10", root / name, "--quiet"], check=True)
+    mat = scipy.io.loadmat(root / "export.mat")
+    with h5py.File(root / "export.h5") as file:
+        same = all(np.array_equal(file[name], mat[name].squeeze()) for name in ("A", "b", "x"))
+    fits = np.allclose(mat["A"] @ mat["x"], mat["b"])
+    return [] if same and fits else ["SciPy and h5py do not read the exported instance alike"]
+
+
 def main(binary: str, has_libhdf5: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
         write_all(root)
-        faults = []
+        faults = check_export(binary, root)
         for field in PROBLEMS:
             faults += check_reading(binary, root, field, field)
             faults += check_writing(binary, root, field)

@@ -27,6 +27,28 @@ fn every_form_holds_the_same_matrix() {
 }
 
 #[test]
+fn every_form_gives_the_same_objective() {
+    let b = saved("1.5 -2.25 3 0.75 -4.5 6.25\n");
+    for file in files_in(&fixture("real")) {
+        let mut options = vec!["--rho", "0.5", "--tol", "1e-12", "--json"];
+        if file
+            .file_name()
+            .unwrap()
+            .to_string_lossy()
+            .contains("-alone")
+        {
+            options.extend(["--rhs", b.path().to_str().unwrap()]);
+        }
+        let objective = run("solve", &file, &options).json()["objective"].as_f64();
+        // The optimum that `scripts/check_formats.py` finds with NumPy.
+        assert!(
+            (objective.unwrap() - 3.22780055441).abs() < 1e-10,
+            "{file:?}"
+        );
+    }
+}
+
+#[test]
 fn v73_is_stored_transposed_and_plain_hdf5_is_not() {
     for file in ["shapes-v5.mat", "shapes-v73.mat", "shapes.h5"] {
         let file = fixture("cases").join(file);

@@ -4,15 +4,12 @@
 
 use std::process::Command;
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
-use crate::{Run, files_in, fixture, saved};
+use crate::{Run, saved};
 
 /// Prints a variable to nowhere, with 512 MB of address space and 10 s of processor time.
 fn confined(content: impl AsRef<[u8]>, variable: &str) -> Run {
     let script = r#"ulimit -v 524288; ulimit -t 10
-                    exec "$0" inspect "$1" --print "$2" | head -c 1000 >/dev/null"#;
+                    exec "$0" inspect "$1" --print "$2" --threads 1 | head -c 1000 >/dev/null"#;
     let file = saved(content);
     let mut shell = Command::new("bash");
     shell.args([
@@ -73,9 +70,14 @@ fn deep_nesting_is_refused() {
     }
 }
 
+/// What the system's HDF5 library makes of a corrupted file is beyond this crate.
 #[test]
 #[cfg(not(feature = "libhdf5"))]
 fn corruption_costs_no_memory_and_no_time() {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use crate::{files_in, fixture};
     for file in files_in(&fixture("real")) {
         let sound = std::fs::read(&file).unwrap();
         let listed = crate::run("inspect", &file, &["--json"]).json();

@@ -45,3 +45,27 @@ fn matlab_versions_agree() {
         2
     );
 }
+
+#[test]
+#[ignore = "needs PROXBENCH_DATA"]
+fn real_files_give_their_known_optima() {
+    let rhs = data("illc1033_rhs1.mtx.gz");
+    let rhs = ["--rhs", rhs.to_str().unwrap()];
+    let cases: [(_, _, &[&str], f64, _); 5] = [
+        ("spear_inst_199.mat", "100", &[], 6529190.41836, 5),
+        ("spear_inst_200.mat", "10", &[], 23736153.7892, 246),
+        ("ALLAML.mat", "0.5", &[], 65.8135315269, 62),
+        ("illc1033.mtx.gz", "1", &rhs, 106583.839093, 263),
+        ("heart_scale", "1", &[], 64.7179162776, 12),
+    ];
+    for (name, rho, options, optimum, nonzeros) in cases {
+        let options = [&["--rho", rho, "--tol", "1e-11", "--json"], options].concat();
+        let result = run("solve", &data(name), &options).json();
+        let objective = result["objective"].as_f64().unwrap();
+        assert!(
+            (objective / optimum - 1.0).abs() < 2e-11,
+            "{name}: {result}"
+        );
+        assert_eq!(result["nonzeros"], nonzeros, "{name}");
+    }
+}
