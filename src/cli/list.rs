@@ -8,7 +8,7 @@ use super::Console;
 use crate::Result;
 use crate::batch::config::{self, SHIPPED};
 use crate::instance::RECIPES;
-use crate::instance::models::{LOSSES, PENALTIES};
+use crate::instance::models::{LOSSES, MODELS, PENALTIES};
 use crate::report::table::{Column, Table};
 use crate::solver::registry::{Entry, SOLVERS};
 
@@ -20,9 +20,10 @@ pub struct Args {
 }
 
 /// The key of each list in the JSON object, the head of its first column, and its other columns.
-const SECTIONS: [(&str, &str, &[&str]); 5] = [
+const SECTIONS: [(&str, &str, &[&str]); 6] = [
     ("solvers", "solver", &["summary"]),
     ("instances", "instance", &["provenance", "summary"]),
+    ("models", "model", &["summary"]),
     ("losses", "loss", &["formula"]),
     ("penalties", "penalty", &["formula"]),
     ("configs", "config", &["summary"]),
@@ -53,6 +54,7 @@ fn everything() -> Value {
     json!({
         "solvers": list(SOLVERS, |entry| solver(entry)),
         "instances": list(RECIPES, |recipe| json!({ "name": recipe.name, "provenance": recipe.provenance, "summary": recipe.summary })),
+        "models": list(MODELS, |model| json!({ "name": model.name, "summary": model.summary })),
         "losses": list(LOSSES, |loss| json!({ "name": loss.name, "formula": loss.formula })),
         "penalties": list(PENALTIES, |penalty| json!({ "name": penalty.name, "formula": penalty.formula })),
         "configs": list(SHIPPED, |(name, text)| json!({ "name": name, "summary": config::title_of(text) })),

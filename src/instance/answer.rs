@@ -14,9 +14,9 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub fn of_vector(x: &[f64]) -> Self {
+    pub fn of(name: &'static str, solution: impl Into<Array>) -> Self {
         Self {
-            variables: vec![("x", Array::column(x))],
+            variables: vec![(name, solution.into())],
             facts: Vec::new(),
             pictures: Vec::new(),
         }

@@ -2,9 +2,12 @@
 
 mod answer;
 pub mod catalogue;
+mod content;
 pub mod dataset;
 pub mod download;
+mod draft;
 mod file;
+mod layout;
 pub mod models;
 mod recipes;
 mod regression;
@@ -21,10 +24,11 @@ pub use recipes::{RECIPES, Recipe};
 pub use regression::Family;
 pub use spec::Spec;
 
-use crate::linalg::Matrix;
+use crate::format::Array;
 use crate::problem::Problem;
 use crate::solver::stopping::Rule;
 use crate::{Error, Result};
+use content::Content;
 
 /// Where the numbers of an instance come from. It is shown with every result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -91,6 +95,28 @@ impl Default for Defaults {
     }
 }
 
+impl Defaults {
+    /// The three variants and the residual (42) of Goldstein, Studer and Baraniuk.
+    fn field_guide() -> Self {
+        Self {
+            checkpoints: Vec::new(),
+            solvers: Some(&["fbs", "fbs-accelerated", "fasta"]),
+            stop: (Rule::Relative, 1e-4),
+            max_iter: 10_000,
+            ..Self::default()
+        }
+    }
+
+    /// For a problem that is not convex, on which the relative residual may never fall.
+    fn not_convex() -> Self {
+        Self {
+            solver: "fasta",
+            solve_stop: Some((Rule::Combined, 1e-6)),
+            ..Self::field_guide()
+        }
+    }
+}
+
 /// Turns an iterate into what the user asked for.
 type AnswerOf = dyn Fn(&[f64]) -> Answer + Send + Sync;
 
@@ -113,14 +139,14 @@ pub struct Instance {
     /// What the user should know of how it was read or made.
     pub notes: Vec<String>,
     answer: Box<AnswerOf>,
-    /// Has seen all data but a stored A, which is hashed only when asked.
-    content: blake3::Hasher,
+    content: Content,
 }
 
 impl Instance {
     /// A built-in instance, or else a file.
     pub fn load(spec: &Spec, context: &Context) -> Result<Self> {
         spec.check()?;
+        let spec = &spec.with_files_under(&context.base);
         if let Some(recipe) = Recipe::named(&spec.instance) {
             return recipe.load(spec, context);
         }
@@ -167,15 +193,23 @@ impl Instance {
             defaults: Defaults::default(),
             family: None,
             notes: Vec::new(),
-            answer: Box::new(Answer::of_vector),
-            content: blake3::Hasher::new(),
+            answer: Box::new(|x| Answer::of("x", Array::column(x))),
+            content: Content::default(),
         }
     }
 
-    /// Takes numbers that the problem depends on into the content hash. Everything that is not a
-    /// stored A, the planted x or a setting must pass through here.
-    fn depends_on(&mut self, values: &[f64]) {
-        hash_values(&mut self.content, values);
+    /// Lets `change` add to every answer.
+    fn amend_answer(
+        mut self,
+        change: impl Fn(&[f64], &mut Answer) + Send + Sync + 'static,
+    ) -> Self {
+        let plain = self.answer;
+        self.answer = Box::new(move |x| {
+            let mut answer = plain(x);
+            change(x, &mut answer);
+            answer
+        });
+        self
     }
 
     pub fn answer(&self, x: &[f64]) -> Answer {
@@ -184,31 +218,15 @@ impl Instance {
 
     /// A hash of the numbers, whatever file or format they came from.
     pub fn content_hash(&self) -> String {
-        let mut hasher = self.content.clone();
-        hash_values(
-            &mut hasher,
-            &[self.problem.rows() as f64, self.problem.cols() as f64],
-        );
-        hash_values(&mut hasher, self.truth.as_deref().unwrap_or_default());
-        match self
-            .problem
-            .operator()
-            .columns()
-            .map(|columns| columns.matrix())
-        {
-            Some(Matrix::Dense(a)) => hash_values(&mut hasher, a.values()),
-            Some(Matrix::Sparse(a)) => {
-                hasher.update(bytemuck::cast_slice(a.starts()));
-                hasher.update(bytemuck::cast_slice(a.indices()));
-                hash_values(&mut hasher, a.values());
-            }
-            None => drop(hasher.update(self.name.as_bytes())),
+        let mut content = self.content.clone();
+        content.add(&[self.problem.rows() as f64, self.problem.cols() as f64]);
+        content.add(self.truth.as_deref().unwrap_or_default());
+        match self.problem.operator().columns() {
+            Some(columns) => content.add_matrix(columns.matrix()),
+            None if self.spec.model.is_some() => {}
+            // A built-in operator is known by its recipe.
+            None => content.add_words(self.name.as_bytes()),
         }
-        format!("blake3:{}", hasher.finalize().to_hex())
+        content.hash()
     }
-}
-
-fn hash_values(hasher: &mut blake3::Hasher, values: &[f64]) {
-    hasher.update(&(values.len() as u64).to_le_bytes());
-    hasher.update(bytemuck::cast_slice(values));
 }

@@ -1,35 +1,43 @@
 //! `--intercept` and `--standardize`: a change of variables that keeps a sparse matrix sparse.
 
+use super::Answer;
+use super::draft::Draft;
+use super::models::LossKind;
 use super::regression::{Design, Regression};
-use super::{Answer, Instance, Spec};
 use crate::format::Array;
 use crate::linalg::{Matrix, vector};
 use crate::{Error, Result};
 
-/// The solvers see column j divided by `scales[j]`; with an intercept, it and b are also centred.
+/// The solvers see column j divided by `scales[j]`; with an intercept, it is also centred.
+/// That is all that a loss of ‖Ax − b‖ needs, once b is centred too; others find their own constant.
 pub struct Scaling {
     scales: Vec<f64>,
     /// Of the columns as given.
     means: Vec<f64>,
-    /// Present with an intercept.
+    /// What was taken from b; present with an intercept.
     b_mean: Option<f64>,
-    is_standardized: bool,
 }
 
 impl Scaling {
     /// Scales A and centres b, if the spec asks for either. The caller centres A.
-    pub fn apply(spec: &Spec, data: &mut Regression) -> Result<Option<Self>> {
+    pub fn apply(draft: &mut Draft, loss: LossKind, data: &mut Regression) -> Result<Option<Self>> {
+        let spec = &draft.spec;
         if !spec.intercept && !spec.standardize {
             return Ok(None);
         }
         let Design::Matrix(a) = &mut data.a else {
             return Err(Error::usage(
-                "--intercept and --standardize need a stored matrix",
+                "--intercept and --standardize need a stored real matrix, and a real vector b",
             ));
         };
-        if spec.intercept && !matches!(spec.loss.as_deref(), Some("squares" | "huber")) {
+        if spec.standardize
+            && [spec.lower, spec.upper]
+                .iter()
+                .flatten()
+                .any(|&bound| bound != 0.0)
+        {
             return Err(Error::usage(
-                "--intercept goes with the losses `squares` and `huber`",
+                "--standardize rescales x, so it goes only with bounds of 0",
             ));
         }
         let rows = a.rows();
@@ -49,13 +57,17 @@ impl Scaling {
         if let Some(truth) = &mut data.truth {
             vector::update(truth, &scales, |x, scale| x * scale);
         }
-        let b_mean = spec.intercept.then(|| mean_and_deviation(&data.b, rows).0);
+        let b_mean = spec.intercept.then(|| match loss {
+            LossKind::Distance => mean_and_deviation(&data.b, rows).0,
+            _ => 0.0,
+        });
         vector::map(&mut data.b, |b| b - b_mean.unwrap_or(0.0));
+        draft.content.add(&scales);
+        draft.content.add(&means);
         Ok(Some(Self {
             scales,
             means,
             b_mean,
-            is_standardized: spec.standardize,
         }))
     }
 
@@ -68,32 +80,18 @@ impl Scaling {
         self.b_mean.map(|_| scaled.collect())
     }
 
-    /// Makes the instance say what was done, and answer in the units of the data.
-    pub fn describe(self, instance: &mut Instance) {
-        if self.b_mean.is_some() {
-            instance.formula += ", with an intercept";
-        }
-        if self.is_standardized {
-            instance.formula += ", columns standardised";
-        }
-        instance.depends_on(&self.scales);
-        instance.depends_on(&self.means);
-        instance.answer = Box::new(move |scaled| {
-            let x: Vec<f64> = scaled
-                .iter()
-                .zip(&self.scales)
-                .map(|(x, scale)| x / scale)
-                .collect();
-            let mut answer = Answer::of_vector(&x);
-            if let Some(b_mean) = self.b_mean {
-                let intercept = b_mean - vector::dot(&self.means, &x);
-                answer
-                    .variables
-                    .push(("intercept", Array::column(&[intercept])));
-                answer.facts.push(("intercept", intercept));
-            }
+    /// Puts the answer in the units of the data. `constant` is what the loss adds to Ax.
+    pub fn restore(&self, scaled: &[f64], constant: f64, answer: &mut Answer) {
+        let mut x = scaled.to_vec();
+        vector::update(&mut x, &self.scales, |x, scale| x / scale);
+        answer.variables = vec![("x", Array::column(&x))];
+        if let Some(b_mean) = self.b_mean {
+            let intercept = b_mean + constant - vector::dot(&self.means, &x);
             answer
-        });
+                .variables
+                .push(("intercept", Array::column(&[intercept])));
+            answer.facts.push(("intercept", intercept));
+        }
     }
 }
 

@@ -4,6 +4,7 @@ pub mod cholesky;
 pub mod decompose;
 pub mod dense;
 pub mod gemm;
+pub mod hermitian;
 mod matrix;
 pub mod parallel;
 mod random;
@@ -11,6 +12,7 @@ mod scratch;
 mod simd;
 pub mod sparse;
 pub mod sweep;
+pub mod symmetric;
 pub mod vector;
 
 pub use matrix::{DenseMatrix, Matrix, SparseMatrix};

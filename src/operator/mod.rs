@@ -1,27 +1,41 @@
 //! Linear maps A, stored or matrix-free.
 
 mod adjoint_check;
+mod blur;
 mod columns;
+mod columnwise;
 mod counted;
 mod cumulative;
 mod dct;
+mod divergence;
+mod fourier;
 mod haar;
 mod identity;
+mod lifted;
+mod sampling;
 pub mod spectrum;
 mod stack;
 mod stored;
 #[cfg(test)]
 mod tests;
+mod wavelets;
 
 pub use adjoint_check::check_adjoint;
+pub use blur::{Blur, Blurred};
 pub use columns::{Columns, Residual};
+pub use columnwise::Columnwise;
 pub use counted::Counted;
 pub use cumulative::CumulativeSum;
 pub use dct::InverseDct;
+pub use divergence::GradientAdjoint;
+pub use fourier::PartialFourier;
 pub use haar::HaarSynthesis;
 pub use identity::Identity;
+pub use lifted::Lifted;
+pub use sampling::Sampling;
 pub use stack::SideBySide;
 pub use stored::Stored;
+pub use wavelets::ImageWavelets;
 
 use crate::linalg::DenseMatrix;
 use crate::linalg::sweep::BlockMap;

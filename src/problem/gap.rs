@@ -1,7 +1,7 @@
 //! The duality gap: a proof of how far an objective value is from the minimum.
 
 use super::Problem;
-use crate::linalg::vector;
+use crate::linalg::{DenseMatrix, vector};
 
 /// lower ≤ F* ≤ upper.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +28,13 @@ impl Bounds {
 }
 
 impl Problem {
+    /// S and ρ > 0, if this is −log det X + ⟨S, X⟩ + ρ‖X‖₁, whose dual is max log det(S + W) + n
+    /// over |Wᵢⱼ| ≤ ρ.
+    pub(crate) fn as_covariance(&self) -> Option<(&DenseMatrix, f64)> {
+        let rho = self.penalty.l1_weight().filter(|&rho| rho > 0.0)?;
+        Some((self.loss.covariance()?, rho))
+    }
+
     /// Whether both conjugates are known, so that a duality gap can certify an optimum.
     pub(crate) fn has_dual(&self) -> bool {
         let (mut dual, mut gradient) = (vec![0.0; self.rows()], vec![0.0; self.cols()]);

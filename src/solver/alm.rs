@@ -2,6 +2,9 @@
 //!
 //! ALM alternates the g-step and the f-step. ALM-S skips a g-step that fails its test. FALM adds
 //! FISTA's momentum to ALM; its proof needs a smooth g.
+//!
+//! Sparse inverse covariance has no Lipschitz constant. There ALM lets μ fall, as Scheinberg, Ma
+//! and Goldfarb (2010) do, and the subgradient of each f-step is a dual point.
 
 use super::parameters::{Kind, L0, MU0, Parameter, Parameters};
 use super::parts::alternation::Alternation;
@@ -10,6 +13,12 @@ use super::parts::point::Point;
 use super::registry::{Entry, Need};
 use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
+use crate::linalg::{DenseMatrix, symmetric, vector};
+
+/// For covariance, μ is divided by `FALL` every `FALL_EVERY` steps, `MOST_FALLS` times at most.
+const FALL: f64 = 3.0;
+const FALL_EVERY: usize = 20;
+const MOST_FALLS: usize = 8;
 
 const MU_G: Parameter = Parameter::new(
     "mu_g",
@@ -20,8 +29,8 @@ const MU_G: Parameter = Parameter::new(
 pub const ALM: Entry = Entry {
     name: "alm",
     label: "ALM",
-    summary: "alternating linearization with μ = 1/L",
-    needs: &[Need::ProxOfF, Need::Lipschitz],
+    summary: "alternating linearization with μ = 1/L; for covariance, with a falling μ",
+    needs: &[Need::ProxOfF, Need::LipschitzOrCovariance],
     parameters: &[MU0, L0, MU_G],
     start: |oracle, given| start(oracle, given, Variant::Plain),
 };
@@ -30,6 +39,7 @@ pub const ALM_S: Entry = Entry {
     name: "alm-s",
     label: "ALM-S",
     summary: "ALM that skips a g-step that fails its test",
+    needs: &[Need::ProxOfF, Need::Lipschitz],
     start: |oracle, given| start(oracle, given, Variant::Skipping),
     ..ALM
 };
@@ -56,19 +66,57 @@ struct Alm {
     halves: Alternation,
     mu_f: f64,
     mu_g: f64,
-    has_stepped: bool,
+    steps: usize,
+    lower_bound: Option<f64>,
 }
 
 fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<Box<dyn Solver>> {
-    let mu_f = parameters.fixed_mu(oracle)?;
+    let mu_f = match (oracle.problem.as_covariance(), parameters.first_mu(oracle)?) {
+        (Some((s, rho)), None) => first_covariance_mu(s, rho),
+        _ => parameters.fixed_mu(oracle)?,
+    };
     Ok(Box::new(Alm {
         variant,
         momentum: Momentum::new(Point::start(oracle)),
         halves: Alternation::new(oracle)?,
         mu_f,
         mu_g: parameters.number(&MU_G).unwrap_or(mu_f),
-        has_stepped: false,
+        steps: 0,
+        lower_bound: None,
     }))
+}
+
+/// The rule of Scheinberg, Ma and Goldfarb, in the units in which the mean variance is 1.
+fn first_covariance_mu(s: &DenseMatrix, rho: f64) -> f64 {
+    let trace: f64 = (0..s.rows()).map(|i| s.get(i, i)).sum();
+    let unit = if trace > 0.0 {
+        trace / s.rows() as f64
+    } else {
+        rho
+    };
+    let mu = match rho / unit {
+        // The mean of a correlation matrix's diagonal is 1 only up to round-off.
+        rho if rho < 0.5 - 1e-9 => 100.0 / rho,
+        rho if rho <= 10.0 => rho,
+        rho => rho / 100.0,
+    };
+    mu / (unit * unit)
+}
+
+impl Alm {
+    /// Bounds F* by log det(S + γ) + n, and lets μ fall if that is due.
+    fn close_covariance_step(&mut self, s: &DenseMatrix, rho: f64) {
+        let mut dual = s.clone();
+        vector::update(dual.values_mut(), &self.halves.last_gamma, |s, gamma| {
+            s + gamma.clamp(-rho, rho)
+        });
+        let log_det = symmetric::log_det(&dual).unwrap_or(f64::NEG_INFINITY);
+        self.lower_bound = Some(log_det + s.rows() as f64);
+        if self.steps.is_multiple_of(FALL_EVERY) && self.steps <= MOST_FALLS * FALL_EVERY {
+            self.mu_f /= FALL;
+            self.mu_g /= FALL;
+        }
+    }
 }
 
 impl Solver for Alm {
@@ -81,17 +129,21 @@ impl Solver for Alm {
         self.momentum
             .extrapolate(self.momentum.weight(t), &mut self.halves.z);
         // Without momentum, z is the last f-step's point and its subgradient is a true one.
-        let is_subgradient = self.halves.choose_gamma(oracle) || self.has_stepped;
+        let is_subgradient = self.halves.choose_gamma(oracle) || self.steps > 0;
         self.halves.g_step(oracle, self.mu_g)?;
         let skips = self.variant == Variant::Skipping
             && !(is_subgradient && self.halves.g_step_passes(oracle, self.mu_g));
         self.halves.take_f_step(oracle, self.mu_f, skips);
         self.momentum.advance(t, self.halves.accept());
-        self.has_stepped = true;
-        Ok(Step {
+        self.steps += 1;
+        let step = Step {
             mu_g: Some(if skips { 0.0 } else { self.mu_g }),
             ..Step::new(self.mu_f, 0)
-        })
+        };
+        if let Some((s, rho)) = oracle.problem.as_covariance() {
+            self.close_covariance_step(s, rho);
+        }
+        Ok(step)
     }
 
     fn x(&self) -> &[f64] {
@@ -99,6 +151,9 @@ impl Solver for Alm {
     }
 
     fn kept(&self) -> Kept<'_> {
-        Kept::stepped(&self.momentum.current, &self.halves.f_step)
+        Kept {
+            lower_bound: self.lower_bound,
+            ..Kept::stepped(&self.momentum.current, &self.halves.f_step)
+        }
     }
 }

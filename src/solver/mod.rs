@@ -22,12 +22,14 @@ mod oracle;
 pub mod parameters;
 mod parts;
 mod probe;
+mod psm;
 pub mod registry;
 mod solve;
 mod sparsa;
 pub mod stopping;
 #[cfg(test)]
 mod tests;
+mod vsm;
 mod yall1;
 
 pub use auto::is_solved_exactly;

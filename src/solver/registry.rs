@@ -21,6 +21,8 @@ pub const SOLVERS: &[&Entry] = &[
     &alm::ALM,
     &alm::ALM_S,
     &alm::FALM,
+    &psm::PSM,
+    &vsm::VSM,
     &lecture::FISTA_FIXED,
     &lecture::FISTA_METHOD1,
     &lecture::FISTA_METHOD2,
@@ -68,6 +70,8 @@ pub enum Need {
     Lasso,
     L1Penalty,
     SeparableColumns,
+    Covariance,
+    LipschitzOrCovariance,
 }
 
 impl Need {
@@ -83,6 +87,10 @@ impl Need {
             }
             Self::Lasso => has_l1 && loss.squares_target().is_some(),
             Self::L1Penalty => has_l1,
+            Self::Covariance => problem.as_covariance().is_some(),
+            Self::LipschitzOrCovariance => {
+                Self::Lipschitz.is_met_by(problem) || Self::Covariance.is_met_by(problem)
+            }
             Self::SeparableColumns => {
                 penalty.separable().is_some() && problem.operator().columns().is_some()
             }
@@ -100,6 +108,8 @@ impl Need {
             Self::Lasso => "the loss `squares` and the penalty `l1` with ρ > 0",
             Self::L1Penalty => "the penalty `l1` with ρ > 0",
             Self::SeparableColumns => "a stored matrix and a separable penalty",
+            Self::Covariance => "the model `covariance`",
+            Self::LipschitzOrCovariance => "a known Lipschitz constant or the model `covariance`",
         }
     }
 }

@@ -14,6 +14,8 @@ use crate::{Error, Result};
 const FILES: &[&str] = &[
     include_str!("../../../datasets/published/paper.toml"),
     include_str!("../../../datasets/published/slides.toml"),
+    include_str!("../../../datasets/published/field-guide.toml"),
+    include_str!("../../../datasets/published/covariance.toml"),
 ];
 
 static SOURCES: LazyLock<std::result::Result<Vec<Source>, toml::de::Error>> =

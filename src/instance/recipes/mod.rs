@@ -1,9 +1,16 @@
 //! The built-in instances.
 
+mod covariance;
+mod field_guide;
+mod images;
+mod lecture;
 mod optdigits;
+mod planted;
+mod slides;
 mod sparco;
 mod stand_ins;
 
+use super::draft::{DEFAULT_SEED, Draft};
 use super::spec::refuse_unused;
 use super::{Context, Instance, Provenance, Spec};
 use crate::Result;
@@ -18,9 +25,35 @@ pub const RECIPES: &[&Recipe] = &[
     &sparco::SPARCO9,
     &sparco::SPARCO10,
     &optdigits::OPTDIGITS,
+    &lecture::LOG_SUM_EXP,
+    &lecture::BOX_QP,
+    &lecture::L1_LEAST_SQUARES,
+    &field_guide::LASSO_100,
+    &field_guide::LASSO_500,
+    &field_guide::BPDN_100,
+    &field_guide::BPDN_500,
+    &field_guide::SPARSE_LOGISTIC,
+    &field_guide::MMV,
+    &field_guide::DEMOCRATIC,
+    &field_guide::ONE_BIT_COMPLETION,
+    &images::TV_DENOISING,
+    &field_guide::SVM,
+    &field_guide::PHASELIFT,
+    &field_guide::NMF,
+    &field_guide::MAX_CUT,
+    &slides::GROUP_LASSO,
+    &slides::MATRIX_COMPLETION,
+    &slides::ROBUST_PCA,
+    &slides::SVM_L2,
+    &slides::SVM_L1,
+    &images::DEBLURRING,
+    &covariance::COVARIANCE,
+    &covariance::LYMPH,
+    &covariance::ER,
+    &covariance::ARABIDOPSIS,
+    &covariance::LEUKEMIA,
+    &covariance::HEREDITARYBC,
 ];
-
-const DEFAULT_SEED: u64 = 1;
 
 pub struct Recipe {
     pub name: &'static str,
@@ -50,6 +83,7 @@ impl Recipe {
 
     pub(super) fn load(&self, spec: &Spec, context: &Context) -> Result<Instance> {
         let built_in = format!("the built-in instance `{}`", self.name);
+        refuse_unused("model", spec.model.is_some(), &built_in)?;
         refuse_unused("matrix", spec.matrix.is_some(), &built_in)?;
         refuse_unused("rhs", spec.rhs.is_some(), &built_in)?;
         refuse_unused("truth", spec.truth.is_some(), &built_in)?;
@@ -73,7 +107,11 @@ impl Order<'_> {
         Random::new(self.spec.seed.unwrap_or(DEFAULT_SEED))
     }
 
+    fn draft(&self) -> Draft<'static> {
+        Draft::new(self.recipe.name, self.recipe.provenance, self.spec)
+    }
+
     fn fill(&self, data: super::regression::Regression) -> Result<Instance> {
-        data.into_instance(self.recipe.name, self.recipe.provenance, self.spec)
+        data.pose(self.draft())
     }
 }

@@ -1,16 +1,30 @@
 //! Smooth functions f of z = Ax. Every loss is a sum over the rows, never a mean.
 
+mod factorization;
 mod huber;
+mod intercept;
+mod log_det;
+mod log_sum_exp;
 mod logistic;
+mod quadratic_form;
+mod smoothed;
 mod squares;
+mod svm_dual;
 #[cfg(test)]
 mod tests;
 
+pub use factorization::Factorization;
 pub use huber::Huber;
-pub use logistic::Logistic;
+pub use intercept::WithIntercept;
+pub use log_det::LogDet;
+pub use log_sum_exp::LogSumExp;
+pub use logistic::{Logistic, signed_labels};
+pub use quadratic_form::QuadraticForm;
+pub use smoothed::Smoothed;
 pub use squares::Squares;
+pub use svm_dual::SvmDual;
 
-use crate::linalg::vector;
+use crate::linalg::{DenseMatrix, vector};
 
 /// The smooth part f, as a function of z = Ax.
 ///
@@ -70,6 +84,12 @@ pub trait Loss: Send + Sync {
     #[doc(hidden)]
     fn squares_above(&self, _z: &[f64]) -> Option<(&[f64], f64)> {
         Some((self.squares_target()?, 1.0))
+    }
+
+    /// S, if f(X) = −log det X + ⟨S, X⟩.
+    #[doc(hidden)]
+    fn covariance(&self) -> Option<&DenseMatrix> {
+        None
     }
 
     /// The prox of f, if it has a closed form.

@@ -1,12 +1,24 @@
 //! Convex functions g of x that have a cheap prox.
 
+mod balls;
+mod entrywise;
+mod group;
 mod l1;
+mod nuclear;
 mod squared_l2;
 #[cfg(test)]
 mod tests;
 
+pub use balls::{L1Ball, MaxNorm, UnitBalls, total_length};
+pub use entrywise::Entrywise;
+pub use group::{GroupNorm, Groups};
 pub use l1::L1;
+pub use nuclear::{Nuclear, PositiveTrace};
 pub use squared_l2::SquaredL2;
+
+/// A constraint holds within this share of the size of x, since combinations of points that meet
+/// it have round-off.
+const FORGIVEN: f64 = 1e-12;
 
 /// The part g that need not be smooth. A constraint is a penalty of 0 inside and +∞ outside.
 ///

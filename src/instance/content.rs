@@ -1,0 +1,39 @@
+//! The hash by which a batch knows that an instance's numbers have not changed.
+
+use crate::linalg::{DenseMatrix, Matrix};
+
+/// Everything that a problem depends on must be added here, but for its settings, its planted x
+/// and a stored A, which is hashed only when the hash is asked for.
+#[derive(Clone, Default)]
+pub struct Content(blake3::Hasher);
+
+impl Content {
+    pub fn add(&mut self, values: &[f64]) {
+        self.add_words(values);
+    }
+
+    pub fn add_words<T: bytemuck::Pod>(&mut self, words: &[T]) {
+        self.0.update(&(words.len() as u64).to_le_bytes());
+        self.0.update(bytemuck::cast_slice(words));
+    }
+
+    pub fn add_dense(&mut self, matrix: &DenseMatrix) {
+        self.add_words(&[matrix.rows() as u64]);
+        self.add(matrix.values());
+    }
+
+    pub fn add_matrix(&mut self, matrix: &Matrix) {
+        match matrix {
+            Matrix::Dense(matrix) => self.add_dense(matrix),
+            Matrix::Sparse(matrix) => {
+                self.add_words(matrix.starts());
+                self.add_words(matrix.indices());
+                self.add(matrix.values());
+            }
+        }
+    }
+
+    pub fn hash(&self) -> String {
+        format!("blake3:{}", self.0.finalize().to_hex())
+    }
+}

@@ -1,0 +1,61 @@
+//! The soft maximum.
+
+use super::{Loss, check_finite};
+use crate::Result;
+use crate::linalg::vector;
+
+/// f(z) = log Σ exp(zᵢ + bᵢ).
+pub struct LogSumExp {
+    b: Vec<f64>,
+}
+
+impl LogSumExp {
+    pub fn new(b: Vec<f64>) -> Result<Self> {
+        check_finite(&b)?;
+        Ok(Self { b })
+    }
+
+    fn largest(&self, z: &[f64]) -> f64 {
+        let terms = z.iter().zip(&self.b).map(|(z, b)| z + b);
+        terms.fold(f64::NEG_INFINITY, f64::max)
+    }
+}
+
+impl Loss for LogSumExp {
+    fn size(&self) -> usize {
+        self.b.len()
+    }
+
+    fn value(&self, z: &[f64]) -> f64 {
+        let largest = self.largest(z);
+        largest + vector::sum_pairs(z, &self.b, |z, b| (z + b - largest).exp()).ln()
+    }
+
+    fn gradient(&self, z: &[f64], out: &mut [f64]) {
+        let largest = self.largest(z);
+        vector::map_pairs(out, z, &self.b, |z, b| (z + b - largest).exp());
+        vector::scale(out, vector::sum(out).recip());
+    }
+
+    /// With p the gradient and d the move less its mean under p, this is log Σ pᵢ·exp(dᵢ).
+    fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
+        let moves = || to.iter().zip(from).map(|(to, from)| to - from);
+        let mean: f64 = moves().zip(gradient).map(|(step, p)| step * p).sum();
+        if moves().any(|step| step - mean > 30.0) {
+            // A weight that has underflowed may matter after so long a move.
+            return self.value(to) - self.value(from) - mean;
+        }
+        let excess = |d: f64| match d.abs() < 1e-4 {
+            true => 0.5 * d * d * (1.0 + d / 3.0),
+            false => d.exp_m1() - d,
+        };
+        let terms = moves()
+            .zip(gradient)
+            .map(|(step, p)| p * excess(step - mean));
+        terms.sum::<f64>().ln_1p()
+    }
+
+    fn smoothness(&self) -> Option<f64> {
+        Some(0.5)
+    }
+}

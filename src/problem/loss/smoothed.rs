@@ -1,0 +1,102 @@
+//! The hinge and the absolute value, with their corner rounded over a width ν.
+
+use super::logistic::signed_labels;
+use super::{Loss, ProximalLoss, check_finite};
+use crate::linalg::vector;
+use crate::{Error, Result};
+
+/// f(z) = Σ max u(zᵢ − bᵢ) − νu²/2, over the slopes u of the function that is smoothed.
+///
+/// Each term lies at most ν/2 below that function.
+pub struct Smoothed {
+    b: Vec<f64>,
+    nu: f64,
+    is_hinge: bool,
+}
+
+impl Smoothed {
+    /// Of Σ |zᵢ − bᵢ|.
+    pub fn absolute(b: Vec<f64>, nu: f64) -> Result<Self> {
+        check_finite(&b)?;
+        Error::check_positive("ν", nu)?;
+        let is_hinge = false;
+        Ok(Self { b, nu, is_hinge })
+    }
+
+    /// Of Σ max(0, 1 − lᵢzᵢ), for labels of two classes.
+    pub fn hinge(labels: Vec<f64>, nu: f64) -> Result<Self> {
+        Ok(Self {
+            is_hinge: true,
+            ..Self::absolute(signed_labels(labels)?, nu)?
+        })
+    }
+
+    /// The slope nearest to u that the term of this b can have.
+    #[inline(always)]
+    fn clamp(&self, u: f64, b: f64) -> f64 {
+        let low = if self.is_hinge && b < 0.0 { 0.0 } else { -1.0 };
+        let high = if self.is_hinge && b > 0.0 { 0.0 } else { 1.0 };
+        if u < low {
+            low
+        } else if u > high {
+            high
+        } else {
+            u
+        }
+    }
+
+    #[inline(always)]
+    fn slope(&self, z: f64, b: f64) -> f64 {
+        self.clamp((z - b) / self.nu, b)
+    }
+}
+
+impl Loss for Smoothed {
+    fn size(&self) -> usize {
+        self.b.len()
+    }
+
+    fn value(&self, z: &[f64]) -> f64 {
+        vector::sum_pairs(z, &self.b, |z, b| {
+            let u = self.slope(z, b);
+            u * (z - b - 0.5 * self.nu * u)
+        })
+    }
+
+    fn gradient(&self, z: &[f64], out: &mut [f64]) {
+        vector::map_pairs(out, z, &self.b, |z, b| self.slope(z, b));
+    }
+
+    fn bregman(&self, to: &[f64], _from: &[f64], gradient: &[f64]) -> f64 {
+        let term = |((&z, &b), &u): ((&f64, &f64), &f64)| {
+            let (w, reach) = (self.slope(z, b), (z - b) / self.nu);
+            (w - u) * (0.5 * (w - u) + (reach - w))
+        };
+        self.nu * to.iter().zip(&self.b).zip(gradient).map(term).sum::<f64>()
+    }
+
+    fn conjugate(&self, u: &[f64]) -> Option<f64> {
+        Some(vector::sum_pairs(u, &self.b, |u, b| {
+            match (self.clamp(u, b) - u).abs() <= 1e-12 {
+                true => u * (b + 0.5 * self.nu * u),
+                false => f64::INFINITY,
+            }
+        }))
+    }
+
+    fn smoothness(&self) -> Option<f64> {
+        Some(self.nu.recip())
+    }
+
+    fn proximal(&self) -> Option<&dyn ProximalLoss> {
+        Some(self)
+    }
+}
+
+impl ProximalLoss for Smoothed {
+    fn prox(&self, z: &mut [f64], mu: f64) {
+        vector::update(z, &self.b, |z, b| {
+            z - mu * self.clamp((z - b) / (self.nu + mu), b)
+        });
+    }
+}
