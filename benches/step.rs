@@ -1,2 +1,103 @@
-//! Times one FISTA step.
-fn main() {}
+//! Times one FISTA step on a dense Lasso, beside a plain sum over the same bytes.
+//!
+//! `cargo bench --bench step` runs the sizes of `docs/speed.md`; `-- ROWS COLS` runs another.
+//! `RAYON_NUM_THREADS` sets the threads of both.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use proxbench::{Benchmark, Builtin, DenseMatrix, L1, Problem, Squares, Stored};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+/// The last has ten times the entries of the one before it.
+const SIZES: [(usize, usize); 3] = [(512, 1024), (4096, 8192), (12952, 25904)];
+const ROUNDS: usize = 5;
+/// About this many entries are read in each timing.
+const WORK: usize = 1 << 31;
+
+fn main() -> proxbench::Result<()> {
+    let asked: Vec<usize> = std::env::args()
+        .filter_map(|word| word.parse().ok())
+        .collect();
+    let sizes = if let [rows, cols] = asked[..] {
+        vec![(rows, cols)]
+    } else {
+        SIZES.to_vec()
+    };
+    println!(
+        "size           threads  step µs   sum µs  step ns/entry  share of the sum's bandwidth"
+    );
+    // On a thread of the pool, as the command line is.
+    rayon::scope(|_| {
+        sizes
+            .into_iter()
+            .try_for_each(|(rows, cols)| measure(rows, cols))
+    })
+}
+
+fn measure(rows: usize, cols: usize) -> proxbench::Result<()> {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut normal = || random.sample::<f64, _>(StandardNormal) / (rows as f64).sqrt();
+    let entries: Vec<f64> = (0..rows * cols).map(|_| normal()).collect();
+    let b = (0..rows).map(|_| normal()).collect();
+    let a = DenseMatrix::from_columns(rows, cols, entries.clone())?;
+    // So small a ρ leaves x dense, and no column is skipped: the most that a step can cost.
+    let lasso = Problem::new(Stored::dense(a), Squares::new(b)?, L1::new(1e-9)?)?;
+    let steps = (WORK / entries.len()).clamp(10, 500);
+    let (mut step, mut sum) = (f64::INFINITY, f64::INFINITY);
+    for _ in 0..ROUNDS {
+        step = step.min(seconds_a_step(&lasso, steps)?);
+        let began = Instant::now();
+        for _ in 0..steps {
+            black_box(plain_sum(black_box(&entries)));
+        }
+        sum = sum.min(began.elapsed().as_secs_f64() / steps as f64);
+    }
+    println!(
+        "{:14} {:7} {:8.1} {:8.1} {:14.4} {:9.0}%",
+        format!("{rows}×{cols}"),
+        rayon::current_num_threads(),
+        1e6 * step,
+        1e6 * sum,
+        1e9 * step / entries.len() as f64,
+        100.0 * sum / step
+    );
+    Ok(())
+}
+
+fn seconds_a_step(lasso: &Problem, steps: usize) -> proxbench::Result<f64> {
+    let fista: Builtin = "fista:mu0=0.125".parse()?;
+    let benchmark = Benchmark::new()
+        .solver(fista)
+        .checkpoints([])
+        .optimum(0.0)
+        .max_iter(steps + 1);
+    let results = benchmark.run("step", lasso)?;
+    Ok(results
+        .rows()
+        .map(|row| row.seconds / (row.iter - 1) as f64)
+        .sum())
+}
+
+/// In the widest vectors of the processor, shared among the threads.
+fn plain_sum(entries: &[f64]) -> f64 {
+    let sum_of = |part: &[f64]| {
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                let mut sums = [0.0; 64];
+                for block in part.as_chunks::<64>().0 {
+                    sums = std::array::from_fn(|lane| sums[lane] + block[lane]);
+                }
+                sums.iter().sum::<f64>()
+            },
+        )
+    };
+    entries
+        .par_chunks(entries.len().div_ceil(rayon::current_num_threads()))
+        .map(sum_of)
+        .sum()
+}

@@ -3,6 +3,9 @@
 //!
 //! All three start from μ = 10/L̃, with L̃ estimated between two random points, and halve μ until
 //! the non-monotone test (38) holds: f may lie as high as the largest of its last few values.
+//!
+//! That test looks at f alone, and can let the iterates circle for ever. So if F has not fallen in
+//! a hundred steps, the next ten must pass the monotone test.
 
 use super::parameters::{BETA, Kind, L0, MU0, Parameter, Parameters};
 use super::parts::continuation::{self, CONTINUATION};
@@ -16,6 +19,9 @@ use super::registry::{Entry, Need};
 use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::{Random, vector};
+
+const STEPS_BETWEEN_LOOKS: usize = 100;
+const MONOTONE_STEPS: usize = 10;
 
 const WINDOW: Parameter = Parameter::new(
     "window",
@@ -67,6 +73,10 @@ struct Fbs {
     length: StepLength,
     window: Window,
     last_gradient: Vec<f64>,
+    steps: usize,
+    /// The lowest F of those looked at.
+    lowest: f64,
+    monotone_until: usize,
 }
 
 fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<Box<dyn Solver>> {
@@ -88,6 +98,9 @@ fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<B
         length,
         window: Window::new(parameters.count(&WINDOW).unwrap_or(10)),
         last_gradient: vec![0.0; oracle.cols()],
+        steps: 0,
+        lowest: f64::INFINITY,
+        monotone_until: 0,
     }))
 }
 
@@ -107,6 +120,27 @@ fn estimate_lipschitz(oracle: &Oracle, prox: &mut ProxStep) -> Option<f64> {
 }
 
 impl Fbs {
+    /// How far above the monotone test's limit f may lie in this step.
+    fn slack(&mut self, oracle: &Oracle) -> f64 {
+        self.steps += 1;
+        if self.steps.is_multiple_of(STEPS_BETWEEN_LOOKS) {
+            let Point { x, image } = &self.momentum.current;
+            let objective = oracle.loss(image) + oracle.penalty(x);
+            if objective >= self.lowest {
+                self.monotone_until = self.steps + MONOTONE_STEPS;
+            }
+            self.lowest = self.lowest.min(objective);
+        }
+        // The test counts this call of f.
+        let value = oracle.problem.loss().value(&self.prox.base.image);
+        let highest = self.window.push(value);
+        if self.steps < self.monotone_until {
+            0.0
+        } else {
+            highest - value
+        }
+    }
+
     /// The rule (33), from the last step and the change of the gradient along it. Without a
     /// positive curvature, μ stays.
     fn adapt_step(&mut self) {
@@ -147,9 +181,7 @@ impl Solver for Fbs {
         } else {
             self.prox.take(oracle, self.length.mu);
         }
-        // The test counts this call of f.
-        let value = oracle.problem.loss().value(&self.prox.base.image);
-        let slack = self.window.push(value) - value;
+        let slack = self.slack(oracle);
         self.prox.backtrack(oracle, &mut self.length, slack)?;
         self.momentum.advance(t, &mut self.prox.trial);
         if accelerates && self.prox.went_uphill(self.x(), &self.momentum.previous.x) {

@@ -4,13 +4,12 @@ use super::{Kept, Solver};
 use crate::linalg::vector;
 use crate::problem::{Bounds, Problem};
 
-/// Buffers for the measurements of one run, and its best lower bound so far.
+/// Buffers for the measurements of one run.
 pub struct Workspace {
     image: Vec<f64>,
     dual: Vec<f64>,
     gradient: Vec<f64>,
     subgradient: Vec<f64>,
-    lower_bound: Option<f64>,
 }
 
 impl Workspace {
@@ -20,7 +19,6 @@ impl Workspace {
             dual: vec![0.0; problem.rows()],
             gradient: vec![0.0; problem.cols()],
             subgradient: vec![0.0; problem.cols()],
-            lower_bound: None,
         }
     }
 }
@@ -100,19 +98,13 @@ impl<'a> Probe<'a> {
         }
     }
 
-    /// This objective value and the best lower bound of the run, if the problem has a dual.
+    /// The bounds from this iterate alone, so that anyone can check them from x.
     pub fn bounds(&mut self) -> Option<Bounds> {
-        let found = self.kept.lower_bound.or_else(|| {
+        let lower = self.kept.lower_bound.or_else(|| {
             self.find_gradient();
             let Workspace { dual, gradient, .. } = self.workspace;
             self.problem.dual_value(dual, gradient)
         })?;
-        let lower = self
-            .workspace
-            .lower_bound
-            .unwrap_or(f64::NEG_INFINITY)
-            .max(found);
-        self.workspace.lower_bound = Some(lower);
         Some(Bounds {
             lower,
             upper: self.objective,

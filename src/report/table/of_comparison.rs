@@ -129,10 +129,22 @@ pub fn tally<'a>(findings: impl Iterator<Item = &'a Finding>) -> String {
     counts.collect::<Vec<_>>().join(", ")
 }
 
+/// The solvers that have this finding's note.
+fn sharing_the_reason(findings: &[Finding], one: &Finding) -> String {
+    let alike = findings.iter().filter(|finding| finding.note == one.note);
+    let mut solvers: Vec<&str> = alike
+        .map(|finding| finding.expected.solver.as_str())
+        .collect();
+    solvers.dedup();
+    solvers.join(", ")
+}
+
 fn notes(comparison: &Comparison) -> Vec<String> {
     let findings = &comparison.findings;
     let mut notes = vec![tally(findings.iter()) + "."];
-    for finding in findings {
+    let mut in_order: Vec<&Finding> = findings.iter().collect();
+    in_order.sort_by_key(|finding| (finding.expected.metric, finding.expected.checkpoint));
+    for finding in in_order {
         let (cell, verdict) = (&finding.expected, finding.verdict);
         let beside = |what: String| {
             format!(
@@ -159,10 +171,13 @@ fn notes(comparison: &Comparison) -> Vec<String> {
             verdict,
             Verdict::Explained | Verdict::Differs | Verdict::Unlike
         ) && !finding.note.is_empty();
-        for note in line
-            .into_iter()
-            .chain(has_reason.then(|| format!("{}: {}", cell.solver, finding.note)))
-        {
+        for note in line.into_iter().chain(has_reason.then(|| {
+            format!(
+                "{}: {}",
+                sharing_the_reason(findings, finding),
+                finding.note
+            )
+        })) {
             if !notes.contains(&note) {
                 notes.push(note);
             }

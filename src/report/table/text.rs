@@ -32,10 +32,13 @@ impl Table {
         };
         let mut lines = self.caption.clone();
         lines.extend((!lines.is_empty()).then(String::new));
-        if !self.groups.is_empty() {
-            lines.push(self.group_line(&widths, |group| &group.title));
-            lines.push(self.group_line(&widths, |group| &group.value));
-        }
+        let titles = self.group_line(&widths, |group| &group.title);
+        let values = self.group_line(&widths, |group| &group.value);
+        lines.extend(
+            [titles, values]
+                .into_iter()
+                .filter(|line| !line.trim().is_empty()),
+        );
         lines.push(line(&mut self.columns.iter().map(|column| &column.head)));
         lines.push("─".repeat(spanned(&widths)));
         lines.extend(self.rows.iter().map(|row| line(&mut row.iter())));

@@ -2,15 +2,18 @@
 //!
 //! With the signs σ of the active coordinates fixed, the objective is a quadratic, and a Newton
 //! step solves G·d = −(gradient + λσ). A coordinate that reaches zero on the way leaves; those whose
-//! gradient exceeds λ enter. The Cholesky factor of the active columns is updated, not rebuilt, and
-//! they are kept independent: a dependent column enters by pushing another out.
+//! gradient exceeds λ enter. The Cholesky factor of the active columns is updated, not rebuilt.
+//!
+//! Dependent columns need no case of their own. The factor is that of G with its diagonal raised a
+//! little, so the step runs far along a combination that leaves Ax as it is, until a column leaves.
 
 use super::gram::Gram;
 use crate::linalg::cholesky::UpdatedCholesky;
 use crate::linalg::vector;
 
-/// A column is dependent if less than this share of its squared length is outside the others' span.
-const DEPENDENT: f64 = 1e-13;
+/// The share by which the diagonal is raised: just above the round-off of G. It slows the
+/// refinement of a solution by as little, and does not move it.
+const DAMPING: f64 = 1e-13;
 /// A gradient must exceed λ by this share for its coordinate to enter.
 const ENTRY_MARGIN: f64 = 1e-13;
 
@@ -23,36 +26,6 @@ pub struct ActiveSet {
     slopes: Vec<f64>,
     factor: UpdatedCholesky,
     direction: Vec<f64>,
-}
-
-/// The problem on the working set, as a correction to the point whose gradient is known exactly.
-struct Subproblem<'a> {
-    gram: &'a Gram,
-    lambda: f64,
-    x: &'a mut [f64],
-    /// The gradient at `seen`.
-    gradient: &'a mut [f64],
-    seen: Vec<f64>,
-}
-
-impl Subproblem<'_> {
-    fn refresh_gradient(&mut self) {
-        for (k, (&x, seen)) in self.x.iter().zip(&mut self.seen).enumerate() {
-            if x != *seen {
-                vector::add_scaled(self.gradient, x - *seen, self.gram.column(k));
-                *seen = x;
-            }
-        }
-    }
-
-    fn current_gradient(&self, k: usize) -> f64 {
-        let moves = self.x.iter().zip(&self.seen).map(|(x, seen)| x - seen);
-        self.gradient[k]
-            + moves
-                .zip(self.gram.column(k))
-                .map(|(step, g)| step * g)
-                .sum::<f64>()
-    }
 }
 
 impl ActiveSet {
@@ -69,78 +42,86 @@ impl ActiveSet {
         }
     }
 
-    /// Moves `x`, where the gradient is `gradient`, to the minimum.
+    /// Moves `x` to the minimum, and keeps `gradient` that of x.
     pub fn solve(&mut self, gram: &Gram, lambda: f64, x: &mut [f64], gradient: &mut [f64]) {
-        let seen = x.to_vec();
-        let size = x.len();
-        let problem = &mut Subproblem {
-            gram,
-            lambda,
-            x,
-            gradient,
-            seen,
-        };
-        self.read_slopes(problem);
-        for (k, is_active) in self.membership(size).into_iter().enumerate() {
-            if problem.x[k] != 0.0 && !is_active {
-                self.admit(problem, k, problem.x[k].signum());
+        for k in self.inactive(x.len()) {
+            match gram.column(k)[k] {
+                0.0 => x[k] = 0.0,
+                _ if x[k] != 0.0 => self.admit(gram, k, x[k].signum()),
+                _ => {}
             }
         }
-        self.descend(problem);
+        self.descend(gram, lambda, x, gradient);
         let mut batch = 4;
         // Each round lowers the objective, so only round-off could use up this many.
-        for _ in 0..10 * size {
-            problem.refresh_gradient();
-            let is_active = self.membership(size);
-            let excess = |k: usize| problem.gradient[k].abs() - lambda;
-            let mut entering: Vec<(f64, usize)> = (0..size)
-                .filter(|&k| !is_active[k] && excess(k) > ENTRY_MARGIN * lambda)
-                .map(|k| (excess(k) / gram.column(k)[k].sqrt(), k))
+        for _ in 0..10 * x.len() {
+            let excess = |k: usize| {
+                (gradient[k].abs() - (1.0 + ENTRY_MARGIN) * lambda) / gram.column(k)[k].sqrt()
+            };
+            let inactive = self.inactive(x.len()).into_iter();
+            let mut entering: Vec<(f64, usize)> = inactive
+                .map(|k| (excess(k), k))
+                .filter(|&(excess, _)| excess > 0.0)
                 .collect();
+            if entering.is_empty() {
+                break;
+            }
             entering.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-            self.read_slopes(problem);
-            let mut admitted = Vec::new();
+            entering.truncate(batch);
             for &(_, k) in &entering {
-                if admitted.len() < batch && self.admit(problem, k, -problem.gradient[k].signum()) {
-                    admitted.push(k);
-                }
+                self.admit(gram, k, -gradient[k].signum());
             }
-            if admitted.is_empty() {
-                break;
-            }
-            self.descend(problem);
-            let stayed = admitted.iter().filter(|&&k| problem.x[k] != 0.0).count();
-            if stayed == 0 && batch == 1 {
-                break;
-            }
-            batch = if 4 * stayed >= 3 * batch {
-                2 * batch
-            } else {
-                stayed.max(1)
+            self.descend(gram, lambda, x, gradient);
+            // More enter at once while most of them stay.
+            batch = match entering.iter().filter(|&&(_, k)| x[k] != 0.0).count() {
+                0 if batch == 1 => break,
+                stayed if 4 * stayed >= 3 * batch => 2 * batch,
+                stayed => stayed.max(1),
             };
         }
     }
 
-    fn membership(&self, size: usize) -> Vec<bool> {
+    fn inactive(&self, size: usize) -> Vec<usize> {
         let mut is_active = vec![false; size];
         for &k in &self.active {
             is_active[k] = true;
         }
-        is_active
+        (0..size).filter(|&k| !is_active[k]).collect()
     }
 
-    fn read_slopes(&mut self, problem: &Subproblem) {
-        let slope = |(&k, sign): (&usize, &f64)| problem.gradient[k] + problem.lambda * sign;
+    fn admit(&mut self, gram: &Gram, k: usize, sign: f64) {
+        let (column, solved) = (gram.column(k), &mut self.direction);
+        solved.clear();
+        solved.extend(self.active.iter().map(|&i| column[i]));
+        self.factor.forward(solved);
+        let pivot = (1.0 + DAMPING) * column[k] - vector::norm_squared(solved);
+        self.factor.push(solved, pivot.max(DAMPING * column[k]));
+        self.active.push(k);
+        self.signs.push(sign);
+    }
+
+    /// Newton steps, each cut short where a coordinate leaves, until one is whole.
+    fn descend(&mut self, gram: &Gram, lambda: f64, x: &mut [f64], gradient: &mut [f64]) {
+        let before: Vec<(usize, f64)> = self.active.iter().map(|&k| (k, x[k])).collect();
+        let slope = |(&k, sign): (&usize, &f64)| gradient[k] + lambda * sign;
         self.slopes.clear();
         self.slopes
             .extend(self.active.iter().zip(&self.signs).map(slope));
-    }
-
-    fn release(&mut self, i: usize, x: &mut [f64]) {
-        x[self.active.remove(i)] = 0.0;
-        self.signs.remove(i);
-        self.slopes.remove(i);
-        self.factor.remove(i);
+        loop {
+            self.direction.clear();
+            self.direction
+                .extend(self.slopes.iter().map(|slope| -slope));
+            self.factor.forward(&mut self.direction);
+            self.factor.backward(&mut self.direction);
+            let blocked = self.first_zero(x).filter(|&(length, _)| length < 1.0);
+            self.advance(x, blocked);
+            if blocked.is_none() {
+                break;
+            }
+        }
+        for (k, before) in before {
+            vector::add_scaled(gradient, x[k] - before, gram.column(k));
+        }
     }
 
     /// How far x can move along `direction` until a coordinate reaches zero, and which one.
@@ -151,97 +132,21 @@ impl ActiveSet {
             .min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    /// Moves along `direction`, and releases `blocking` and any other coordinate that is left at zero
-    /// and heading out.
-    fn advance(&mut self, x: &mut [f64], length: f64, blocking: Option<usize>) {
+    /// Moves along `direction`, all the way unless blocked, and releases each coordinate that is
+    /// then at zero and not heading away from it.
+    fn advance(&mut self, x: &mut [f64], blocked: Option<(f64, usize)>) {
+        let (length, blocking) = blocked.map_or((1.0, None), |(length, i)| (length, Some(i)));
+        vector::scale(&mut self.slopes, 1.0 - length);
         for i in (0..self.active.len()).rev() {
             let (k, sign) = (self.active[i], self.signs[i]);
             x[k] += length * self.direction[i];
-            if Some(i) == blocking || (x[k] * sign <= 0.0 && self.direction[i] * sign < 0.0) {
-                self.release(i, x);
-            }
-        }
-    }
-
-    /// Newton steps, each cut short where a coordinate leaves, until one is whole.
-    fn descend(&mut self, problem: &mut Subproblem) {
-        loop {
-            self.direction.clear();
-            self.direction
-                .extend(self.slopes.iter().map(|slope| -slope));
-            self.factor.forward(&mut self.direction);
-            self.factor.backward(&mut self.direction);
-            let Some((length, i)) = self
-                .first_zero(problem.x)
-                .filter(|&(length, _)| length < 1.0)
-            else {
-                self.advance(problem.x, 1.0, None);
-                break;
-            };
-            vector::scale(&mut self.slopes, 1.0 - length);
-            self.advance(problem.x, length, Some(i));
-        }
-        for i in (0..self.active.len()).rev() {
-            if problem.x[self.active[i]] == 0.0 {
-                self.release(i, problem.x);
-            }
-        }
-    }
-
-    /// Makes coordinate k active with this sign, if that helps. Says whether it did.
-    fn admit(&mut self, problem: &mut Subproblem, k: usize, sign: f64) -> bool {
-        let column = problem.gram.column(k);
-        loop {
-            let slope = problem.current_gradient(k) + problem.lambda * sign;
-            self.direction.clear();
-            self.direction
-                .extend(self.active.iter().map(|&i| column[i]));
-            self.factor.forward(&mut self.direction);
-            let pivot = column[k] - vector::norm_squared(&self.direction);
-            if pivot > DEPENDENT * column[k] {
-                self.factor.push(&self.direction, pivot);
-                self.active.push(k);
-                self.signs.push(sign);
-                self.slopes.push(slope);
-                return true;
-            }
-            if !self.exchange(problem, k, sign, slope) {
-                return false;
-            }
-        }
-    }
-
-    /// Column k is a combination u of the active ones, so trading it against them leaves Ax as it is.
-    /// Trades, in the direction that lowers ‖x‖₁, until a coordinate reaches zero. Returns true if
-    /// that was an active one, which makes room for k.
-    fn exchange(&mut self, problem: &mut Subproblem, k: usize, sign: f64, slope: f64) -> bool {
-        self.factor.backward(&mut self.direction);
-        let gain = -sign * (slope - vector::dot(&self.direction, &self.slopes));
-        let noise = ENTRY_MARGIN * problem.lambda * (1.0 + vector::norm_1(&self.direction));
-        let grows = gain > noise && vector::dot(&self.direction, &self.signs) * sign > 1.0;
-        let heading = if grows { sign } else { -sign };
-        vector::scale(&mut self.direction, -heading);
-        let room = if grows {
-            f64::INFINITY
-        } else {
-            problem.x[k].abs()
-        };
-        match self
-            .first_zero(problem.x)
-            .filter(|&(length, _)| length < room)
-        {
-            Some((length, i)) => {
-                problem.x[k] += heading * length;
-                self.advance(problem.x, length, Some(i));
-                true
-            }
-            None => {
-                if problem.x[k] != 0.0 {
-                    vector::scale(&mut self.direction, if grows { -1.0 } else { 1.0 });
-                    self.advance(problem.x, problem.x[k].abs(), None);
-                    problem.x[k] = 0.0;
-                }
-                false
+            let may_leave = blocking.is_none() || self.direction[i] * sign < 0.0;
+            if Some(i) == blocking || (may_leave && x[k] * sign <= 0.0) {
+                x[k] = 0.0;
+                self.active.remove(i);
+                self.signs.remove(i);
+                self.slopes.remove(i);
+                self.factor.remove(i);
             }
         }
     }

@@ -5,9 +5,9 @@ use crate::solver::{Oracle, Step};
 use crate::{Error, Result};
 
 /// At the optimum every step passes the test, so a μ that may grow needs a ceiling.
-const LARGEST_MU: f64 = 1e30;
+const LARGEST_MU: f64 = 1e100;
 /// One step may shrink μ by this factor, and try this often, before the solver has stalled.
-const MOST_SHRINKAGE: f64 = 1e-100;
+const MOST_SHRINKAGE: f64 = 1e-200;
 const MOST_BACKTRACKS: u32 = 10_000;
 
 /// μ, and the backtracks of the step under way.

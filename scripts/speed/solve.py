@@ -1,0 +1,122 @@
+"""Times `proxbench solve` beside celer, skglm and scikit-learn, and prints a table.
+
+    python scripts/speed/solve.py DATA_FOLDER --threads 2
+
+Each rival gets its best case: warmed up, its preferred layout, no loading, and the
+loosest tolerance at which it comes within 1e-8 of F*. proxbench must also prove that.
+"""
+
+import argparse
+import math
+import statistics
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import celer
+import numpy as np
+import scipy.sparse
+import skglm
+import sklearn
+from instances import Lasso, all_lassos, solve
+from sklearn import linear_model
+from threadpoolctl import threadpool_limits
+
+ACCURACY = 1e-8
+REPEATS = 7
+# A rival is given up once one fit takes this long and is still not accurate.
+PATIENCE_SECONDS = 3.0
+TOLERANCES = [10 ** (-k / 2) for k in range(-6, 33)]
+
+Fit = Callable[[float], Any]
+
+
+def rivals(lasso: Lasso) -> dict[str, Fit]:
+    """Each as a function from its tolerance to x. They divide the loss by m."""
+    A, b = lasso.A, lasso.b
+    common = {"alpha": lasso.rho / len(b), "fit_intercept": False}
+    is_sparse = scipy.sparse.issparse(A)
+
+    def descent(tol: float, gram: bool) -> Any:
+        model = linear_model.Lasso(
+            tol=tol, max_iter=20_000, precompute=gram, copy_X=False, **common
+        )
+        return model.fit(A, b, check_input=is_sparse).coef_
+
+    def lars(_: float) -> Any:
+        model = linear_model.LassoLars(
+            max_iter=20_000, fit_path=False, copy_X=A.shape[0] <= A.shape[1], **common
+        )
+        return model.fit(A, b).coef_
+
+    fits: dict[str, Fit] = {
+        "celer": lambda tol: celer.Lasso(tol=tol, **common).fit(A, b).coef_,
+        "skglm": lambda tol: skglm.Lasso(tol=tol, **common).fit(A, b).coef_,
+        "Lasso": lambda tol: descent(tol, gram=False),
+    }
+    if not is_sparse:
+        fits["LassoLars"] = lars
+        if A.shape[0] > A.shape[1]:
+            fits["Lasso (Gram)"] = lambda tol: descent(tol, gram=True)
+    return fits
+
+
+def timed(fit: Fit, tol: float) -> tuple[float, Any]:
+    began = time.perf_counter()
+    x = fit(tol)
+    return time.perf_counter() - began, np.ravel(x)
+
+
+def best_case(name: str, fit: Fit, lasso: Lasso, optimum: float) -> float:
+    """The best time at the loosest tolerance that is accurate; infinite if none is."""
+    fit(TOLERANCES[0])
+    for tol in TOLERANCES[:1] if name == "LassoLars" else TOLERANCES:
+        seconds, x = timed(fit, tol)
+        if lasso.objective(x) <= optimum * (1 + ACCURACY):
+            repeats = REPEATS if seconds < 1 else 1
+            return min(seconds, *(timed(fit, tol)[0] for _ in range(repeats)))
+        if seconds > PATIENCE_SECONDS:
+            break
+    return math.inf
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{1e3 * seconds:.1f}" if math.isfinite(seconds) else "–"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--threads", type=int, default=1)
+    parser.add_argument("--binary", type=Path, default="target/release/proxbench")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore")
+    sklearn.set_config(assume_finite=True, skip_parameter_validation=True)
+
+    columns = ["celer", "skglm", "Lasso", "Lasso (Gram)", "LassoLars"]
+    print(f"| instance | `auto` | {' | '.join(columns)} | fastest rival / `auto` |")
+    print("| --- |" + " ---: |" * (len(columns) + 2))
+    ratios = []
+    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(args.threads):
+        for lasso in all_lassos(args.binary, args.data, Path(scratch)):
+            options = ("--threads", args.threads)
+            runs = [solve(args.binary, lasso, *options) for _ in range(REPEATS + 1)]
+            own, optimum = min(run["seconds"] for run in runs), runs[0]["objective"]
+            times = {
+                name: best_case(name, fit, lasso, optimum)
+                for name, fit in rivals(lasso).items()
+            }
+            ratios.append(min(times.values()) / own)
+            cells = [milliseconds(times[c]) if c in times else "" for c in columns]
+            cells = [lasso.name, milliseconds(own), *cells, f"{ratios[-1]:.1f}"]
+            print(f"| {' | '.join(cells)} |", flush=True)
+    finite = [ratio for ratio in ratios if math.isfinite(ratio)]
+    mean = statistics.geometric_mean(finite)
+    print(f"\nGeometric mean of {len(finite)} ratios: {mean:.1f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,164 @@
+//! What a step and a backtrack cost, as `docs/solvers.md` lists it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::*;
+use crate::operator::Operator;
+use crate::solver::Method;
+use crate::solver::registry::SOLVERS;
+
+/// Products, and calls of f, ∇f and the prox.
+type Cost = [u64; 4];
+
+/// Checks each step after the second, by which momentum has begun. Gives the backtracks seen.
+#[track_caller]
+fn check(problem: &Problem, solver: &str, step: Cost, backtrack: Cost) -> u64 {
+    let totals = |record: &driver::Record| {
+        [
+            record.mult,
+            record.calls.f,
+            record.calls.gradient,
+            record.calls.prox,
+        ]
+    };
+    let mut seen = 0;
+    for pair in steps(problem, solver, 40).trace[2..].windows(2) {
+        let backtracks = u64::from(pair[1].step.backtracks);
+        let spent: Cost = std::array::from_fn(|k| totals(&pair[1])[k] - totals(&pair[0])[k]);
+        assert_eq!(
+            spent,
+            std::array::from_fn(|k| step[k] + backtracks * backtrack[k]),
+            "{solver}"
+        );
+        seen += backtracks;
+    }
+    seen
+}
+
+#[test]
+fn calls_agree_with_the_table_of_florea_and_vorobyov() {
+    let logistic = random_problem(2);
+    assert!(check(&logistic, "robust-fista", [2, 2, 1, 1], [2, 2, 1, 1]) > 0);
+    assert!(check(&logistic, "amgs", [4, 0, 2, 2], [3, 0, 2, 1]) > 0);
+    // The Huber loss curves more near the optimum, so FISTA backtracks late there.
+    let late: u64 = (0..8)
+        .map(|k| {
+            check(
+                &random_problem(6 * k + 1),
+                "fista",
+                [2, 2, 1, 1],
+                [1, 1, 0, 1],
+            )
+        })
+        .sum();
+    assert!(late > 0);
+}
+
+#[test]
+fn a_backtrack_of_fista_bktr_costs_one_product_only_for_a_quadratic_loss() {
+    assert!(check(&random_problem(0), "fista-bktr", [2, 2, 1, 1], [1, 2, 0, 1]) > 0);
+    assert!(check(&random_problem(2), "fista-bktr", [2, 2, 1, 1], [2, 2, 1, 1]) > 0);
+}
+
+#[test]
+fn methods_with_no_line_search_have_a_fixed_cost() {
+    let problem = random_problem(0);
+    for solver in ["fista-fixed", "greedy-fista", "adapgm", "sparsa", "admm"] {
+        check(&problem, solver, [2, 0, 1, 1], [0; 4]);
+    }
+    for solver in ["alm", "falm"] {
+        check(&problem, solver, [3, 0, 1, 1], [0; 4]);
+    }
+}
+
+#[test]
+fn a_regular_step_of_falm_costs_three_products_and_a_skipping_one_two() {
+    let trace = steps(&random_problem(0), "falm-s1", 400).trace;
+    let clean = trace.windows(2).filter(|pair| pair[1].step.backtracks == 0);
+    let mut costs: Vec<_> = clean
+        .map(|pair| (pair[1].step.mu_g == Some(0.0), pair[1].mult - pair[0].mult))
+        .collect();
+    costs.dedup();
+    assert_eq!(costs, [(false, 3), (true, 2)]);
+}
+
+/// Counts its own products, behind the back of the product's wrapper.
+struct Tallied(Stored, Arc<AtomicU64>);
+
+impl Operator for Tallied {
+    fn rows(&self) -> usize {
+        self.0.rows()
+    }
+
+    fn cols(&self) -> usize {
+        self.0.cols()
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        self.1.fetch_add(1, Ordering::Relaxed);
+        self.0.apply(x, out);
+    }
+
+    fn adjoint(&self, y: &[f64], out: &mut [f64]) {
+        self.1.fetch_add(1, Ordering::Relaxed);
+        self.0.adjoint(y, out);
+    }
+}
+
+#[test]
+fn no_solver_makes_a_product_that_is_not_counted() {
+    let (mut random, tally) = (Random::new(1), Arc::new(AtomicU64::new(0)));
+    let a = Tallied(
+        Stored::dense(random.normal_matrix(20, 50)),
+        Arc::clone(&tally),
+    );
+    let problem = Problem::new(
+        a,
+        Squares::new(random.normal_vector(20)).unwrap(),
+        L1::new(0.3).unwrap(),
+    )
+    .unwrap();
+    // L and the decomposition are the two things that are given.
+    problem.lipschitz().unwrap();
+    problem.gram_eigen().unwrap();
+    for entry in SOLVERS
+        .iter()
+        .filter(|entry| builtin(entry.name).check(&problem).is_ok())
+    {
+        tally.store(0, Ordering::Relaxed);
+        let run = steps(&problem, entry.name, 15);
+        let monitoring = if ["yall1", "admm"].contains(&entry.name) {
+            run.trace.len() as u64
+        } else {
+            0
+        };
+        assert_eq!(
+            tally.load(Ordering::Relaxed),
+            run.last().mult + monitoring,
+            "{}",
+            entry.name
+        );
+    }
+}
+
+#[test]
+fn a_slow_observer_is_neither_counted_nor_timed() {
+    let (problem, mut watching, began) = (random_problem(0), Duration::ZERO, Instant::now());
+    let watched = driver::run(&problem, &builtin("fista"), None, 20, &mut |probe| {
+        let looked = Instant::now();
+        probe.bounds();
+        probe.residual();
+        std::thread::sleep(Duration::from_millis(2));
+        watching += looked.elapsed();
+        None
+    });
+    // The two clocks cover separate spans, however slow the machine is.
+    assert!(watched.last().seconds + watching.as_secs_f64() <= began.elapsed().as_secs_f64());
+    let unwatched = steps(&problem, "fista", 20);
+    assert_eq!(
+        (watched.last().mult, watched.last().calls),
+        (unwatched.last().mult, unwatched.last().calls)
+    );
+}
