@@ -19,7 +19,7 @@ macro_rules! shipped {
 }
 
 /// The configs that are compiled in, by name.
-pub const SHIPPED: &[(&str, &str)] = shipped!["paper", "slides"];
+pub const SHIPPED: &[(&str, &str)] = shipped!["paper", "slides", "lecture", "robust-fista", "all-solvers", "field-guide", "covariance", "deblurring"];
 
 const LARGEST_CONFIG: u64 = 16 << 20;
 

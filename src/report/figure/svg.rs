@@ -233,7 +233,7 @@ fn curve(path: &str, style: usize) -> String {
 }
 
 fn entry_width(series: &Series) -> f64 {
-    42.0 + LETTER * series.name.chars().count().min(LONGEST_NAME) as f64
+    52.0 + LETTER * series.name.chars().count().min(LONGEST_NAME) as f64
 }
 
 /// The offset and the line of each entry of a legend that runs across this width.

@@ -1,0 +1,194 @@
+//! `data`, against a server on the loopback address that each test starts for itself.
+
+use std::io::{BufRead, BufReader, Cursor, Write};
+use std::net::TcpListener;
+
+use crate::support::*;
+
+/// Answers one request, and claims `missing` bytes more than it sends. Gives its address.
+fn serve(status: &'static str, body: Vec<u8>, missing: usize) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/file", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        let (mut stream, _) = listener.accept().unwrap();
+        BufReader::new(&stream)
+            .lines()
+            .map(Result::unwrap)
+            .take_while(|line| !line.is_empty())
+            .for_each(drop);
+        let head = format!(
+            "HTTP/1.1 {status}\r\nContent-Length: {}\r\n\r\n",
+            body.len() + missing
+        );
+        let _ = stream.write_all(&[head.as_bytes(), &body].concat());
+    });
+    url
+}
+
+/// Made-up digits of the right shape.
+fn digits(rows: usize) -> Vec<u8> {
+    let row = |i: usize| {
+        (0..64)
+            .map(|j| format!("{},", (i * j + i / 7) % 17))
+            .collect::<String>()
+            + &format!("{}\n", i % 10)
+    };
+    (0..rows).map(row).collect::<String>().into()
+}
+
+fn archive(entries: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in entries {
+        zip.start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+fn exported(place: &Place, arguments: &str) -> Vec<u8> {
+    place.ok(&format!("data export {arguments} exported.mat"));
+    std::fs::read(place.path("exported.mat")).unwrap()
+}
+
+#[test]
+fn a_download_is_checked_and_then_used() {
+    let place = Place::new();
+    place.ok(&format!(
+        "data fetch optdigits --url {}",
+        serve("200 OK", digits(3823), 0)
+    ));
+    assert_eq!(
+        place.snapshot("data").into_values().collect::<Vec<_>>(),
+        [digits(3823)]
+    );
+    assert!(
+        place
+            .ok("data list")
+            .out
+            .lines()
+            .any(|line| line.split_whitespace().take(2).eq(["optdigits", "1"]))
+    );
+    place.ok("bench optdigits --checkpoints 3 --max-iter 3 --out out");
+
+    place.write("data/optdigits.tra", "mine");
+    place.ok(&format!(
+        "data fetch optdigits --url {}",
+        serve("200 OK", digits(3823), 0)
+    ));
+    assert_eq!(place.read("data/optdigits.tra"), "mine");
+    place.ok(&format!(
+        "data fetch optdigits --force --url {}",
+        serve("200 OK", digits(3823), 0)
+    ));
+    assert_eq!(place.read("data/optdigits.tra").lines().count(), 3823);
+}
+
+#[test]
+fn a_broken_download_leaves_nothing_behind() {
+    let place = Place::new();
+    let good = exported(&place, "sparco9");
+    let half_good = archive(&[
+        ("set/spear_inst_1.mat", &good),
+        ("set/spear_inst_2.mat", &good[..400]),
+    ]);
+    for (set, url, cause) in [
+        (
+            "optdigits",
+            serve("200 OK", digits(3823), 10),
+            "the download failed",
+        ),
+        ("optdigits", serve("404 Not Found", Vec::new(), 0), "404"),
+        (
+            "optdigits",
+            serve("200 OK", digits(100), 0),
+            "not 3823 digits",
+        ),
+        (
+            "optdigits",
+            serve("200 OK", b"<html>Moved</html>".to_vec(), 0),
+            "is not the data set",
+        ),
+        (
+            "spear",
+            serve("200 OK", b"<html>Moved</html>".to_vec(), 0),
+            "is not the data set",
+        ),
+        ("spear", serve("200 OK", half_good, 0), "spear_inst_2.mat"),
+        (
+            "genes",
+            serve("200 OK", archive(&[("readme", b"")]), 0),
+            "none of its files",
+        ),
+        (
+            "genes",
+            serve("200 OK", archive(&[("Lymph.mat", &good)]), 0),
+            "Lymph.mat",
+        ),
+    ] {
+        place.refuses(&format!("data fetch {set} --url {url}"), 1, cause);
+        assert_eq!(std::fs::read_dir(place.path("data")).unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn no_entry_of_an_archive_lands_outside_the_data_folder() {
+    let place = Place::new();
+    let good = exported(&place, "sparco9");
+    let absolute = place.path("spear_inst_3.mat");
+    let entries = [
+        "../../spear_inst_1.mat",
+        "..\\spear_inst_2.mat",
+        absolute.to_str().unwrap(),
+        "../small.csv",
+    ];
+    let url = serve("200 OK", archive(&entries.map(|name| (name, &good[..]))), 0);
+    place.ok(&format!("data fetch spear --url {url}"));
+    assert_eq!(
+        (place.snapshot("data").len(), place.snapshot("").len()),
+        (3, 5)
+    );
+    assert_eq!(place.read("small.csv"), SMALL);
+}
+
+#[test]
+fn an_export_is_the_same_problem() {
+    let place = Place::new();
+    let objective = |instance: &str| {
+        [number(
+            &place.solve(&format!("{instance} --rho 0.01"))["objective"],
+        )]
+    };
+    assert_near(&objective("sparco3"), &[2.21669499795], 1e-8);
+    for file in ["s.mat", "s.h5"] {
+        place.ok(&format!("data export sparco3 {file}"));
+        assert_near(&objective(file), &[2.21669499795], 1e-10);
+    }
+}
+
+#[test]
+fn a_spear_file_replaces_the_stand_in_only_if_it_fits_the_paper() {
+    let place = Place::new();
+    let solve = || {
+        let outcome = place.ok("solve spear10 --json");
+        (
+            serde_json::from_str::<serde_json::Value>(&outcome.out).unwrap(),
+            outcome.err,
+        )
+    };
+    let (stand_in, _) = solve();
+    for (source, cause) in [("spear3", "6 nonzeros, not 18"), ("sparco9", "128×128")] {
+        place.write("data/spear_inst_10.mat", exported(&place, source));
+        let (result, note) = solve();
+        assert!(
+            result["provenance"] == "stand-in" && note.contains(cause),
+            "{note}"
+        );
+    }
+    place.write(
+        "data/spear_inst_10.mat",
+        exported(&place, "--seed 2 spear10"),
+    );
+    let (result, _) = solve();
+    assert!(result["provenance"] == "original" && result["objective"] != stand_in["objective"]);
+}

@@ -1,0 +1,14 @@
+//! The real binary, run as users run it.
+
+mod bad_input;
+mod batch;
+mod bench;
+mod compare;
+mod config;
+mod data;
+#[cfg(unix)]
+mod external;
+mod output;
+mod real_data;
+mod solve;
+mod support;
