@@ -110,8 +110,8 @@ impl Defaults {
     /// For a problem that is not convex, on which the relative residual may never fall.
     fn not_convex() -> Self {
         Self {
-            solver: "fasta",
-            solve_stop: Some((Rule::Combined, 1e-6)),
+            solver: "fbs-accelerated",
+            solve_stop: Some((Rule::Combined, 1e-4)),
             ..Self::field_guide()
         }
     }

@@ -115,10 +115,13 @@ impl Spec {
     pub const MODIFIERS: &[&str] = &[
         "intercept",
         "standardize",
+        "l1_ratio",
         "weights",
         "groups",
         "lower",
         "upper",
+        "rank",
+        "blur",
     ];
 
     /// Refuses what is wrong whatever the data, before any is read.

@@ -20,6 +20,13 @@ fn both_kinds(a: &DenseMatrix) -> [Stored; 2] {
     [Stored::dense(a.clone()), Stored::sparse(sparse_copy(a))]
 }
 
+/// AAᵀy.
+fn there_and_back(a: &dyn Operator, y: &[f64]) -> Vec<f64> {
+    let mut back = vec![0.0; a.cols()];
+    a.adjoint(y, &mut back);
+    image_of(a, &back)
+}
+
 fn swept(a: &dyn Operator, y: &[f64]) -> [Vec<f64>; 3] {
     let mut outputs = [a.cols(), a.cols(), a.rows()].map(|len| vec![f64::NAN; len]);
     let map = |first: usize, gradient: &[f64], p: &mut [f64]| {
@@ -61,13 +68,64 @@ proptest! {
             check_adjoint(a).unwrap();
             if let Some(bound) = a.frame_bound() {
                 let mut y = Random::new(1).normal_vector(len);
-                let mut back = vec![0.0; a.cols()];
-                a.adjoint(&y, &mut back);
+                let found = there_and_back(a, &y);
                 vector::scale(&mut y, bound);
-                assert_close(&image_of(a, &back), &y, 1e-12);
+                assert_close(&found, &y, 1e-12);
             }
         }
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    #[test]
+    fn operators_on_images_and_matrices_have_their_adjoints(
+        height in 1..20usize, width in 1..20usize, seed: u64
+    ) {
+        let (mut random, len) = (Random::new(seed), height * width);
+        let kernel = random.normal_matrix(height.min(3), width.min(2));
+        let wavelets = || ImageWavelets::new(height, width, 3);
+        let [real, imag] = [seed, !seed].map(|seed| thinned(height, width, seed));
+        let dense = |part: &DenseMatrix| Matrix::Dense(part.clone());
+        let sparse = |part: &DenseMatrix| Matrix::Sparse(sparse_copy(part));
+        let operators: [&dyn Operator; 9] = [
+            &wavelets(),
+            &Blurred::new(Blur::new(height, width, &kernel), wavelets()),
+            &GradientAdjoint { height, width },
+            &Sampling { places: random.subset(len, height), len },
+            &PartialFourier::new(len, random.subset(len, width)),
+            &Lifted::new(&real, &imag),
+            &Columnwise::new(dense(&real), None, 3),
+            &Columnwise::new(dense(&real), Some(dense(&imag)), 4),
+            &Columnwise::new(sparse(&real), Some(sparse(&imag)), 4),
+        ];
+        for a in operators {
+            check_adjoint(a).unwrap();
+            let y = random.normal_vector(a.rows());
+            if let Some(bound) = a.frame_bound() {
+                let scaled: Vec<f64> = y.iter().map(|y| bound * y).collect();
+                assert_close(&there_and_back(a, &y), &scaled, 1e-12);
+            }
+            if let Some(solver) = a.row_solver() {
+                let mut u = y.clone();
+                solver.solve(0.7, &mut u);
+                let pulled = there_and_back(a, &u);
+                vector::add_scaled(&mut u, 0.7, &pulled);
+                assert_close(&u, &y, 1e-12);
+            }
+        }
+        let x = random.normal_vector(4 * width);
+        assert_close(&image_of(operators[8], &x), &image_of(operators[7], &x), 1e-13);
+    }
+}
+
+#[test]
+fn fourier_rows_follow_the_definition() {
+    // The signal i at time 1 of 4 has the coefficients i·exp(−2πik/4)/2.
+    let x = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0];
+    let found = image_of(&PartialFourier::new(4, vec![1, 2]), &x);
+    assert_close(&found, &[0.5, 0.0, 0.0, -0.5], 1e-15);
 }
 
 #[test]

@@ -192,16 +192,27 @@ impl Table {
 
     /// Whether the solvers of `order` need ever more iterations, as they did there.
     fn order_finding(&self, subject: &Subject, is_same_data: bool) -> Option<Finding> {
-        let iterations = |solver: &String| {
+        let iterations = |solver| {
             Some((
-                subject.mean(solver, Checkpoint::Final, Metric::Iter)?.0,
-                solver.clone(),
+                subject.mean(solver, Checkpoint::Final, Metric::Iter)?,
+                solver,
             ))
         };
-        let mut measured: Vec<(f64, String)> =
-            self.order.iter().map(iterations).collect::<Option<_>>()?;
-        measured.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let measured: Vec<String> = measured.into_iter().map(|(_, solver)| solver).collect();
+        let solvers = self.order.iter().map(String::as_str);
+        let mut measured: Vec<((f64, bool), &str)> =
+            solvers.map(iterations).collect::<Option<_>>()?;
+        measured.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        let is_tied_at_limit = measured
+            .windows(2)
+            .any(|pair| pair[0].0 == pair[1].0 && !pair[0].0.1);
+        let measured: Vec<&str> = measured.into_iter().map(|(_, solver)| solver).collect();
+        let (verdict, note) = match measured == self.order {
+            true if is_tied_at_limit => (
+                Verdict::NotJudged,
+                "solvers that stop at the iteration limit have no order",
+            ),
+            agrees => (Verdict::of(agrees, is_same_data), ""),
+        };
         Some(Finding {
             expected: Expected {
                 solver: self.order.first()?.clone(),
@@ -210,10 +221,10 @@ impl Table {
                 printed: self.order.join(" ≤ "),
                 reached: true,
             },
-            verdict: Verdict::of(measured == self.order, is_same_data),
+            verdict,
             measured: measured.join(" ≤ "),
             reached: true,
-            note: String::new(),
+            note: note.to_owned(),
         })
     }
 

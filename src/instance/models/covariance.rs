@@ -38,12 +38,45 @@ pub fn of_observations(mut table: DenseMatrix) -> DenseMatrix {
     gemm::multiply(View::of(&table).t(), View::of(&table))
 }
 
+/// Divides each entry (i, j) by scales[i]·scales[j].
+pub fn divided(matrix: &DenseMatrix, scales: &[f64]) -> DenseMatrix {
+    let entry = |i, j| matrix.get(i, j) / (scales[i] * scales[j]);
+    DenseMatrix::from_fn(scales.len(), scales.len(), entry)
+}
+
+/// The standard deviation of each variable, or 1 for a constant one.
+pub fn deviations(s: &DenseMatrix) -> Vec<f64> {
+    let variances = (0..s.rows()).map(|i| s.get(i, i));
+    variances
+        .map(|variance| if variance > 0.0 { variance.sqrt() } else { 1.0 })
+        .collect()
+}
+
+/// What each variable is divided by: its deviation with `--standardize`, and else 1.
+fn scales(s: &DenseMatrix, draft: &mut Draft) -> Vec<f64> {
+    let deviations = deviations(s);
+    if draft.spec.standardize {
+        return deviations;
+    }
+    let spread =
+        vector::norm_inf(&deviations) / deviations.iter().copied().fold(f64::INFINITY, f64::min);
+    if spread > 10.0 {
+        draft.notes.push(format!(
+            "the variables' deviations differ by a factor of {spread:.0}, which slows every solver; --standardize evens them out"
+        ));
+    }
+    vec![1.0; s.rows()]
+}
+
 pub fn pose(s: DenseMatrix, rho: Option<f64>, mut draft: Draft) -> Result<Instance> {
-    draft.accept_only(&["rho"])?;
+    draft.accept_only(&["rho", "standardize"])?;
     let rho = draft.positive_rho(rho)?;
     let s = Matrix::Dense(s);
     check_symmetric(&s, "a covariance matrix")?;
     let (side, s) = (s.rows(), s.into_dense());
+    draft.content.add_dense(&s);
+    let scales = scales(&s, &mut draft);
+    let s = divided(&s, &scales);
     let ridged = DenseMatrix::from_fn(side, side, |i, j| s.get(i, j) + rho * f64::from(i == j));
     if symmetric::log_det(&ridged).is_none() {
         return Err(Error::data(
@@ -60,11 +93,13 @@ pub fn pose(s: DenseMatrix, rho: Option<f64>, mut draft: Draft) -> Result<Instan
     });
     let problem = Problem::new(Identity(side * side), LogDet::new(&s), L1::new(rho)?)?
         .starting_at(start.values())?;
-    draft.content.add_dense(&s);
-    let formula = format!(
+    let mut formula = format!(
         "−log det X + ⟨S, X⟩ + ρ‖X‖₁ for a {side}×{side} X, ρ = {}",
         number(rho)
     );
+    if draft.spec.standardize {
+        formula += ", variables standardised";
+    }
     let mut instance = draft.finish(formula, problem);
     instance.defaults = Defaults {
         checkpoints: Vec::new(),
@@ -75,7 +110,7 @@ pub fn pose(s: DenseMatrix, rho: Option<f64>, mut draft: Draft) -> Result<Instan
         max_iter: 10_000,
     };
     instance.answer = Box::new(move |x| {
-        let x = symmetric::part_of(x, side);
+        let x = divided(&symmetric::part_of(x, side), &scales);
         let edges: usize = (0..side).map(|j| vector::nonzeros(&x.column(j)[..j])).sum();
         Answer {
             facts: vec![("edges", edges as f64)],

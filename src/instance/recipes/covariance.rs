@@ -4,7 +4,6 @@ use super::{Order, Recipe};
 use crate::instance::catalogue::{DataSet, is_gene_file};
 use crate::instance::models::{covariance, real_dense};
 use crate::instance::{Instance, Provenance, file};
-use crate::linalg::DenseMatrix;
 use crate::{Error, Result};
 
 pub const COVARIANCE: Recipe = Recipe {
@@ -72,7 +71,6 @@ fn chain(order: Order) -> Result<Instance> {
     }
     // As for the genes, S holds correlations.
     let s = covariance::of_observations(draws);
-    let correlation = |i, j| s.get(i, j) / (s.get(i, i) * s.get(j, j)).sqrt();
-    let s = DenseMatrix::from_fn(s.rows(), s.cols(), correlation);
+    let s = covariance::divided(&s, &covariance::deviations(&s));
     covariance::pose(s, Some(RHO), order.draft())
 }

@@ -1,19 +1,46 @@
+use std::sync::Arc;
+
 use proptest::prelude::*;
 
 use super::*;
-use crate::linalg::Random;
+use crate::linalg::{Matrix, Random, symmetric};
+use crate::operator::Columnwise;
 use crate::testing::{assert_close, seeded};
 
 const SIZE: usize = 12;
 
 fn losses(random: &mut Random) -> Vec<Box<dyn Loss>> {
-    let labels = (0..SIZE).map(|_| random.sign()).collect();
+    let labels = || (0..SIZE).map(|i| f64::from(i % 3 == 0)).collect();
+    let mut symmetric = || symmetric::part_of(&random.normal_vector(16), 4);
+    let (s, w) = (symmetric(), Matrix::Dense(symmetric()));
+    let logistic = || Logistic::new(labels()).unwrap();
+    let hinge = || Smoothed::hinge(labels(), 0.5).unwrap();
     vec![
         Box::new(Squares::new(random.normal_vector(SIZE)).unwrap()),
         Box::new(Huber::new(random.normal_vector(SIZE), 0.1).unwrap()),
         Box::new(Huber::new(random.normal_vector(SIZE), 5.0).unwrap()),
-        Box::new(Logistic::new(labels).unwrap()),
+        Box::new(logistic()),
+        Box::new(hinge()),
+        Box::new(WithIntercept::new(Arc::new(logistic()))),
+        Box::new(WithIntercept::new(Arc::new(hinge()))),
+        Box::new(Smoothed::absolute(random.normal_vector(SIZE), 0.5).unwrap()),
+        Box::new(LogSumExp::new(random.normal_vector(SIZE)).unwrap()),
+        Box::new(SvmDual { features: SIZE }),
+        Box::new(LogDet::new(&s)),
+        Box::new(Factorization::new(random.normal_matrix(4, 3), 2)),
+        Box::new(QuadraticForm::new(Arc::new(Columnwise::new(w, None, 3)))),
     ]
+}
+
+/// A random point well inside the domain of the loss.
+fn point(loss: &dyn Loss, random: &mut Random) -> Vec<f64> {
+    let mut z = random.normal_vector(loss.size());
+    if let Some(s) = loss.covariance() {
+        z.iter_mut()
+            .step_by(s.rows() + 1)
+            .for_each(|diagonal| *diagonal += 60.0);
+    }
+    z
 }
 
 fn gradient_of(loss: &dyn Loss, z: &[f64]) -> Vec<f64> {
@@ -36,7 +63,7 @@ proptest! {
     fn gradients_match_differences(seed: u64) {
         let mut random = Random::new(seed);
         for loss in losses(&mut random) {
-            let (z, d) = (random.normal_vector(loss.size()), random.normal_vector(loss.size()));
+            let (z, d) = (point(&*loss, &mut random), random.normal_vector(loss.size()));
             let rise = loss.value(&moved(&z, 1e-6, &d)) - loss.value(&moved(&z, -1e-6, &d));
             assert_close(&[rise / 2e-6], &[vector::dot(&gradient_of(&*loss, &z), &d)], 1e-6);
         }
@@ -46,12 +73,12 @@ proptest! {
     fn bregman_distances_follow_their_definition(seed: u64, digits in -1.0..5.0f64) {
         let mut random = Random::new(seed);
         for loss in losses(&mut random) {
-            let (z, d) = (random.normal_vector(loss.size()), random.normal_vector(loss.size()));
+            let (z, d) = (point(&*loss, &mut random), random.normal_vector(loss.size()));
             let length = 0.1f64.powf(digits);
             let (to, gradient) = (moved(&z, length, &d), gradient_of(&*loss, &z));
             let defined = loss.value(&to) - loss.value(&z) - length * vector::dot(&gradient, &d);
             let found = loss.bregman(&to, &z, &gradient);
-            assert_close(&[found], &[defined], 1e-12);
+            assert_close(&[found], &[defined], 1e-12 * (1.0 + loss.value(&z).abs() / 100.0));
             if let Some(smoothness) = loss.smoothness() {
                 let bound = 0.5 * smoothness * vector::distance_squared(&to, &z);
                 prop_assert!(found <= bound * (1.0 + 1e-9));
@@ -63,7 +90,7 @@ proptest! {
     fn conjugates_meet_fenchel_young_at_the_gradient(seed: u64) {
         let mut random = Random::new(seed);
         for loss in losses(&mut random) {
-            let z = random.normal_vector(loss.size());
+            let z = point(&*loss, &mut random);
             let u = gradient_of(&*loss, &z);
             if let Some(conjugate) = loss.conjugate(&u) {
                 assert_close(&[loss.value(&z) + conjugate], &[vector::dot(&u, &z)], 1e-12);
@@ -91,6 +118,38 @@ fn logistic_loss_does_not_overflow() {
     assert_eq!(gradient_of(&loss, &[-1000.0]), [-1.0]);
     assert_eq!(loss.value(&[1000.0]), 0.0);
     assert_eq!(loss.bregman(&[1000.0], &[-1000.0], &[-1.0]), 1000.0);
+}
+
+#[test]
+fn log_sum_exp_does_not_overflow() {
+    let loss = LogSumExp::new(vec![0.0; 2]).unwrap();
+    assert_eq!(loss.value(&[1000.0, -1000.0]), 1000.0);
+    assert_eq!(gradient_of(&loss, &[1000.0, -1000.0]), [1.0, 0.0]);
+    assert_eq!(
+        loss.bregman(&[0.0, 5.0], &[0.0, -1000.0], &[1.0, 0.0]),
+        loss.value(&[0.0, 5.0])
+    );
+}
+
+#[test]
+fn log_det_is_infinite_outside_its_domain() {
+    let loss = LogDet::new(&DenseMatrix::zeros(2, 2));
+    let inside = [1.0, 0.0, 0.0, 1.0];
+    // The second has a positive determinant.
+    for outside in [[1.0, 2.0, 2.0, 1.0], [-1.0, 0.0, 0.0, -1.0], [f64::NAN; 4]] {
+        assert_eq!(loss.value(&outside), f64::INFINITY);
+        let rise = loss.bregman(&outside, &inside, &gradient_of(&loss, &inside));
+        assert!(!rise.is_finite());
+    }
+}
+
+#[test]
+fn the_intercept_of_constant_scores_is_the_log_odds() {
+    let loss = Logistic::new(vec![1.0, 1.0, 1.0, -1.0]).unwrap();
+    let loss = WithIntercept::new(Arc::new(loss));
+    for score in [0.0, -2.0, 1e6] {
+        assert_close(&[loss.intercept(&[score; 4])], &[3_f64.ln() - score], 1e-14);
+    }
 }
 
 #[test]

@@ -1,15 +1,55 @@
+use std::sync::Arc;
+
 use proptest::prelude::*;
 
 use super::*;
 use crate::linalg::{Random, vector};
 use crate::testing::{assert_close, seeded};
 
-const SIZE: usize = 12;
+const SIZE: usize = 16;
 
 fn penalties(rho: f64) -> Vec<Box<dyn Penalty>> {
+    let weights = |count: usize| (1..=count).map(|k| k as f64 / 8.0).collect::<Vec<_>>();
+    let weighted = |l2, lower, upper| Entrywise {
+        l1: rho,
+        l2,
+        weights: Some(weights(SIZE)),
+        lower,
+        upper,
+    };
+    let grouped = |l2| GroupNorm {
+        groups: Arc::new(Groups::new((0..SIZE).map(|k| k % 5).collect(), weights(5))),
+        rho,
+        l2,
+    };
+    let (bottom, top) = (f64::NEG_INFINITY, f64::INFINITY);
     vec![
         Box::new(L1::new(rho).unwrap()),
         Box::new(SquaredL2::new(rho).unwrap()),
+        Box::new(Entrywise::between(-0.5, 1.0)),
+        Box::new(Entrywise::between(0.0, top)),
+        Box::new(weighted(0.0, bottom, top)),
+        Box::new(weighted(0.0, 0.2, top)),
+        Box::new(weighted(0.7, bottom, 0.0)),
+        Box::new(grouped(0.0)),
+        Box::new(grouped(0.7)),
+        Box::new(L1Ball::new(6.0 * rho, 1)),
+        Box::new(L1Ball::new(rho, 2)),
+        Box::new(MaxNorm::new(3.0 * rho, 1)),
+        Box::new(MaxNorm::new(rho, 2)),
+        Box::new(UnitBalls { width: 2 }),
+        Box::new(UnitBalls { width: 4 }),
+        Box::new(Nuclear {
+            rho,
+            rows: 2,
+            cols: 8,
+        }),
+        Box::new(Nuclear {
+            rho,
+            rows: 4,
+            cols: 4,
+        }),
+        Box::new(PositiveTrace { rho, side: 4 }),
     ]
 }
 
@@ -30,6 +70,7 @@ proptest! {
         for penalty in penalties(rho) {
             let v = random.normal_vector(SIZE);
             let (p, slope) = prox_and_slope(&*penalty, &v, mu);
+            prop_assert!(penalty.value(&p).is_finite());
             for length in [1e-3, 0.1, 3.0] {
                 let nearby: Vec<f64> = v.iter().map(|v| v + length * random.normal()).collect();
                 let (other, _) = prox_and_slope(&*penalty, &nearby, mu);
@@ -50,6 +91,44 @@ proptest! {
                 prop_assert_eq!(&tail, &p[5..]);
             }
         }
+    }
+}
+
+#[test]
+fn a_constraint_forgives_round_off_and_no_more() {
+    let corner = |x: f64| [1.0, 0.0, 0.0, x];
+    let cases: [(&dyn Penalty, f64); 4] = [
+        (&Entrywise::between(0.0, 1.0), -1.0),
+        (&L1Ball::new(1.0, 1), 1.0),
+        (&UnitBalls { width: 4 }, 1e6),
+        (&PositiveTrace { rho: 0.0, side: 2 }, -1.0),
+    ];
+    for (penalty, outwards) in cases {
+        assert_eq!(penalty.value(&corner(1e-15 * outwards)), 0.0);
+        assert_eq!(penalty.value(&corner(1e-9 * outwards)), f64::INFINITY);
+    }
+}
+
+#[test]
+fn complex_shrinkage_keeps_the_phase() {
+    let groups = Arc::new(Groups::new(vec![0, 0], vec![1.0]));
+    let mut x = [3.0, 4.0];
+    GroupNorm {
+        groups,
+        rho: 1.0,
+        l2: 0.0,
+    }
+    .prox(&mut x, 1.0);
+    assert_close(&x, &[2.4, 3.2], 1e-15);
+}
+
+#[test]
+fn no_prox_hides_nan() {
+    for penalty in penalties(1.0) {
+        let mut x = [0.5; SIZE];
+        x[3] = f64::NAN;
+        penalty.prox(&mut x, 1.0);
+        assert!(x[3].is_nan());
     }
 }
 
