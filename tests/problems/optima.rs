@@ -101,6 +101,19 @@ fn sparse_and_dense_points_give_the_same_hyperplane() {
 }
 
 #[test]
+fn denoising_does_not_depend_on_the_mean_brightness() {
+    let folder = Folder::new();
+    // Each of two pixels moves towards the other by ρ.
+    folder.write("f.csv", "100000,100001\n");
+    folder.solve("f.csv --model denoising --rho 0.25 --out u.csv");
+    let u = folder.numbers("u.csv");
+    assert!(
+        (u[0] - 100000.25).abs() + (u[1] - 100000.75).abs() < 1e-3,
+        "{u:?}"
+    );
+}
+
+#[test]
 fn a_standardised_inverse_covariance_is_in_the_units_of_the_data() {
     let folder = Folder::new();
     // ρ exceeds the correlation of 0.1, so X is diagonal, with 1/(Sᵢᵢ(1 + ρ)).

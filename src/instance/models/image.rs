@@ -36,16 +36,22 @@ pub fn denoise(noisy: DenseMatrix, rho: Option<f64>, mut draft: Draft) -> Result
     let rho = draft.positive_rho(rho)?;
     let (height, width) = (noisy.rows(), noisy.cols());
     let a = move || GradientAdjoint { height, width };
-    let target = noisy.values().iter().map(|pixel| pixel / rho).collect();
+    // The mean only adds a constant to the dual, which would make its relative gap look small.
+    let mean = vector::sum(noisy.values()) / (height * width) as f64;
+    let target = noisy
+        .values()
+        .iter()
+        .map(|pixel| (pixel - mean) / rho)
+        .collect();
     let problem = Problem::new(a(), Squares::new(target)?, UnitBalls { width: 2 })?;
     draft.content.add_dense(&noisy);
     let formula = format!(
-        "½‖∇ᵀx − f/ρ‖² for ‖xᵢⱼ‖ ≤ 1, the dual of ½‖u − f‖² + ρ·TV(u), ρ = {}",
+        "½‖∇ᵀx − (f − mean)/ρ‖² for ‖xᵢⱼ‖ ≤ 1, the dual of ½‖u − f‖² + ρ·TV(u), ρ = {}",
         number(rho)
     );
     let mut instance = draft.finish(formula, problem);
     instance.defaults = Defaults {
-        // This gap puts the picture within a thousandth of its norm from the solution.
+        // This gap puts the picture within a thousandth of its spread from the solution.
         solve_stop: Some((Rule::Gap, 1e-6)),
         ..Defaults::field_guide()
     };
