@@ -32,8 +32,10 @@ def minimise(a: Array, b: Array) -> tuple[Array, float]:
 
 def solve(binary: str, file: Path, *options: str | Path) -> float | str:
     """The objective, or else the error."""
-    command = [binary, "solve", str(file), "--rho", str(RHO), "--tol", "1e-12", "--json"]
-    run = subprocess.run([*command, *options], capture_output=True, text=True, check=False)
+    command = [binary, "solve", str(file), f"--rho={RHO}", "--tol=1e-12", "--json"]
+    run = subprocess.run(
+        [*command, *options], capture_output=True, text=True, check=False
+    )
     return json.loads(run.stdout)["objective"] if run.returncode == 0 else run.stderr
 
 
@@ -42,33 +44,47 @@ def check_reading(binary: str, root: Path, folder: str, field: str) -> list[str]
     files = sorted((root / folder).iterdir())
     faults = []
     for file in files:
-        options = ["--rhs", str(root / f"{field}-b.npy")] if "-alone" in file.name else []
+        options = (
+            ["--rhs", str(root / f"{field}-b.npy")] if "-alone" in file.name else []
+        )
         found = solve(binary, file, *options)
         if isinstance(found, str) or abs(found - optimum) > 1e-11 * optimum:
             faults.append(f"{folder}/{file.name}: expected {optimum}, found {found}")
-    print(f"{folder}: {len(files) - len(faults)} of {len(files)} forms give {optimum:.12g}")
+    print(
+        f"{folder}: {len(files) - len(faults)} of {len(files)} forms give {optimum:.12g}"
+    )
     return faults
 
 
 def check_refusals(binary: str, root: Path) -> list[str]:
     files = (root / "libhdf5").iterdir()
-    silent = [file for file in files if "--features libhdf5" not in str(solve(binary, file))]
-    return [f"{file.name}: the error does not name the feature libhdf5" for file in silent]
+    silent = [
+        file for file in files if "--features libhdf5" not in str(solve(binary, file))
+    ]
+    return [
+        f"{file.name}: the error does not name the feature libhdf5" for file in silent
+    ]
 
 
 def read_with_octave(path: Path) -> Array:
     script = f'load("{path.name}"); printf("%.17g %.17g\\n", [real(x), imag(x)].\')'
     command = ["octave-cli", "--quiet", "--norc", "--eval", script]
-    output = subprocess.run(command, cwd=path.parent, capture_output=True, text=True, check=True)
+    output = subprocess.run(
+        command, cwd=path.parent, capture_output=True, text=True, check=True
+    )
     return np.asarray(np.loadtxt(output.stdout.splitlines()) @ [1, 1j])
 
 
 def check_writing(binary: str, root: Path, field: str) -> list[str]:
     expected = minimise(*PROBLEMS[field])[0]
-    paths = {extension: root / f"x.{extension}" for extension in ("mat", "h5", "npy", "csv")}
+    paths = {
+        extension: root / f"x.{extension}" for extension in ("mat", "h5", "npy", "csv")
+    }
     for path in paths.values():
         path.unlink(missing_ok=True)
-        if isinstance(error := solve(binary, root / field / "numpy.npz", "--out", path), str):
+        if isinstance(
+            error := solve(binary, root / field / "numpy.npz", "--out", path), str
+        ):
             return [error]
     with h5py.File(paths["h5"]) as file:
         found = {
@@ -88,12 +104,20 @@ def check_writing(binary: str, root: Path, field: str) -> list[str]:
 def check_export(binary: str, root: Path) -> list[str]:
     """An exported matrix must be the right way round for SciPy and h5py: A·x is b."""
     for name in ("export.mat", "export.h5"):
-        subprocess.run([binary, "data", "export", "spear10", root / name, "--quiet"], check=True)
+        subprocess.run(
+            [binary, "data", "export", "spear10", root / name, "--quiet"], check=True
+        )
     mat = scipy.io.loadmat(root / "export.mat")
     with h5py.File(root / "export.h5") as file:
-        same = all(np.array_equal(file[name], mat[name].squeeze()) for name in ("A", "b", "x"))
+        same = all(
+            np.array_equal(file[name], mat[name].squeeze()) for name in ("A", "b", "x")
+        )
     fits = np.allclose(mat["A"] @ mat["x"], mat["b"])
-    return [] if same and fits else ["SciPy and h5py do not read the exported instance alike"]
+    return (
+        []
+        if same and fits
+        else ["SciPy and h5py do not read the exported instance alike"]
+    )
 
 
 def main(binary: str, has_libhdf5: bool) -> None:

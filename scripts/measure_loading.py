@@ -42,15 +42,23 @@ def writers(a: Array) -> dict[str, Callable[[Path], object]]:
 
     return {
         "NPY, C order": lambda path: npy(path, a),
-        "NPY, Fortran order, float32": lambda path: npy(path, np.asfortranarray(a, dtype="f4")),
+        "NPY, Fortran order, float32": lambda path: npy(
+            path, np.asfortranarray(a, dtype="f4")
+        ),
         "NPZ, compressed": npz,
         "MAT v4": lambda path: scipy.io.savemat(path, {"A": a}, format="4"),
-        "MAT v6, beside another": lambda path: scipy.io.savemat(path, {"other": a, "A": a}),
+        "MAT v6, beside another": lambda path: scipy.io.savemat(
+            path, {"other": a, "A": a}
+        ),
         "MAT v7": lambda path: scipy.io.savemat(path, {"A": a}, do_compression=True),
         "MAT v7.3": lambda path: write_v73(path, {"A": a}),
         "HDF5": lambda path: write_hdf5(path, a),
-        "HDF5, gzip, shuffle": lambda path: write_hdf5(path, a, compression=1, shuffle=True),
-        "HDF5, gzip, one chunk": lambda path: write_hdf5(path, a, compression=1, chunks=SHAPE),
+        "HDF5, gzip, shuffle": lambda path: write_hdf5(
+            path, a, compression=1, shuffle=True
+        ),
+        "HDF5, gzip, one chunk": lambda path: write_hdf5(
+            path, a, compression=1, chunks=SHAPE
+        ),
         "HDF5, LZF": lambda path: write_hdf5(path, a, compression="lzf"),
     }
 
@@ -63,7 +71,7 @@ def main(binary: str) -> None:
         np.save(rhs, np.ones(len(a)))
         for name, write in writers(a).items():
             write(matrix)
-            solve = [binary, "solve", str(matrix), "--rhs", str(rhs), "--rho", "1e9", "--quiet"]
+            solve = [binary, "solve", str(matrix), f"--rhs={rhs}", "--rho=1e9", "-q"]
             peak = subprocess.check_output([sys.executable, "-c", LAUNCHER, *solve])
             ratios[name] = 1024 * int(peak) / a.nbytes
             print(f"{name:30}{ratios[name]:.2f}", flush=True)

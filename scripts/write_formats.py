@@ -24,7 +24,14 @@ Array = NDArray[Any]
 
 # Small integers and quarters are exact in every type and in every printed precision.
 REAL_A = np.array(
-    [[1, 0, 2, 0], [0, 3, 0, -1], [4, 0, 0, 5], [0, -2, 6, 0], [7, 1, 0, 0], [0, 0, -3, 8]],
+    [
+        [1, 0, 2, 0],
+        [0, 3, 0, -1],
+        [4, 0, 0, 5],
+        [0, -2, 6, 0],
+        [7, 1, 0, 0],
+        [0, 0, -3, 8],
+    ],
     dtype=float,
 )
 REAL_B = np.array([1.5, -2.25, 3.0, 0.75, -4.5, 6.25])
@@ -36,7 +43,11 @@ PROBLEMS = {
 
 def types_for(a: Array) -> list[str]:
     """NumPy's types that hold `a` exactly, in both byte orders."""
-    kinds = ["c8", "c16"] if np.iscomplexobj(a) else ["f2", "f4", "f8", "i1", "i2", "i4", "i8"]
+    kinds = (
+        ["c8", "c16"]
+        if np.iscomplexobj(a)
+        else ["f2", "f4", "f8", "i1", "i2", "i4", "i8"]
+    )
     widest = np.dtype(np.clongdouble if np.iscomplexobj(a) else np.longdouble)
     is_x86 = np.finfo(np.longdouble).nmant == 63
     return [order + kind for order in "<>" for kind in kinds] + [widest.str] * is_x86
@@ -53,9 +64,17 @@ def write_numpy(folder: Path, a: Array, b: Array) -> None:
     for version in (2, 3):
         with open(folder / f"numpy-alone-version-{version}.npy", "wb") as file:
             np.lib.format.write_array(file, a, version=(version, 0))
-    np.savez(folder / "numpy.npz", A=a, b=b, note="text", anything=np.array([{}], dtype=object))
+    np.savez(
+        folder / "numpy.npz",
+        A=a,
+        b=b,
+        note="text",
+        anything=np.array([{}], dtype=object),
+    )
     np.savez(folder / "numpy-unnamed.npz", a, b)
-    np.savez_compressed(folder / "numpy-compressed.npz", X=np.asfortranarray(a), y=b[None, :])
+    np.savez_compressed(
+        folder / "numpy-compressed.npz", X=np.asfortranarray(a), y=b[None, :]
+    )
     table = np.column_stack([a, b])
     np.savetxt(folder / "numpy.txt", table)
     np.savetxt(folder / "numpy.txt.gz", table)
@@ -69,23 +88,35 @@ def write_scipy(folder: Path, a: Array, b: Array) -> None:
         variables = {"A": matrix, "b": b}
         scipy.io.savemat(folder / f"scipy-{form}-v4.mat", variables, format="4")
         scipy.io.savemat(folder / f"scipy-{form}-v5.mat", variables)
-        scipy.io.savemat(folder / f"scipy-{form}-v7.mat", {"s": variables}, do_compression=True)
+        scipy.io.savemat(
+            folder / f"scipy-{form}-v7.mat", {"s": variables}, do_compression=True
+        )
         market = folder / f"scipy-alone-{form}.mtx"
         scipy.io.mmwrite(market, matrix, comment="a comment")
-        market.with_suffix(".mtx.gz").write_bytes(gzip.compress(market.read_bytes(), mtime=0))
+        market.with_suffix(".mtx.gz").write_bytes(
+            gzip.compress(market.read_bytes(), mtime=0)
+        )
     for form in ("csc", "csr", "coo", "dia"):
         scipy.sparse.save_npz(folder / f"scipy-alone-{form}.npz", sparse.asformat(form))
-    scipy.sparse.save_npz(folder / "scipy-alone-bsr.npz", sparse.tobsr((3, 2)), compressed=False)
+    scipy.sparse.save_npz(
+        folder / "scipy-alone-bsr.npz", sparse.tobsr((3, 2)), compressed=False
+    )
     scipy.sparse.save_npz(folder / "scipy-alone-array.npz", scipy.sparse.coo_array(a))
     if not np.iscomplexobj(a):
         scipy.io.mmwrite(folder / "scipy-alone-integer.mtx", sparse.astype(int))
-        scipy.io.savemat(folder / "scipy-int8.mat", {"A": a.astype("i1"), "b": b.astype("f4")})
+        scipy.io.savemat(
+            folder / "scipy-int8.mat", {"A": a.astype("i1"), "b": b.astype("f4")}
+        )
 
 
 def write_libsvm(folder: Path, a: Array, b: Array) -> None:
     for base in (0, 1):
-        features = (" ".join(f"{j + base}:{row[j]:g}" for j in np.flatnonzero(row)) for row in a)
-        lines = (f"{label:g} qid:1 {row} # a comment\n" for label, row in zip(b, features))
+        features = (
+            " ".join(f"{j + base}:{row[j]:g}" for j in np.flatnonzero(row)) for row in a
+        )
+        lines = (
+            f"{label:g} qid:1 {row} # a comment\n" for label, row in zip(b, features)
+        )
         (folder / f"libsvm-from-{base}.txt").write_text("".join(lines))
 
 
@@ -101,7 +132,9 @@ def write_h5py(folder: Path, a: Array, b: Array) -> None:
     }
     for name, options in storage.items():
         for libver in ("earliest", "v110"):
-            with h5py.File(folder / f"h5py-{name}-{libver}.h5", "w", libver=(libver, "v110")) as f:
+            with h5py.File(
+                folder / f"h5py-{name}-{libver}.h5", "w", libver=(libver, "v110")
+            ) as f:
                 f.create_dataset("A", data=a, **options)
                 f.create_dataset("b", data=b, chunks=(4,), compression="gzip")
     for dtype in types_for(a):
@@ -109,7 +142,12 @@ def write_h5py(folder: Path, a: Array, b: Array) -> None:
             file.update({"run/X": a.astype(dtype), "run/y": b[:, None], "note": "text"})
     with h5py.File(folder / "h5py-csr.h5", "w") as file:
         sparse = scipy.sparse.csr_matrix(a)
-        file.update({f"A/{part}": getattr(sparse, part) for part in ("data", "indices", "indptr")})
+        file.update(
+            {
+                f"A/{part}": getattr(sparse, part)
+                for part in ("data", "indices", "indptr")
+            }
+        )
         file["A"].attrs.update({"encoding-type": "csr_matrix", "shape": a.shape})
         file["b"] = b
 
@@ -132,7 +170,9 @@ def write_v73(path: Path, variables: dict[str, Any]) -> None:
                     file[f"{name}/data"] = stored(matrix.data)
             else:
                 chunks = (matrix.shape[1], min(matrix.shape[0], 4))
-                file.create_dataset(name, data=stored(matrix), chunks=chunks, compression="gzip")
+                file.create_dataset(
+                    name, data=stored(matrix), chunks=chunks, compression="gzip"
+                )
             file[name].attrs["MATLAB_class"] = np.bytes_("double")
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
@@ -140,7 +180,11 @@ def write_v73(path: Path, variables: dict[str, Any]) -> None:
 
 def write_cases(folder: Path) -> None:
     wide = np.array([[1.0, 2, 3], [4, 5, 6]])
-    variables = {"wide": wide, "square": wide[:, :2], "zeros": scipy.sparse.csc_matrix((2, 3))}
+    variables = {
+        "wide": wide,
+        "square": wide[:, :2],
+        "zeros": scipy.sparse.csc_matrix((2, 3)),
+    }
     write_v73(folder / "shapes-v73.mat", variables)
     scipy.io.savemat(folder / "shapes-v5.mat", variables)
     with h5py.File(folder / "shapes.h5", "w") as file:
@@ -152,7 +196,9 @@ def write_cases(folder: Path) -> None:
 def write_for_libhdf5(folder: Path, a: Array, b: Array) -> None:
     with h5py.File(folder / "soft-link.h5", "w") as file:
         file.update({"raw/matrix": a, "A": h5py.SoftLink("/raw/matrix"), "b": b})
-    with h5py.File(folder / "two-growing-axes.h5", "w", libver=("v110", "v110")) as file:
+    with h5py.File(
+        folder / "two-growing-axes.h5", "w", libver=("v110", "v110")
+    ) as file:
         file.create_dataset("A", data=a, maxshape=(None, None), chunks=(2, 2))
         file["b"] = b
     with h5py.File(folder / "virtual.h5", "w", libver=("v110", "v110")) as file:
@@ -171,7 +217,9 @@ def write_all(root: Path) -> None:
         for write in (write_numpy, write_scipy, write_h5py):
             write(root / field, a, b)
         for form, matrix in {"dense": a, "sparse": scipy.sparse.csc_matrix(a)}.items():
-            write_v73(root / field / f"h5py-{form}-v73.mat", {"A": matrix, "b": b[:, None]})
+            write_v73(
+                root / field / f"h5py-{form}-v73.mat", {"A": matrix, "b": b[:, None]}
+            )
         source |= {f"{field}_A": a, f"{field}_b": b[:, None]}
     write_libsvm(root / "real", REAL_A, REAL_B)
     write_for_libhdf5(root / "libhdf5", REAL_A, REAL_B)
