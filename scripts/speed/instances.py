@@ -74,7 +74,7 @@ def gaussian(
     np.save(paths[1], b)
     rho = ratio * float(np.abs(A.T @ b).max())
     arguments = [str(paths[0]), "--rhs", str(paths[1])]
-    return Lasso(f"Gaussian {rows}×{cols}", A, b, rho, arguments)
+    return Lasso(f"Gaussian {rows}×{cols}, ratio {ratio}", A, b, rho, arguments)
 
 
 def spear_files(data: Path) -> Iterator[Lasso]:
@@ -91,5 +91,6 @@ def all_lassos(binary: Path, data: Path, scratch: Path) -> Iterator[Lasso]:
     matrix, rhs = data / "illc1033.mtx.gz", data / "illc1033_rhs1.mtx.gz"
     A, b = best_layout(scipy.io.mmread(matrix)), column(scipy.io.mmread(rhs))
     yield Lasso("illc1033", A, b, 1, [str(matrix), "--rhs", str(rhs)])
+    yield gaussian(scratch, 2000, 10000, 500, ratio=0.1)
     yield gaussian(scratch, 2000, 10000, 500)
     yield gaussian(scratch, 100000, 200, 50)

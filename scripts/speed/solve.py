@@ -46,21 +46,30 @@ def rivals(lasso: Lasso) -> dict[str, Fit]:
         )
         return model.fit(A, b, check_input=is_sparse).coef_
 
+    is_tall = A.shape[0] > A.shape[1]
+    # LARS takes only dense data, which is its best case where that is small.
+    is_small = A.shape[0] * A.shape[1] < 10_000_000
+    dense = A.toarray(order="F") if is_sparse and is_small else A
+
     def lars(_: float) -> Any:
         model = linear_model.LassoLars(
-            max_iter=20_000, fit_path=False, copy_X=A.shape[0] <= A.shape[1], **common
+            max_iter=20_000, fit_path=False, copy_X=not is_tall, **common
         )
-        return model.fit(A, b).coef_
+        return model.fit(dense, b).coef_
+
+    def working_sets(package: Any) -> Fit:
+        limits = {"max_iter": 1000, "max_epochs": 200_000}
+        return lambda tol: package.Lasso(tol=tol, **limits, **common).fit(A, b).coef_
 
     fits: dict[str, Fit] = {
-        "celer": lambda tol: celer.Lasso(tol=tol, **common).fit(A, b).coef_,
-        "skglm": lambda tol: skglm.Lasso(tol=tol, **common).fit(A, b).coef_,
+        "celer": working_sets(celer),
+        "skglm": working_sets(skglm),
         "Lasso": lambda tol: descent(tol, gram=False),
     }
-    if not is_sparse:
+    if not scipy.sparse.issparse(dense):
         fits["LassoLars"] = lars
-        if A.shape[0] > A.shape[1]:
-            fits["Lasso (Gram)"] = lambda tol: descent(tol, gram=True)
+    if is_tall and not is_sparse:
+        fits["Lasso (Gram)"] = lambda tol: descent(tol, gram=True)
     return fits
 
 

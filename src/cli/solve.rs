@@ -20,16 +20,16 @@ const MOST_PRINTED: usize = 20;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The solver, with any parameters [default: auto]
+    /// The solver, with any parameters [default: auto; for a covariance, alm]
     #[arg(long, value_name = "NAME")]
     solver: Option<Builtin>,
     /// What must fall to --tol [default: gap; combined where there is no dual]
     #[arg(long, value_name = "RULE")]
     stop: Option<Rule>,
-    /// The tolerance [default: 1e-8]
+    /// The tolerance [default: 1e-8; looser for pictures and problems that are not convex]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tol: Option<f64>,
-    /// The most steps [default: 100000]
+    /// The most steps [default: 100000, or the instance's]
     #[arg(long, value_name = "N")]
     max_iter: Option<usize>,
     /// The first step length μ of a first-order solver
@@ -73,9 +73,16 @@ impl Args {
     pub fn load(&self, spec: &Spec, context: &Context, console: &Console) -> Result<Instance> {
         let instance = Instance::load(spec, context)?;
         let is_input = |out: &&PathBuf| {
-            let inputs = [Some(&spec.instance), spec.rhs.as_ref(), spec.truth.as_ref()]
-                .into_iter()
-                .flatten();
+            let inputs = [
+                &spec.rhs,
+                &spec.truth,
+                &spec.weights,
+                &spec.groups,
+                &spec.blur,
+            ]
+            .into_iter()
+            .flatten()
+            .chain([&spec.instance]);
             inputs
                 .filter_map(|input| Path::new(input).canonicalize().ok())
                 .any(|input| out.canonicalize().is_ok_and(|out| out == input))

@@ -1,82 +1,96 @@
 //! A Cholesky factor that follows a matrix as it gains and loses a row and column at a time.
 
-use super::vector;
+use super::simd::{self, vectorized};
 
-/// The lower factor L of G = LLᵀ, packed row after row.
+/// Columns of the factor that a solve reads side by side.
+const BLOCK: usize = 4;
+
+/// The lower factor L of G = LLᵀ. Each column is held from its diagonal down.
 #[derive(Default)]
 pub struct UpdatedCholesky {
-    packed: Vec<f64>,
-    size: usize,
-    rotations: Vec<(f64, f64)>,
-}
-
-fn row_start(i: usize) -> usize {
-    i * (i + 1) / 2
+    columns: Vec<Vec<f64>>,
 }
 
 impl UpdatedCholesky {
     pub fn clear(&mut self) {
-        self.packed.clear();
-        self.size = 0;
-    }
-
-    /// The part of row i before the diagonal, and the diagonal.
-    fn row(&self, i: usize) -> (&[f64], f64) {
-        let row = &self.packed[row_start(i)..row_start(i + 1)];
-        (&row[..i], row[i])
+        self.columns.clear();
     }
 
     /// v ← L⁻¹v.
-    pub fn forward(&self, v: &mut [f64]) {
-        for i in 0..self.size {
-            let (row, diagonal) = self.row(i);
-            v[i] = (v[i] - vector::dot(row, &v[..i])) / diagonal;
+    pub fn forward(&self, mut v: &mut [f64]) {
+        for block in self.columns.chunks(BLOCK) {
+            let (head, tail) = v.split_at_mut(block.len());
+            for (j, column) in block.iter().enumerate() {
+                head[j] /= column[0];
+                for i in j + 1..block.len() {
+                    head[i] -= head[j] * column[i - j];
+                }
+            }
+            if !tail.is_empty() {
+                simd::add_columns(below(block), std::array::from_fn(|j| -head[j]), tail);
+            }
+            v = tail;
         }
     }
 
     /// v ← L⁻ᵀv.
     pub fn backward(&self, v: &mut [f64]) {
-        for i in (0..self.size).rev() {
-            let (row, diagonal) = self.row(i);
-            v[i] /= diagonal;
-            let weight = -v[i];
-            vector::add_scaled(&mut v[..i], weight, row);
+        for (k, block) in self.columns.chunks(BLOCK).enumerate().rev() {
+            let (head, tail) = v[k * BLOCK..].split_at_mut(block.len());
+            let known = if tail.is_empty() {
+                [0.0; BLOCK]
+            } else {
+                simd::dots(below(block), tail)
+            };
+            for (j, column) in block.iter().enumerate().rev() {
+                let within: f64 = (j + 1..block.len()).map(|i| head[i] * column[i - j]).sum();
+                head[j] = (head[j] - known[j] - within) / column[0];
+            }
         }
     }
 
     /// Appends a row to L: `solved` is L⁻¹ times the new column of G, and `pivot` is the new
     /// diagonal of G less ‖solved‖².
     pub fn push(&mut self, solved: &[f64], pivot: f64) {
-        self.packed.extend_from_slice(solved);
-        self.packed.push(pivot.sqrt());
-        self.size += 1;
+        for (column, &entry) in self.columns.iter_mut().zip(solved) {
+            column.push(entry);
+        }
+        let mut column = Vec::with_capacity(64);
+        column.push(pivot.sqrt());
+        self.columns.push(column);
     }
 
-    /// Removes row and column `gone` of G, and restores the triangle by Givens rotations.
+    /// Removes row and column `gone` of G. Givens rotations fold its column of L into the later ones.
     pub fn remove(&mut self, gone: usize) {
-        self.rotations.clear();
-        for i in gone + 1..self.size {
-            let row = &mut self.packed[row_start(i)..row_start(i + 1)];
-            let mut carried = row[gone];
-            for (k, &(cos, sin)) in (gone..).zip(&self.rotations) {
-                row[k] = cos * carried + sin * row[k + 1];
-                carried = cos * row[k + 1] - sin * carried;
-            }
-            let diagonal = (carried * carried + row[i] * row[i]).sqrt();
-            self.rotations.push((carried / diagonal, row[i] / diagonal));
-            row[i - 1] = diagonal;
-            self.packed
-                .copy_within(row_start(i)..row_start(i) + i, row_start(i - 1));
+        let mut spare = self.columns.remove(gone);
+        for (j, column) in self.columns[..gone].iter_mut().enumerate() {
+            column.remove(gone - j);
         }
-        self.size -= 1;
-        self.packed.truncate(row_start(self.size));
+        vectorized(
+            #[inline(always)]
+            || {
+                for (k, column) in self.columns[gone..].iter_mut().enumerate() {
+                    let spare = &mut spare[k + 1..];
+                    let length = (column[0] * column[0] + spare[0] * spare[0]).sqrt();
+                    let (cos, sin) = (column[0] / length, spare[0] / length);
+                    for (kept, spare) in column.iter_mut().zip(spare) {
+                        (*kept, *spare) = (cos * *kept + sin * *spare, cos * *spare - sin * *kept);
+                    }
+                }
+            },
+        );
     }
+}
+
+/// What a full block of columns has below its own triangle.
+fn below(block: &[Vec<f64>]) -> [&[f64]; BLOCK] {
+    std::array::from_fn(|j| &block[j][BLOCK - j..])
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::Random;
+    use crate::linalg::{Random, vector};
 
     #[test]
     fn solves_with_the_columns_that_remain() {

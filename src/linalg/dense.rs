@@ -1,7 +1,8 @@
-//! Products of a dense matrix with vectors.
+//! Products of a dense matrix with vectors, and of its columns with each other.
 
 use rayon::prelude::*;
 
+use super::simd::TILE;
 use super::sweep::ColumnKernels;
 use super::{DenseMatrix, parallel, simd, vector};
 
@@ -79,6 +80,53 @@ pub fn normalize_columns(a: &mut DenseMatrix) {
         let length = vector::norm(a.column(j));
         if length > 0.0 {
             vector::map(a.column_mut(j), |value| value / length);
+        }
+    }
+}
+
+/// Rows of the chosen columns that stay in cache while all their inner products are formed.
+const BAND: usize = 512;
+
+/// The inner products of the columns `chosen` with those among them from position `known` on:
+/// the columns that their Gram matrix gains. Where both are new, only the upper triangle is filled.
+pub fn gram_columns(a: &DenseMatrix, chosen: &[usize], known: usize) -> DenseMatrix {
+    let (all, new) = (chosen.len(), chosen.len() - known);
+    let work = a.rows() * all * new / 8;
+    let parts = parallel::parts(work, all * new).min(a.rows().div_ceil(BAND));
+    let height = a.rows().div_ceil(parts).next_multiple_of(8);
+    let sum_over = |part: usize| {
+        let mut sum = DenseMatrix::zeros(all, new);
+        let end = a.rows().min((part + 1) * height);
+        for top in (part * height..end).step_by(BAND) {
+            let band = |k: usize| &a.column(chosen[k.min(all - 1)])[top..end.min(top + BAND)];
+            add_gram(band, known, &mut sum);
+        }
+        sum
+    };
+    let sums = (0..parts)
+        .into_par_iter()
+        .with_min_len(parallel::grain(work))
+        .map(sum_over);
+    let mut sums: Vec<DenseMatrix> = sums.collect();
+    let mut total = sums.remove(0);
+    for sum in &sums {
+        vector::add_scaled(total.values_mut(), 1.0, sum.values());
+    }
+    total
+}
+
+/// `column(k)` may be asked for a few past the last; what comes of those is dropped.
+fn add_gram<'a>(column: impl Fn(usize) -> &'a [f64], known: usize, sum: &mut DenseMatrix) {
+    let all = sum.rows();
+    for j in (known..all).step_by(TILE) {
+        let right = std::array::from_fn(|k| column(j + k));
+        for i in (0..all.min(j + TILE)).step_by(TILE) {
+            let tile = simd::cross(right, std::array::from_fn(|k| column(i + k)));
+            for (j, products) in (j..all).zip(tile) {
+                for (entry, product) in sum.column_mut(j - known)[i..].iter_mut().zip(products) {
+                    *entry += product;
+                }
+            }
         }
     }
 }

@@ -1,11 +1,8 @@
 //! Products of dense matrices.
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
-use super::{DenseMatrix, parallel, vector};
+use super::{DenseMatrix, parallel};
 
 /// A column-major slice seen as a matrix, or as its transpose.
 #[derive(Clone, Copy)]
@@ -91,69 +88,4 @@ pub fn multiply(left: View, right: View) -> DenseMatrix {
     let mut product = DenseMatrix::zeros(left.rows, right.cols);
     multiply_into(left, right, product.values_mut());
     product
-}
-
-/// Rows of the chosen columns that are copied side by side for one pass of the product kernel.
-const BAND: usize = 256;
-
-/// The inner products of the columns `chosen` with those among them from position `known` on:
-/// the columns that their Gram matrix gains. Where both are new, only the lower triangle is filled.
-pub fn gram_columns(a: &DenseMatrix, chosen: &[usize], known: usize) -> DenseMatrix {
-    let (all, new) = (chosen.len(), chosen.len() - known);
-    let work = a.rows() * all * new / 8;
-    let parts = parallel::parts(work, all * new);
-    let height = a.rows().div_ceil(parts);
-    let sum_over = |part: usize| {
-        let mut sum = DenseMatrix::zeros(all, new);
-        let mut packed = Vec::with_capacity(BAND.min(height) * all);
-        let end = a.rows().min((part + 1) * height);
-        for top in (part * height..end).step_by(BAND) {
-            let band = top..end.min(top + BAND);
-            packed.clear();
-            for &j in chosen {
-                packed.extend_from_slice(&a.column(j)[band.clone()]);
-            }
-            add_gram(
-                MatRef::from_column_major_slice(&packed, band.len(), all),
-                &mut sum,
-            );
-        }
-        sum
-    };
-    let mut sums: Vec<DenseMatrix> = (0..parts)
-        .into_par_iter()
-        .with_min_len(parallel::grain(work))
-        .map(sum_over)
-        .collect();
-    let mut total = sums.remove(0);
-    for sum in &sums {
-        vector::add_scaled(total.values_mut(), 1.0, sum.values());
-    }
-    total
-}
-
-fn add_gram(band: MatRef<'_, f64>, sum: &mut DenseMatrix) {
-    let (all, new) = (sum.rows(), sum.cols());
-    let (old_columns, new_columns) = band.split_at_col(all - new);
-    let sum = MatMut::from_column_major_slice_mut(sum.values_mut(), all, new);
-    let (with_old, with_new) = sum.split_at_row_mut(all - new);
-    matmul(
-        with_old,
-        Accum::Add,
-        old_columns.transpose(),
-        new_columns,
-        1.0,
-        Par::Seq,
-    );
-    triangular::matmul(
-        with_new,
-        BlockStructure::TriangularLower,
-        Accum::Add,
-        new_columns.transpose(),
-        BlockStructure::Rectangular,
-        new_columns,
-        BlockStructure::Rectangular,
-        1.0,
-        Par::Seq,
-    );
 }

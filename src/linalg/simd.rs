@@ -1,4 +1,4 @@
-//! The two inner loops of every dense product, in the widest vectors that the processor has.
+//! The inner loops of every dense product, in the widest vectors that the processor has.
 
 use pulp::{Arch, Simd, WithSimd};
 
@@ -22,6 +22,56 @@ pub fn add_columns<const K: usize>(columns: [&[f64]; K], weights: [f64; K], out:
         weights,
         out,
     });
+}
+
+/// The side of the block of inner products that `cross` keeps in registers.
+pub const TILE: usize = 4;
+
+/// The inner product of each of `left` with each of `right`. All have one length.
+#[inline]
+pub fn cross(left: [&[f64]; TILE], right: [&[f64]; TILE]) -> [[f64; TILE]; TILE] {
+    Arch::new().dispatch(Cross { left, right })
+}
+
+struct Cross<'a> {
+    left: [&'a [f64]; TILE],
+    right: [&'a [f64]; TILE],
+}
+
+impl WithSimd for Cross<'_> {
+    type Output = [[f64; TILE]; TILE];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let (whole, rest) = S::as_simd_f64s(self.left[0]);
+        let (mut left, mut right) = ([whole; TILE], [whole; TILE]);
+        for k in 0..TILE {
+            left[k] = &S::as_simd_f64s(self.left[k]).0[..whole.len()];
+            right[k] = &S::as_simd_f64s(self.right[k]).0[..whole.len()];
+        }
+        let mut sums = [[simd.splat_f64s(0.0); TILE]; TILE];
+        for row in 0..whole.len() {
+            for (sums, left) in sums.iter_mut().zip(left) {
+                for (sum, right) in sums.iter_mut().zip(right) {
+                    *sum = simd.mul_add_e_f64s(left[row], right[row], *sum);
+                }
+            }
+        }
+        let mut products = [[0.0; TILE]; TILE];
+        for (products, sums) in products.iter_mut().zip(sums) {
+            for (product, sum) in products.iter_mut().zip(sums) {
+                *product = simd.reduce_sum_f64s(sum);
+            }
+        }
+        for row in self.left[0].len() - rest.len()..self.left[0].len() {
+            for (products, left) in products.iter_mut().zip(self.left) {
+                for (product, right) in products.iter_mut().zip(self.right) {
+                    *product += left[row] * right[row];
+                }
+            }
+        }
+        products
+    }
 }
 
 struct Dots<'a, const K: usize> {

@@ -1,6 +1,6 @@
 //! Access to single columns, for the methods that work on a few of them.
 
-use crate::linalg::{DenseMatrix, Matrix, gemm, sparse, vector};
+use crate::linalg::{DenseMatrix, Matrix, dense, sparse, vector};
 
 /// The columns of a stored operator: column j is that of the matrix, less its mean if centred.
 #[derive(Clone, Copy)]
@@ -92,10 +92,10 @@ impl<'a> Columns<'a> {
     }
 
     /// The columns that the Gram matrix of `chosen` has beyond its first `known`. Where row and
-    /// column are both new, only the lower triangle is filled.
+    /// column are both new, only the upper triangle is filled.
     pub(crate) fn gram_columns(&self, chosen: &[usize], known: usize) -> DenseMatrix {
         let a = match self.matrix {
-            Matrix::Dense(a) => return gemm::gram_columns(a, chosen, known),
+            Matrix::Dense(a) => return dense::gram_columns(a, chosen, known),
             Matrix::Sparse(a) => a,
         };
         let mut gram = sparse::gram_columns(a, chosen, known);

@@ -18,7 +18,7 @@ pub const ADAPGM: Entry = Entry {
     name: "adapgm",
     label: "adaPGM",
     summary: "proximal gradient that reads μ from the last two gradients, with no line search",
-    needs: &[Need::Convex],
+    needs: &[Need::Convex, Need::WholeDomain],
     parameters: &[MU0, L0],
     start,
 };

@@ -1,7 +1,8 @@
 //! Alternating linearization with fixed steps (Goldfarb, Ma and Scheinberg; Scheinberg's slides).
 //!
 //! ALM alternates the g-step and the f-step. ALM-S skips a g-step that fails its test. FALM adds
-//! FISTA's momentum to ALM; its proof needs a smooth g.
+//! FISTA's momentum to ALM-S (Algorithm 4.2 of Scheinberg, Goldfarb and Bai). Without the test, as
+//! in the slides, it converges only for a smooth g.
 //!
 //! Sparse inverse covariance has no Lipschitz constant. There ALM lets μ fall, as Scheinberg, Ma
 //! and Goldfarb (2010) do, and the subgradient of each f-step is a dual point.
@@ -47,7 +48,7 @@ pub const ALM_S: Entry = Entry {
 pub const FALM: Entry = Entry {
     name: "falm",
     label: "FALM",
-    summary: "ALM with FISTA's momentum, and no test",
+    summary: "ALM-S with FISTA's momentum",
     needs: &[Need::ProxOfF, Need::Lipschitz, Need::Subgradient],
     start: |oracle, given| start(oracle, given, Variant::Fast),
     ..ALM
@@ -66,6 +67,7 @@ struct Alm {
     halves: Alternation,
     mu_f: f64,
     mu_g: f64,
+    last_mu_sum: f64,
     steps: usize,
     lower_bound: Option<f64>,
 }
@@ -81,6 +83,7 @@ fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<B
         halves: Alternation::new(oracle)?,
         mu_f,
         mu_g: parameters.number(&MU_G).unwrap_or(mu_f),
+        last_mu_sum: 0.0,
         steps: 0,
         lower_bound: None,
     }))
@@ -104,6 +107,30 @@ fn first_covariance_mu(s: &DenseMatrix, rho: f64) -> f64 {
 }
 
 impl Alm {
+    /// Sets z for a step whose two lengths have this sum, and gives its t.
+    fn extrapolate(&mut self, mu_sum: f64) -> f64 {
+        let t = match self.variant {
+            Variant::Fast => self.momentum.next_t(self.last_mu_sum / mu_sum),
+            _ => 1.0,
+        };
+        self.momentum
+            .extrapolate(self.momentum.weight(t), &mut self.halves.z);
+        t
+    }
+
+    /// Takes the g-step, and says whether it stands.
+    fn try_g_step(&mut self, oracle: &Oracle) -> Result<bool> {
+        // Without momentum, z is the last f-step's point and its subgradient is a true one.
+        let has_subgradient =
+            self.halves.choose_gamma(oracle) || (self.variant != Variant::Fast && self.steps > 0);
+        let is_tested = self.variant != Variant::Plain;
+        if is_tested && !has_subgradient {
+            return Ok(false);
+        }
+        self.halves.g_step(oracle, self.mu_g)?;
+        Ok(!is_tested || self.halves.g_step_passes(oracle, self.mu_g))
+    }
+
     /// Bounds F* by log det(S + γ) + n, and lets μ fall if that is due.
     fn close_covariance_step(&mut self, s: &DenseMatrix, rho: f64) {
         let mut dual = s.clone();
@@ -121,24 +148,17 @@ impl Alm {
 
 impl Solver for Alm {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
-        let t = if self.variant == Variant::Fast {
-            self.momentum.next_t(1.0)
-        } else {
-            1.0
-        };
-        self.momentum
-            .extrapolate(self.momentum.weight(t), &mut self.halves.z);
-        // Without momentum, z is the last f-step's point and its subgradient is a true one.
-        let is_subgradient = self.halves.choose_gamma(oracle) || self.steps > 0;
-        self.halves.g_step(oracle, self.mu_g)?;
-        let skips = self.variant == Variant::Skipping
-            && !(is_subgradient && self.halves.g_step_passes(oracle, self.mu_g));
-        self.halves.take_f_step(oracle, self.mu_f, skips);
+        let (mut t, mut mu_g) = (self.extrapolate(self.mu_f + self.mu_g), self.mu_g);
+        if !self.try_g_step(oracle)? {
+            (t, mu_g) = (self.extrapolate(self.mu_f), 0.0);
+        }
+        self.halves.take_f_step(oracle, self.mu_f, mu_g == 0.0);
         self.momentum.advance(t, self.halves.accept());
+        self.last_mu_sum = self.mu_f + mu_g;
         self.steps += 1;
         let step = Step {
-            mu_g: Some(if skips { 0.0 } else { self.mu_g }),
-            ..Step::new(self.mu_f, 0)
+            mu_g: Some(mu_g),
+            ..Step::new(self.mu_f, 0).with_t(t)
         };
         if let Some((s, rho)) = oracle.problem.as_covariance() {
             self.close_covariance_step(s, rho);

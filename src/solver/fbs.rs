@@ -141,8 +141,8 @@ impl Fbs {
         }
     }
 
-    /// The rule (33), from the last step and the change of the gradient along it. Without a
-    /// positive curvature, μ stays.
+    /// The rule (33), from the last step and the change of the gradient along it. Where f
+    /// curves down, the guide's text keeps μ and its authors' code lets it grow by half, as here.
     fn adapt_step(&mut self) {
         let (new, old) = (&self.momentum.current.x, &self.momentum.previous.x);
         let (gradient, metric) = (&self.prox.gradient, &self.prox.shape.metric);
@@ -155,6 +155,8 @@ impl Fbs {
         };
         if slope > 0.0 && mu.is_normal() {
             self.length.set(mu);
+        } else if slope < 0.0 {
+            self.length.set(1.5 * self.length.mu);
         }
         self.last_gradient.copy_from_slice(gradient);
     }

@@ -64,6 +64,7 @@ pub struct Entry {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Need {
     Convex,
+    WholeDomain,
     Lipschitz,
     ProxOfF,
     Subgradient,
@@ -80,6 +81,7 @@ impl Need {
         let has_l1 = penalty.l1_weight().is_some_and(|rho| rho > 0.0);
         match self {
             Self::Convex => loss.is_convex(),
+            Self::WholeDomain => problem.as_covariance().is_none(),
             Self::Lipschitz => loss.smoothness().is_some(),
             Self::ProxOfF => parts::smooth_prox::is_offered_by(problem),
             Self::Subgradient => {
@@ -100,6 +102,7 @@ impl Need {
     pub fn description(self) -> &'static str {
         match self {
             Self::Convex => "a convex loss",
+            Self::WholeDomain => "a loss that is finite everywhere",
             Self::Lipschitz => "a known Lipschitz constant",
             Self::ProxOfF => {
                 "the prox of f (the loss `squares`, or one with a prox where AAᵀ = cI)"

@@ -1,7 +1,8 @@
 //! SpaRSA (Wright, Nowak and Figueiredo): proximal gradient steps of Barzilai–Borwein length.
 //!
 //! x⁺ = prox(x − ∇f(x)/α),  α⁺ = ‖AΔx‖²/‖Δx‖². By default it runs as Scheinberg, Goldfarb and Bai
-//! ran it: with no safeguard and no continuation, so it need not converge.
+//! ran it: with no safeguard and no continuation, so it need not converge. A loss that they
+//! did not run gets α = ⟨Δ∇f, Δx⟩/‖Δx‖², which can come near 0, and so always the safeguard.
 
 use std::mem::swap;
 
@@ -24,7 +25,7 @@ const WINDOW: usize = 6;
 const SAFEGUARD: Parameter = Parameter::new(
     "safeguard",
     Kind::Flag(None),
-    "halve a step until F is below the largest of its last six values (false)",
+    "halve a step until F is below the largest of its last six values (false for `squares` and `huber`)",
 );
 const SECANT: Parameter = Parameter::new(
     "secant",
@@ -58,12 +59,13 @@ fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
         .loss()
         .squares_above(&current.image)
         .is_some();
+    let is_guarded = parameters.flag(&SAFEGUARD) || !measures_residual;
     let by_secant = parameters.flag(&SECANT) || !measures_residual;
     Ok(Box::new(Sparsa {
         current,
         prox,
         length: StepLength::chosen(oracle, parameters)?,
-        safeguard: parameters.flag(&SAFEGUARD).then(|| Window::new(WINDOW)),
+        safeguard: is_guarded.then(|| Window::new(WINDOW)),
         secant: by_secant.then(|| vec![0.0; oracle.rows()]),
     }))
 }

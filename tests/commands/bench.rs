@@ -150,7 +150,10 @@ fn the_files_have_their_promised_columns_and_agree_with_each_other() {
     assert_eq!(run["instance"]["provenance"], "original");
 
     let trace = place.csv(&trace_file);
-    assert_eq!((&trace[0]["step"][..], &trace[0]["objective"][..]), ("0", "10.5"));
+    assert_eq!(
+        (&trace[0]["step"][..], &trace[0]["objective"][..]),
+        ("0", "10.5")
+    );
     for row in place
         .csv("out/table.csv")
         .iter()

@@ -63,6 +63,42 @@ fn the_default_solvers_of_bench_come_near_every_optimum() {
 }
 
 #[test]
+fn every_solver_reaches_every_optimum_that_it_accepts() {
+    let listed: Value = serde_json::from_str(&Folder::new().succeed("list --json")).unwrap();
+    let solvers = listed["solvers"].as_array().unwrap();
+    let failures = std::cell::RefCell::new(Vec::new());
+    for_each_case(|folder, command, case, optimum| {
+        // CVXPY's value is that of the primal, where the solvers see a dual.
+        let optimum = match case["key"].as_str() {
+            Some("objective") => optimum,
+            _ => number(&folder.solve(&format!("{command} --tol 1e-9"))["objective"]),
+        };
+        let mut accepted = 0;
+        for name in solvers
+            .iter()
+            .map(|solver| solver["name"].as_str().unwrap())
+        {
+            let goal = format!("--checkpoints none --optimum {optimum} --tol 1e-6");
+            let output = folder.run(&format!(
+                "bench {command} --solvers {name} {goal} --out out"
+            ));
+            if !String::from_utf8_lossy(&output.stderr).contains("this problem does not offer") {
+                accepted += 1;
+                let run: Value = serde_json::from_str(&folder.read("out/run.json")).unwrap();
+                let status = &run["solvers"][0]["status"];
+                if !output.status.success() || status != "converged" {
+                    failures
+                        .borrow_mut()
+                        .push(format!("{name} on {command}: {status}"));
+                }
+            }
+        }
+        assert!(accepted >= 15, "{command}: {accepted}");
+    });
+    assert!(failures.borrow().is_empty(), "{:#?}", failures.borrow());
+}
+
+#[test]
 fn a_ratio_of_one_is_the_smallest_rho_that_gives_zero() {
     let folder = Folder::new();
     for problem in [

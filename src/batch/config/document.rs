@@ -15,13 +15,15 @@ use crate::{Error, Result};
 pub type Settings = Map<String, Value>;
 
 /// The keys for which a list gives one experiment for each value.
-pub const GRID_KEYS: [&str; 9] = [
+pub const GRID_KEYS: [&str; 11] = [
     "instance",
     "loss",
     "penalty",
     "rho",
     "rho_ratio",
     "nu",
+    "l1_ratio",
+    "rank",
     "mu0",
     "tol",
     "seed",

@@ -19,7 +19,16 @@ macro_rules! shipped {
 }
 
 /// The configs that are compiled in, by name.
-pub const SHIPPED: &[(&str, &str)] = shipped!["paper", "slides", "lecture", "robust-fista", "all-solvers", "field-guide", "covariance", "deblurring"];
+pub const SHIPPED: &[(&str, &str)] = shipped![
+    "paper",
+    "slides",
+    "lecture",
+    "robust-fista",
+    "all-solvers",
+    "field-guide",
+    "covariance",
+    "deblurring"
+];
 
 const LARGEST_CONFIG: u64 = 16 << 20;
 

@@ -35,10 +35,9 @@ impl Gram {
         }
         for k in known..size {
             let column = new.column(k - known);
-            gram.column_mut(k)[..known].copy_from_slice(&column[..known]);
-            gram.column_mut(k)[k..].copy_from_slice(&column[k..]);
-            for i in (0..known).chain(k + 1..size) {
-                gram.column_mut(i)[k] = column[i];
+            gram.column_mut(k)[..=k].copy_from_slice(&column[..=k]);
+            for (i, &entry) in column[..k].iter().enumerate() {
+                gram.column_mut(i)[k] = entry;
             }
         }
         self.0 = gram;

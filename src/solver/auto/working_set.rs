@@ -88,20 +88,30 @@ impl WorkingSet {
 
     /// The columns outside the support that most want to enter, and the largest gradient of those
     /// that are left out.
-    fn entering(&self, rows: usize) -> (Vec<usize>, f64) {
+    fn entering(&self) -> (Vec<usize>, f64) {
         let (x, gradient) = (&self.point.x, &self.gradient);
-        let mut wanting: Vec<(f64, usize)> = (0..x.len())
-            .filter(|&j| gradient[j].abs() > self.rho && x[j] == 0.0)
-            .map(|j| (gradient[j].abs(), j))
-            .collect();
+        let near = knob("NEAR", 0.8) * self.rho;
+        let is_near = |&(_, slope): &(usize, &f64)| slope.abs() > near;
+        let outside = gradient
+            .iter()
+            .enumerate()
+            .filter(is_near)
+            .filter(|&(j, _)| x[j] == 0.0);
+        let mut wanting: Vec<(f64, usize)> = outside.map(|(j, slope)| (slope.abs(), j)).collect();
         let support = self.inner.chosen.iter().filter(|&&j| x[j] != 0.0).count();
-        // In a tall matrix, the Gram matrix of all of them costs less than another gradient or two.
-        let all_are_cheap = 4 * wanting.len() <= rows && wanting.len().pow(2) <= 200 * x.len();
+        let violators = wanting
+            .iter()
+            .filter(|&&(slope, _)| slope > self.rho)
+            .count();
+        // The Gram matrix of this many columns costs about what a gradient does.
+        let cheap =
+            ((knob("P0", 1.0) * (x.len() as f64).sqrt()) as usize).max(knob("PMIN", 32.0) as usize);
+        // A few that nearly want to enter come too, as they would cost a whole step later.
         let room = ((support as f64 * knob("GROW", 1.0)) as usize)
-            .max((knob("P0", 1.0) * (x.len() as f64).sqrt()) as usize)
-            .max(16);
+            .max(cheap)
+            .min(violators + (support as f64 * knob("EXTRA", 0.25)) as usize + 8);
         let mut left_out = 0.0;
-        if wanting.len() > room && !all_are_cheap {
+        if wanting.len() > room {
             left_out = wanting
                 .select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0))
                 .1
@@ -163,15 +173,15 @@ impl Solver for WorkingSet {
                 "working sets need the columns of a least-squares problem",
             ));
         };
-        let (entering, left_out) = self.entering(problem.rows());
+        let (entering, left_out) = self.entering();
         // Continuation: far below the gradients that are left out, a solve would only fit their signal.
         self.level = (knob("CONT", 0.3) * left_out)
             .min(knob("FALL", 0.7) * self.level)
             .max(self.rho);
-        let precision = if left_out > 0.0 {
+        let precision = if violation > knob("TIGHT", 0.3) * self.rho {
             knob("LOOSE", 0.03) * violation
         } else {
-            1e-5 * violation
+            (1e-3 * violation).min(1e-9 * self.rho)
         };
         let stage = Stage {
             columns,

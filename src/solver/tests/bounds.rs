@@ -89,7 +89,7 @@ proptest! {
     #[test]
     fn falm_obeys_theorem_4_6_and_the_tighter_4_10(seed: u64) {
         let case = Case::new(seed / 3 * 3);
-        for solver in ["falm-bktr", "falm-bktr:mu_g=100:every=1", "falm-s1", "falm-s2", "falm-s3"] {
+        for solver in ["falm-bktr", "falm-bktr:mu_g=100:every=1", "falm-s1", "falm-s2", "falm-s3", "falm"] {
             case.obeys(solver, |steps| 2.0 / sum_of_roots(steps, mean_mu).powi(2));
             case.obeys(solver, |steps| 0.25 / weight(steps, mean_mu));
         }
@@ -99,7 +99,7 @@ proptest! {
     fn alternating_linearization_obeys_its_rates(seed: u64) {
         let case = Case::new(seed / 3 * 3);
         case.obeys("alm-s", |steps| 0.25 / steps.iter().map(mean_mu).sum::<f64>());
-        // Without the test, the proofs need a smooth g.
+        // ALM has no test, so its proof needs a smooth g; and there FALM skips no step.
         if case.problem.penalty().strong_convexity() > 0.0 {
             case.obeys("alm", |steps| case.lipschitz / (4.0 * count(steps)));
             case.obeys("falm", |steps| case.lipschitz / (count(steps) + 1.0).powi(2));

@@ -68,9 +68,7 @@ fn methods_with_no_line_search_have_a_fixed_cost() {
     for solver in ["fista-fixed", "greedy-fista", "adapgm", "sparsa", "admm"] {
         check(&problem, solver, [2, 0, 1, 1], [0; 4]);
     }
-    for solver in ["alm", "falm"] {
-        check(&problem, solver, [3, 0, 1, 1], [0; 4]);
-    }
+    check(&problem, "alm", [3, 0, 1, 1], [0; 4]);
 }
 
 #[test]
