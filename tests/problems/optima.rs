@@ -78,7 +78,8 @@ fn every_solver_reaches_every_optimum_that_it_accepts() {
             .iter()
             .map(|solver| solver["name"].as_str().unwrap())
         {
-            let goal = format!("--checkpoints none --optimum {optimum} --tol 1e-6");
+            let goal =
+                format!("--checkpoints none --optimum {optimum} --tol 1e-6 --max-iter 100000");
             let output = folder.run(&format!(
                 "bench {command} --solvers {name} {goal} --out out"
             ));
