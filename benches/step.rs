@@ -3,6 +3,10 @@
 //! `cargo bench --bench step` runs the sizes of `docs/speed.md`; `-- ROWS COLS` runs another.
 //! `RAYON_NUM_THREADS` sets the threads of both.
 
+// The sum gets the same kind of pages as the matrix.
+#[path = "../src/linalg/memory.rs"]
+mod memory;
+
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -14,9 +18,9 @@ use rayon::prelude::*;
 
 /// The last has ten times the entries of the one before it.
 const SIZES: [(usize, usize); 3] = [(512, 1024), (4096, 8192), (12952, 25904)];
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 15;
 /// About this many entries are read in each timing.
-const WORK: usize = 1 << 31;
+const WORK: usize = 1 << 29;
 
 fn main() -> proxbench::Result<()> {
     let asked: Vec<usize> = std::env::args()
@@ -27,9 +31,7 @@ fn main() -> proxbench::Result<()> {
     } else {
         SIZES.to_vec()
     };
-    println!(
-        "size           threads  step µs   sum µs  step ns/entry  share of the sum's bandwidth"
-    );
+    println!("size           threads  x        step µs    sum µs  ns an entry  sum/step");
     // On a thread of the pool, as the command line is.
     rayon::scope(|_| {
         sizes
@@ -41,30 +43,40 @@ fn main() -> proxbench::Result<()> {
 fn measure(rows: usize, cols: usize) -> proxbench::Result<()> {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut normal = || random.sample::<f64, _>(StandardNormal) / (rows as f64).sqrt();
-    let entries: Vec<f64> = (0..rows * cols).map(|_| normal()).collect();
-    let b = (0..rows).map(|_| normal()).collect();
-    let a = DenseMatrix::from_columns(rows, cols, entries.clone())?;
-    // So small a ρ leaves x dense, and no column is skipped: the most that a step can cost.
-    let lasso = Problem::new(Stored::dense(a), Squares::new(b)?, L1::new(1e-9)?)?;
-    let steps = (WORK / entries.len()).clamp(10, 500);
-    let (mut step, mut sum) = (f64::INFINITY, f64::INFINITY);
-    for _ in 0..ROUNDS {
-        step = step.min(seconds_a_step(&lasso, steps)?);
-        let began = Instant::now();
-        for _ in 0..steps {
-            black_box(plain_sum(black_box(&entries)));
+    let mut entries = memory::zeros(rows * cols);
+    entries.fill_with(&mut normal);
+    let b: Vec<f64> = (0..rows).map(|_| normal()).collect();
+    let column_times_b =
+        |column: &[f64]| column.iter().zip(&b).map(|(a, b)| a * b).sum::<f64>().abs();
+    let largest_rho = entries.chunks(rows).map(column_times_b).fold(0.0, f64::max);
+    let steps = (WORK / entries.len()).clamp(5, 300);
+    // Columns where x is zero are skipped, so a tiny ρ gives the most that a step can cost.
+    for (kind, ratio) in [("sparse", 0.5), ("dense", 1e-9)] {
+        let a = DenseMatrix::from_fn(rows, cols, |i, j| entries[j * rows + i]);
+        let lasso = Problem::new(
+            Stored::dense(a),
+            Squares::new(b.clone())?,
+            L1::new(ratio * largest_rho)?,
+        )?;
+        let (mut step, mut sum) = (f64::INFINITY, f64::INFINITY);
+        for _ in 0..ROUNDS {
+            step = step.min(seconds_a_step(&lasso, steps)?);
+            let began = Instant::now();
+            for _ in 0..steps {
+                black_box(plain_sum(black_box(&entries)));
+            }
+            sum = sum.min(began.elapsed().as_secs_f64() / steps as f64);
         }
-        sum = sum.min(began.elapsed().as_secs_f64() / steps as f64);
+        println!(
+            "{:14} {:7}  {kind:6} {:9.1} {:9.1} {:12.3} {:8.0}%",
+            format!("{rows}×{cols}"),
+            rayon::current_num_threads(),
+            1e6 * step,
+            1e6 * sum,
+            1e9 * step / entries.len() as f64,
+            100.0 * sum / step
+        );
     }
-    println!(
-        "{:14} {:7} {:8.1} {:8.1} {:14.4} {:9.0}%",
-        format!("{rows}×{cols}"),
-        rayon::current_num_threads(),
-        1e6 * step,
-        1e6 * sum,
-        1e9 * step / entries.len() as f64,
-        100.0 * sum / step
-    );
     Ok(())
 }
 

@@ -4,7 +4,12 @@
 pub mod error;
 #[path = "../src/format/mod.rs"]
 pub mod format;
-#[path = "../src/linalg/matrix.rs"]
-pub mod linalg;
+#[path = "../src/linalg"]
+pub mod linalg {
+    mod matrix;
+    pub mod memory;
+
+    pub use matrix::*;
+}
 
 pub use error::{Error, Result};

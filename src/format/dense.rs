@@ -6,7 +6,7 @@ use super::Array;
 use super::element::{Element, Entry};
 use super::fault::Parsed;
 use super::limits::Budget;
-use crate::linalg::{DenseMatrix, Matrix};
+use crate::linalg::{DenseMatrix, Matrix, memory};
 
 /// Entries decoded at a time.
 pub const PIECE: usize = 1 << 16;
@@ -45,7 +45,7 @@ impl Filler {
             rows,
             cols,
             order,
-            parts: (0..parts).map(|_| vec![0.0; rows * cols]).collect(),
+            parts: (0..parts).map(|_| memory::zeros(rows * cols)).collect(),
             decoded: Vec::new(),
         })
     }

@@ -3,11 +3,13 @@
 use rayon::prelude::*;
 
 use super::simd::TILE;
-use super::sweep::ColumnKernels;
+use super::sweep::{BlockMap, ColumnKernels};
 use super::{DenseMatrix, parallel, simd, vector};
 
 /// Columns read side by side.
-const GROUP: usize = 8;
+const GROUP: usize = 4;
+/// The rows of a group that fills the nearest cache, with the group before it.
+const SHORT: usize = 512;
 
 /// out = A·x, reading only the columns where x is not zero.
 pub fn apply(a: &DenseMatrix, x: &[f64], out: &mut [f64]) {
@@ -21,56 +23,92 @@ pub fn apply(a: &DenseMatrix, x: &[f64], out: &mut [f64]) {
         .with_min_len(grain)
         .for_each(|(band, out)| {
             out.fill(0.0);
-            add_band(a, band * height, 0, x, out);
+            let mut waiting = Waiting::default();
+            for (j, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
+                waiting.offer(&a.column(j)[band * height..], weight);
+                if waiting.len == GROUP {
+                    waiting.add_beside([], &[], out);
+                }
+            }
+            waiting.add_beside([], &[], out);
         });
 }
 
-/// out += Σ x[k]·(column `first + k`, from row `top` down).
-fn add_band(a: &DenseMatrix, top: usize, first: usize, x: &[f64], out: &mut [f64]) {
-    let mut columns: [&[f64]; 4] = [&[]; 4];
-    let mut weights = [0.0; 4];
-    let mut held = 0;
-    for (k, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
-        columns[held] = &a.column(first + k)[top..];
-        weights[held] = weight;
-        held += 1;
-        if held == 4 {
-            simd::add_columns(columns, weights, out);
-            held = 0;
+/// Up to a group of columns that wait, in order and with their weights, to be added.
+#[derive(Default)]
+struct Waiting<'a> {
+    columns: [&'a [f64]; GROUP],
+    weights: [f64; GROUP],
+    len: usize,
+}
+
+impl<'a> Waiting<'a> {
+    /// Keeps the column unless its weight is zero.
+    fn offer(&mut self, column: &'a [f64], weight: f64) {
+        (self.columns[self.len], self.weights[self.len]) = (column, weight);
+        self.len += usize::from(weight != 0.0);
+    }
+
+    /// Adds the waiting columns to `out`, in the loop that forms the inner products of `read` with y.
+    fn add_beside<const K: usize>(
+        &mut self,
+        read: [&[f64]; K],
+        y: &[f64],
+        out: &mut [f64],
+    ) -> [f64; K] {
+        let ([a, b, c, d], [s, t, u, v]) = (self.columns, self.weights);
+        match std::mem::take(&mut self.len) {
+            0 => simd::dots(read, y),
+            1 => simd::dots_and_add(read, y, ([a], [s]), out),
+            2 => simd::dots_and_add(read, y, ([a, b], [s, t]), out),
+            3 => simd::dots_and_add(read, y, ([a, b, c], [s, t, u]), out),
+            _ => simd::dots_and_add(read, y, ([a, b, c, d], [s, t, u, v]), out),
         }
     }
-    let ([a, b, c, _], [u, v, w, _]) = (columns, weights);
-    match held {
-        1 => simd::add_columns([a], [u], out),
-        2 => simd::add_columns([a, b], [u, v], out),
-        3 => simd::add_columns([a, b, c], [u, v, w], out),
-        _ => {}
+}
+
+impl DenseMatrix {
+    /// The group of columns from `first` on. Past the last column, that one repeats.
+    fn group(&self, first: usize) -> [&[f64]; GROUP] {
+        std::array::from_fn(|k| self.column((first + k).min(self.cols() - 1)))
     }
 }
 
 impl ColumnKernels for DenseMatrix {
-    fn entries(&self) -> usize {
-        self.values().len()
-    }
-
-    fn block(&self) -> usize {
-        GROUP * (256 / self.rows().max(1)).max(1)
+    fn work_before(&self, column: usize) -> usize {
+        self.rows() * column
     }
 
     fn dots(&self, first: usize, y: &[f64], out: &mut [f64]) {
-        let (groups, rest) = out.as_chunks_mut::<GROUP>();
-        let mut j = first;
-        for group in groups {
-            *group = simd::dots(std::array::from_fn(|k| self.column(j + k)), y);
-            j += GROUP;
-        }
-        for (k, out) in rest.iter_mut().enumerate() {
-            *out = vector::dot(self.column(j + k), y);
+        for (k, out) in out.chunks_mut(GROUP).enumerate() {
+            out.copy_from_slice(&simd::dots(self.group(first + k * GROUP), y)[..out.len()]);
         }
     }
 
-    fn add(&self, first: usize, x: &[f64], out: &mut [f64]) {
-        add_band(self, 0, first, x, out);
+    fn sweep(
+        &self,
+        mut first: usize,
+        y: &[f64],
+        map: &BlockMap,
+        [gradient, p, image]: [&mut [f64]; 3],
+    ) {
+        // Short columns are mapped many at a time: they stay in cache, and a call costs as much as one.
+        let block = GROUP * (SHORT / self.rows()).max(1);
+        let mut waiting = Waiting::default();
+        for (gradient, p) in gradient.chunks_mut(block).zip(p.chunks_mut(block)) {
+            let (head, rest) = gradient.split_at_mut(GROUP.min(p.len()));
+            head.copy_from_slice(&waiting.add_beside(self.group(first), y, image)[..head.len()]);
+            self.dots(first + GROUP, y, rest);
+            map(first, gradient, p);
+            for (k, &weight) in p.iter().enumerate() {
+                if waiting.len == GROUP {
+                    waiting.add_beside([], &[], image);
+                }
+                waiting.offer(self.column(first + k), weight);
+            }
+            first += block;
+        }
+        waiting.add_beside([], &[], image);
     }
 }
 

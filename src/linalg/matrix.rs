@@ -2,14 +2,23 @@
 
 use ndarray::{ArrayBase, Data, Ix2};
 
+use super::memory::{self, CACHE_LINE};
 use crate::{Error, Result};
 
 /// A dense matrix in column-major order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct DenseMatrix {
     rows: usize,
     cols: usize,
+    /// The entries follow `padding` others.
     values: Vec<f64>,
+    padding: usize,
+}
+
+impl PartialEq for DenseMatrix {
+    fn eq(&self, other: &Self) -> bool {
+        (self.rows, self.cols, self.values()) == (other.rows, other.cols, other.values())
+    }
 }
 
 impl DenseMatrix {
@@ -21,21 +30,33 @@ impl DenseMatrix {
                 values.len()
             )));
         }
-        Ok(Self { rows, cols, values })
+        Ok(Self {
+            rows,
+            cols,
+            values,
+            padding: 0,
+        })
     }
 
     /// Calls `entry(row, column)` for each entry, column after column.
     pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
-        let mut values = Vec::with_capacity(rows * cols);
+        let mut matrix = Self::zeros(rows, cols);
         for j in 0..cols {
-            values.extend((0..rows).map(|i| entry(i, j)));
+            for (i, slot) in matrix.column_mut(j).iter_mut().enumerate() {
+                *slot = entry(i, j);
+            }
         }
-        Self { rows, cols, values }
+        matrix
     }
 
     pub(crate) fn zeros(rows: usize, cols: usize) -> Self {
-        let values = vec![0.0; rows * cols];
-        Self { rows, cols, values }
+        let values = memory::zeros(rows * cols);
+        Self {
+            rows,
+            cols,
+            values,
+            padding: 0,
+        }
     }
 
     /// The number of rows.
@@ -50,12 +71,12 @@ impl DenseMatrix {
 
     #[inline]
     pub(crate) fn column(&self, j: usize) -> &[f64] {
-        &self.values[j * self.rows..][..self.rows]
+        &self.values[self.padding + j * self.rows..][..self.rows]
     }
 
     #[inline]
     pub(crate) fn column_mut(&mut self, j: usize) -> &mut [f64] {
-        &mut self.values[j * self.rows..][..self.rows]
+        &mut self.values[self.padding + j * self.rows..][..self.rows]
     }
 
     #[inline]
@@ -64,15 +85,26 @@ impl DenseMatrix {
     }
 
     pub(crate) fn values(&self) -> &[f64] {
-        &self.values
+        &self.values[self.padding..]
     }
 
     pub(crate) fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.values
+        &mut self.values[self.padding..]
     }
 
-    pub(crate) fn into_values(self) -> Vec<f64> {
+    pub(crate) fn into_values(mut self) -> Vec<f64> {
+        self.values.drain(..self.padding);
         self.values
+    }
+
+    /// Moves the entries to the start of a cache line, so that no vector load spans two.
+    pub(crate) fn align(&mut self) {
+        let (len, before) = (self.values().len(), self.padding);
+        self.values.reserve_exact(CACHE_LINE / size_of::<f64>());
+        self.padding = self.values.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
+        self.values.resize(len + before.max(self.padding), 0.0);
+        self.values.copy_within(before..before + len, self.padding);
+        self.values.truncate(self.padding + len);
     }
 
     pub(crate) fn transposed(&self) -> Self {
@@ -262,7 +294,7 @@ impl Matrix {
     /// Column after column, without the zeros that a sparse matrix leaves out.
     pub(crate) fn stored_values(&self) -> &[f64] {
         match self {
-            Self::Dense(matrix) => &matrix.values,
+            Self::Dense(matrix) => matrix.values(),
             Self::Sparse(matrix) => &matrix.values,
         }
     }
@@ -284,7 +316,8 @@ impl Matrix {
         let column = DenseMatrix::from_fn(self.rows(), 1, |i, _| self.get(i, j));
         match self {
             Self::Dense(matrix) => {
-                matrix.values.drain(j * matrix.rows..(j + 1) * matrix.rows);
+                let first = matrix.padding + j * matrix.rows;
+                matrix.values.drain(first..first + matrix.rows);
                 matrix.cols -= 1;
             }
             Self::Sparse(matrix) => {

@@ -6,6 +6,7 @@ pub mod dense;
 pub mod gemm;
 pub mod hermitian;
 mod matrix;
+pub mod memory;
 pub mod parallel;
 mod random;
 mod scratch;

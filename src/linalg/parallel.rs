@@ -1,13 +1,15 @@
 //! When to use threads. Work is always cut by its size alone, never by the number of threads, and
 //! sums are added in a fixed order, so results do not depend on how many there are.
 
+use rayon::prelude::*;
+
 use crate::{Error, Result};
 
 /// Multiply-adds above which a hand-off to a waiting thread of the same pool pays.
 const PAYS_INSIDE_POOL: usize = 1 << 18;
 /// The same for a caller outside the pool, which has to sleep and be woken.
 const PAYS_OUTSIDE_POOL: usize = 1 << 21;
-const MOST_PARTS: usize = 16;
+pub(super) const MOST_PARTS: usize = 16;
 
 /// The `with_min_len` of a parallel loop over parts: too large to split unless threads pay.
 pub(super) fn grain(work: usize) -> usize {
@@ -22,6 +24,17 @@ pub(super) fn grain(work: usize) -> usize {
 pub(super) fn parts(work: usize, overhead: usize) -> usize {
     let wanted = work / (PAYS_INSIDE_POOL / 2).max(32 * overhead);
     1 << wanted.clamp(1, MOST_PARTS).ilog2()
+}
+
+/// Runs `task` on each of at most `MOST_PARTS` parts.
+pub(super) fn each<T: Send>(parts: impl Iterator<Item = T>, work: usize, task: impl Fn(T) + Sync) {
+    let (mut slots, mut count) = ([const { None }; MOST_PARTS], 0);
+    for part in parts {
+        slots[count] = Some(part);
+        count += 1;
+    }
+    let slots = slots[..count].par_iter_mut().with_min_len(grain(work));
+    slots.filter_map(Option::take).for_each(&task);
 }
 
 /// Runs `job` on a pool of its own with this many threads (0: one for each core).

@@ -1,71 +1,88 @@
 //! Products of a sparse matrix with vectors.
 
-use rayon::prelude::*;
+use super::sweep::{BlockMap, ColumnKernels, Cut};
+use super::{DenseMatrix, Scratch, SparseMatrix};
 
-use super::sweep::{self, ColumnKernels};
-use super::{DenseMatrix, Scratch, SparseMatrix, parallel};
-
-/// What a stored entry costs beside one of a dense matrix, for the choice of threads.
+/// What a stored entry and a column cost beside an entry of a dense matrix, for sharing out work.
 const ENTRY_COST: usize = 4;
+const COLUMN_COST: usize = 16;
+/// Columns that a sweep reads before it goes back to them.
+const BLOCK: usize = 256;
 
 /// out = A·x, reading only the columns where x is not zero.
 pub fn apply(a: &SparseMatrix, x: &[f64], out: &mut [f64], scratch: &Scratch) {
-    let (parts, width) = sweep::cut(a, a.rows(), a.cols());
-    sweep::sum_of_parts(out, parts, scratch, |partials, rows| {
-        partials
-            .par_chunks_mut(rows)
-            .zip(x.par_chunks(width))
-            .enumerate()
-            .with_min_len(parallel::grain(a.entries()))
-            .for_each(|(part, (partial, x))| a.add(part * width, x, partial));
+    let cut = Cut::new(a, a.rows(), a.cols());
+    cut.sum_into(out, scratch, cut.runs(), |run, sum| {
+        add_run(a, run.start, &x[run], sum)
     });
 }
 
-/// The inner product of a sparse column with y.
+/// The inner product of column j with y.
 #[inline]
-pub fn dot((rows, values): (&[u32], &[f64]), y: &[f64]) -> f64 {
+#[allow(unsafe_code)]
+pub fn dot(a: &SparseMatrix, j: usize, y: &[f64]) -> f64 {
+    assert_eq!(y.len(), a.rows());
+    // SAFETY: every row index of a `SparseMatrix` is below its rows, as its constructor checks.
+    let at = |row: u32| unsafe { *y.get_unchecked(row as usize) };
+    let (rows, values) = a.column(j);
     let (row_blocks, row_rest) = rows.as_chunks::<4>();
     let (value_blocks, value_rest) = values.as_chunks::<4>();
     let mut sums = [0.0; 4];
     for (rows, values) in row_blocks.iter().zip(value_blocks) {
         for lane in 0..4 {
-            sums[lane] += values[lane] * y[rows[lane] as usize];
+            sums[lane] += values[lane] * at(rows[lane]);
         }
     }
     let mut sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     for (&row, value) in row_rest.iter().zip(value_rest) {
-        sum += value * y[row as usize];
+        sum += value * at(row);
     }
     sum
 }
 
-/// out += weight·(a sparse column).
+/// out += weight·(column j).
 #[inline]
-pub fn add_scaled(out: &mut [f64], weight: f64, (rows, values): (&[u32], &[f64])) {
+#[allow(unsafe_code)]
+pub fn add_column(a: &SparseMatrix, j: usize, weight: f64, out: &mut [f64]) {
+    assert_eq!(out.len(), a.rows());
+    let (rows, values) = a.column(j);
     for (&row, value) in rows.iter().zip(values) {
-        out[row as usize] += weight * value;
+        // SAFETY: as in `dot`.
+        unsafe { *out.get_unchecked_mut(row as usize) += weight * value };
     }
 }
 
 impl ColumnKernels for SparseMatrix {
-    fn entries(&self) -> usize {
-        ENTRY_COST * (self.values().len() + self.cols())
-    }
-
-    fn block(&self) -> usize {
-        256
+    fn work_before(&self, column: usize) -> usize {
+        ENTRY_COST * self.starts()[column] + COLUMN_COST * column
     }
 
     fn dots(&self, first: usize, y: &[f64], out: &mut [f64]) {
         for (k, out) in out.iter_mut().enumerate() {
-            *out = dot(self.column(first + k), y);
+            *out = dot(self, first + k, y);
         }
     }
 
-    fn add(&self, first: usize, x: &[f64], out: &mut [f64]) {
-        for (k, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
-            add_scaled(out, weight, self.column(first + k));
+    fn sweep(
+        &self,
+        mut first: usize,
+        y: &[f64],
+        map: &BlockMap,
+        [gradient, p, image]: [&mut [f64]; 3],
+    ) {
+        for (gradient, p) in gradient.chunks_mut(BLOCK).zip(p.chunks_mut(BLOCK)) {
+            self.dots(first, y, gradient);
+            map(first, gradient, p);
+            add_run(self, first, p, image);
+            first += BLOCK;
         }
+    }
+}
+
+/// out += Σ x[k]·(column `first + k`).
+fn add_run(a: &SparseMatrix, first: usize, x: &[f64], out: &mut [f64]) {
+    for (k, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
+        add_column(a, first + k, weight, out);
     }
 }
 

@@ -1,37 +1,108 @@
 //! Passes over the columns of a stored matrix, dense or sparse, shared among threads.
 
-use rayon::prelude::*;
-
-use super::{Scratch, parallel, vector};
+use super::parallel::{self, MOST_PARTS};
+use super::{Scratch, simd, vector};
 
 /// Turns a block of Aᵀ·y into the same block of p: `(first column, Aᵀ·y block, p block)`.
 pub type BlockMap<'a> = dyn Fn(usize, &[f64], &mut [f64]) + Sync + 'a;
 
 /// Products with a run of neighbouring columns.
 pub trait ColumnKernels: Sync {
-    /// The cost of one whole product, in dense multiply-adds.
-    fn entries(&self) -> usize;
-    /// How many columns to read before going back to them, while they are still in cache.
-    fn block(&self) -> usize;
+    /// The cost of a product with the columns before this one, in dense multiply-adds.
+    fn work_before(&self, column: usize) -> usize;
     /// out[k] = ⟨column `first + k`, y⟩.
     fn dots(&self, first: usize, y: &[f64], out: &mut [f64]);
-    /// out += Σ x[k]·(column `first + k`).
-    fn add(&self, first: usize, x: &[f64], out: &mut [f64]);
+    /// gradient = those dots, p = map(gradient), and image += Σ p[k]·(column `first + k`).
+    fn sweep(&self, first: usize, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]);
 }
 
-/// The number of parts and the columns in each.
-pub(super) fn cut(a: &impl ColumnKernels, rows: usize, cols: usize) -> (usize, usize) {
-    let parts = parallel::parts(a.entries(), rows);
-    (parts, cols.div_ceil(parts).max(1).next_multiple_of(8))
+/// The columns, cut into runs of about equal work.
+pub(super) struct Cut {
+    starts: [usize; MOST_PARTS + 1],
+    parts: usize,
+    work: usize,
+}
+
+impl Cut {
+    /// Each part is to have a sum of `rows` entries of its own.
+    pub fn new(a: &impl ColumnKernels, rows: usize, cols: usize) -> Self {
+        let work = a.work_before(cols);
+        let (parts, mut starts) = (parallel::parts(work, rows), [cols; MOST_PARTS + 1]);
+        for (part, start) in starts[..parts].iter_mut().enumerate() {
+            let (mut low, mut high) = (0, cols);
+            while low < high {
+                let middle = low.midpoint(high);
+                if a.work_before(middle) < work / parts * part {
+                    low = middle + 1;
+                } else {
+                    high = middle;
+                }
+            }
+            *start = low / 8 * 8;
+        }
+        Self {
+            starts,
+            parts,
+            work,
+        }
+    }
+
+    /// The first column of each part, and its share of a vector over the columns.
+    fn shares<'v>(
+        &self,
+        mut values: &'v mut [f64],
+    ) -> impl Iterator<Item = (usize, &'v mut [f64])> {
+        self.runs().map(move |run| {
+            (
+                run.start,
+                values.split_off_mut(..run.len()).unwrap_or_default(),
+            )
+        })
+    }
+
+    pub fn runs(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        self.starts[..=self.parts]
+            .windows(2)
+            .map(|ends| ends[0]..ends[1])
+    }
+
+    /// Has `add` fill a zeroed vector for each part, and sums those in order.
+    pub fn sum_into<T: Send>(
+        &self,
+        out: &mut [f64],
+        scratch: &Scratch,
+        parts: impl Iterator<Item = T>,
+        add: impl Fn(T, &mut [f64]) + Sync,
+    ) {
+        let (rows, stride) = (out.len(), out.len().max(1).next_multiple_of(8));
+        scratch.with(self.parts * stride, |sums| {
+            parallel::each(
+                parts.zip(sums.chunks_mut(stride)),
+                self.work,
+                |(part, sum)| {
+                    sum.fill(0.0);
+                    add(part, &mut sum[..rows]);
+                },
+            );
+            let sum = |part: usize| &sums[part * stride..][..rows];
+            out.fill(0.0);
+            if self.parts < 4 {
+                (0..self.parts).for_each(|part| vector::add_scaled(out, 1.0, sum(part)));
+            } else {
+                for first in (0..self.parts).step_by(4) {
+                    simd::add_columns([0, 1, 2, 3].map(|k| sum(first + k)), [1.0; 4], out);
+                }
+            }
+        });
+    }
 }
 
 /// out = Aᵀ·y.
 pub fn adjoint(a: &impl ColumnKernels, y: &[f64], out: &mut [f64]) {
-    let (_, width) = cut(a, 0, out.len());
-    out.par_chunks_mut(width)
-        .enumerate()
-        .with_min_len(parallel::grain(a.entries()))
-        .for_each(|(part, out)| a.dots(part * width, y, out));
+    let cut = Cut::new(a, 0, out.len());
+    parallel::each(cut.shares(out), cut.work, |(first, out)| {
+        a.dots(first, y, out)
+    });
 }
 
 /// gradient = Aᵀ·y, p = map(gradient) and image = A·p, reading A once.
@@ -42,44 +113,9 @@ pub fn fused(
     [gradient, p, image]: [&mut [f64]; 3],
     scratch: &Scratch,
 ) {
-    let (parts, width) = cut(a, image.len(), p.len());
-    let block = a.block();
-    sum_of_parts(image, parts, scratch, |partials, rows| {
-        partials
-            .par_chunks_mut(rows)
-            .zip(gradient.par_chunks_mut(width).zip(p.par_chunks_mut(width)))
-            .enumerate()
-            .with_min_len(parallel::grain(a.entries()))
-            .for_each(|(part, (partial, (gradient, p)))| {
-                let mut first = part * width;
-                for (gradient, p) in gradient.chunks_mut(block).zip(p.chunks_mut(block)) {
-                    a.dots(first, y, gradient);
-                    map(first, gradient, p);
-                    a.add(first, p, partial);
-                    first += block;
-                }
-            });
-    });
-}
-
-/// Hands `fill` a zeroed vector for each part, end to end, with their length; adds them in order.
-pub(super) fn sum_of_parts(
-    out: &mut [f64],
-    parts: usize,
-    scratch: &Scratch,
-    fill: impl FnOnce(&mut [f64], usize),
-) {
-    let rows = out.len();
-    if parts == 1 {
-        out.fill(0.0);
-        return fill(out, rows.max(1));
-    }
-    scratch.with(parts * rows, |partials| {
-        partials.fill(0.0);
-        fill(partials, rows);
-        out.copy_from_slice(&partials[..rows]);
-        for partial in partials[rows..].chunks(rows) {
-            vector::add_scaled(out, 1.0, partial);
-        }
+    let cut = Cut::new(a, image.len(), p.len());
+    let parts = cut.shares(gradient).zip(cut.shares(p));
+    cut.sum_into(image, scratch, parts, |((first, gradient), (_, p)), sum| {
+        a.sweep(first, y, map, [gradient, p, sum])
     });
 }

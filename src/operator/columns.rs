@@ -74,7 +74,7 @@ impl<'a> Columns<'a> {
         match self.matrix {
             Matrix::Dense(a) => vector::dot(a.column(j), &r.values),
             Matrix::Sparse(a) => {
-                sparse::dot(a.column(j), &r.values) - r.offset * self.mean(j) * a.rows() as f64
+                sparse::dot(a, j, &r.values) - r.offset * self.mean(j) * a.rows() as f64
             }
         }
     }
@@ -85,7 +85,7 @@ impl<'a> Columns<'a> {
         match self.matrix {
             Matrix::Dense(a) => vector::add_scaled(&mut r.values, weight, a.column(j)),
             Matrix::Sparse(a) => {
-                sparse::add_scaled(&mut r.values, weight, a.column(j));
+                sparse::add_column(a, j, weight, &mut r.values);
                 r.offset += weight * self.mean(j);
             }
         }

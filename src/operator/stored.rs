@@ -10,6 +10,8 @@ pub struct Stored {
     /// Column means that are subtracted on the fly, so that a centred sparse matrix stays sparse.
     means: Option<Vec<f64>>,
     scratch: Scratch,
+    /// Holds y at the start of a cache line, as it is read once for every few columns.
+    aligned: Scratch,
 }
 
 impl Stored {
@@ -23,11 +25,15 @@ impl Stored {
         Self::new(Matrix::Sparse(matrix))
     }
 
-    pub(crate) fn new(matrix: Matrix) -> Self {
+    pub(crate) fn new(mut matrix: Matrix) -> Self {
+        if let Matrix::Dense(dense) = &mut matrix {
+            dense.align();
+        }
         Self {
             matrix,
             means: None,
             scratch: Scratch::default(),
+            aligned: Scratch::default(),
         }
     }
 
@@ -74,7 +80,7 @@ impl Operator for Stored {
     fn adjoint(&self, y: &[f64], out: &mut [f64]) {
         assert!(y.len() == self.rows() && out.len() == self.cols());
         match &self.matrix {
-            Matrix::Dense(a) => sweep::adjoint(a, y, out),
+            Matrix::Dense(a) => self.aligned.with_copy(y, |y| sweep::adjoint(a, y, out)),
             Matrix::Sparse(a) => sweep::adjoint(a, y, out),
         }
         if let Some(means) = &self.means {
@@ -88,7 +94,9 @@ impl Operator for Stored {
 
     fn sweep(&self, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]) {
         match (&self.matrix, &self.means) {
-            (Matrix::Dense(a), None) => sweep::fused(a, y, map, outputs, &self.scratch),
+            (Matrix::Dense(a), None) => self
+                .aligned
+                .with_copy(y, |y| sweep::fused(a, y, map, outputs, &self.scratch)),
             (Matrix::Sparse(a), None) => sweep::fused(a, y, map, outputs, &self.scratch),
             (_, Some(_)) => sweep_in_two_passes(self, y, map, outputs),
         }

@@ -6,7 +6,7 @@ use crate::linalg::vector;
 use crate::operator::{Columns, Residual};
 
 /// Passes between two extrapolations.
-const MEMORY: usize = 5;
+const MEMORY: usize = 10;
 
 pub struct Descent<'a> {
     columns: Columns<'a>,
@@ -49,8 +49,8 @@ impl<'a> Descent<'a> {
                 self.extrapolate(&history, x, r);
                 history = vec![x.to_vec()];
             }
-            if pass % (2 * MEMORY) == 0 {
-                let periods_left = (most_passes - pass) as f64 / (2 * MEMORY) as f64;
+            if pass % MEMORY == 0 {
+                let periods_left = (most_passes - pass) as f64 / MEMORY as f64;
                 if violation * (violation / checked).powf(periods_left) > tolerance {
                     break;
                 }

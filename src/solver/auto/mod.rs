@@ -8,6 +8,7 @@
 mod active_set;
 mod descent;
 mod gram;
+mod subproblem;
 mod working_set;
 
 use super::fista_bktr::FistaBktr;

@@ -5,26 +5,24 @@
 //! of the Gram matrix. The Huber loss lies below a least-squares loss that touches it at the
 //! current point; a step minimises that.
 
-use super::active_set::ActiveSet;
-use super::descent::Descent;
-use super::gram::Gram;
+use super::subproblem::{Stage, Subproblem};
 use crate::linalg::vector;
-use crate::operator::{Columns, Stored};
+use crate::operator::Stored;
 use crate::solver::parts::point::Point;
 use crate::solver::{Kept, Oracle, Solver, Step};
 use crate::{Error, Result};
 
-/// The largest working set whose Gram matrix is formed.
-const LARGEST_EXACT: usize = 4096;
 /// Steps without progress after which round-off is taken to have won.
 const PATIENCE: u32 = 4;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
+/// A column is a candidate if its gradient is above this share of ρ.
+const NEAR: f64 = 0.8;
+/// The fewest columns for which there is room in a step.
+const LEAST_ROOM: usize = 32;
+/// A step solves for this share of the largest gradient that it leaves out, and for at most that
+/// share of the last step's weight.
+const BELOW_LEFT_OUT: f64 = 0.3;
+const BELOW_LAST: f64 = 0.7;
 
 pub struct WorkingSet {
     /// The columns of a matrix-free operator, once they have been read off.
@@ -33,30 +31,12 @@ pub struct WorkingSet {
     point: Point,
     dual: Vec<f64>,
     gradient: Vec<f64>,
-    inner: Inner,
+    inner: Subproblem,
     /// The weight of the penalty in the last step, which falls to ρ.
     level: f64,
     best_objective: f64,
     best_violation: f64,
     idle_steps: u32,
-}
-
-/// The working set, and what is kept of it from one step to the next.
-#[derive(Default)]
-struct Inner {
-    chosen: Vec<usize>,
-    gram: Gram,
-    active_set: ActiveSet,
-    descent_is_slow: bool,
-}
-
-/// The Lasso that a step solves, and how far from optimal the present gradient is.
-struct Stage<'a> {
-    columns: Columns<'a>,
-    /// The loss is ‖Ax − b‖²/2 over this.
-    scale: f64,
-    lambda: f64,
-    tolerance: f64,
 }
 
 impl WorkingSet {
@@ -65,10 +45,7 @@ impl WorkingSet {
         let mut solver = Self {
             probed,
             rho,
-            inner: Inner {
-                chosen: support.collect(),
-                ..Inner::default()
-            },
+            inner: Subproblem::on(support.collect()),
             point,
             dual: vec![0.0; oracle.rows()],
             gradient: vec![0.0; oracle.cols()],
@@ -90,8 +67,7 @@ impl WorkingSet {
     /// that are left out.
     fn entering(&self) -> (Vec<usize>, f64) {
         let (x, gradient) = (&self.point.x, &self.gradient);
-        let near = knob("NEAR", 0.8) * self.rho;
-        let is_near = |&(_, slope): &(usize, &f64)| slope.abs() > near;
+        let is_near = |&(_, slope): &(usize, &f64)| slope.abs() > NEAR * self.rho;
         let outside = gradient
             .iter()
             .enumerate()
@@ -104,12 +80,9 @@ impl WorkingSet {
             .filter(|&&(slope, _)| slope > self.rho)
             .count();
         // The Gram matrix of this many columns costs about what a gradient does.
-        let cheap =
-            ((knob("P0", 1.0) * (x.len() as f64).sqrt()) as usize).max(knob("PMIN", 32.0) as usize);
+        let cheap = x.len().isqrt().max(LEAST_ROOM);
         // A few that nearly want to enter come too, as they would cost a whole step later.
-        let room = ((support as f64 * knob("GROW", 1.0)) as usize)
-            .max(cheap)
-            .min(violators + (support as f64 * knob("EXTRA", 0.25)) as usize + 8);
+        let room = support.max(cheap).min(violators + support / 4 + 8);
         let mut left_out = 0.0;
         if wanting.len() > room {
             left_out = wanting
@@ -175,13 +148,13 @@ impl Solver for WorkingSet {
         };
         let (entering, left_out) = self.entering();
         // Continuation: far below the gradients that are left out, a solve would only fit their signal.
-        self.level = (knob("CONT", 0.3) * left_out)
-            .min(knob("FALL", 0.7) * self.level)
+        self.level = (BELOW_LEFT_OUT * left_out)
+            .min(BELOW_LAST * self.level)
             .max(self.rho);
-        let precision = if violation > knob("TIGHT", 0.3) * self.rho {
-            knob("LOOSE", 0.03) * violation
-        } else {
-            (1e-3 * violation).min(1e-9 * self.rho)
+        // Far from the optimum the working set will change, and the last digits would be wasted.
+        let precision = match violation > 0.3 * self.rho {
+            true => 0.01 * violation,
+            false => (1e-3 * violation).min(1e-9 * self.rho),
         };
         let stage = Stage {
             columns,
@@ -189,7 +162,6 @@ impl Solver for WorkingSet {
             lambda: scale * self.level,
             tolerance: scale * precision.max(1e-13 * self.rho),
         };
-        let began = std::time::Instant::now();
         let read = self.inner.solve(
             &stage,
             &entering,
@@ -197,7 +169,6 @@ impl Solver for WorkingSet {
             &self.dual,
             &self.gradient,
         );
-        let inner_time = began.elapsed();
         // Ax reads only the support, and is counted as that share of A.
         problem
             .operator()
@@ -212,18 +183,6 @@ impl Solver for WorkingSet {
             .operator
             .add(read as f64 / columns.all_entries().max(1) as f64);
         self.find_gradient(oracle);
-        if knob("DEBUG", 0.0) > 0.0 {
-            eprintln!(
-                "W {} nnz {} level {:.2e} viol {:.2e} exact {} inner {:?} all {:?}",
-                self.inner.chosen.len(),
-                vector::nonzeros(&self.point.x),
-                self.level / self.rho,
-                violation / self.rho,
-                self.inner.gram.size(),
-                inner_time,
-                began.elapsed()
-            );
-        }
         Ok(Step::default())
     }
 
@@ -236,80 +195,5 @@ impl Solver for WorkingSet {
             gradient: Some(&self.gradient),
             ..Kept::image(&self.point)
         }
-    }
-}
-
-impl Inner {
-    /// Solves the stage on the support and `entering`. Gives the entries of A that it read.
-    fn solve(
-        &mut self,
-        stage: &Stage,
-        entering: &[usize],
-        x: &mut [f64],
-        dual: &[f64],
-        gradient: &[f64],
-    ) -> usize {
-        let columns = stage.columns;
-        let stays = |&k: &usize| x[self.chosen[k]] != 0.0;
-        let mut kept: Vec<usize> = (0..self.chosen.len()).filter(stays).collect();
-        self.chosen = kept
-            .iter()
-            .map(|&k| self.chosen[k])
-            .chain(entering.iter().copied())
-            .collect();
-        kept.retain(|&k| k < self.gram.size());
-        let mut values: Vec<f64> = self.chosen.iter().map(|&j| x[j]).collect();
-        let mut slopes: Vec<f64> = self
-            .chosen
-            .iter()
-            .map(|&j| stage.scale * gradient[j])
-            .collect();
-        let (mut read, mut is_done) = (0, false);
-        if let Some(passes) = self.passes_worth_trying(columns, kept.len()) {
-            let mut residual =
-                columns.residual(dual.iter().map(|dual| stage.scale * dual).collect());
-            let mut descent = Descent::new(columns, &self.chosen, stage.lambda);
-            let converged = descent.run(&mut values, &mut residual, stage.tolerance, passes);
-            read += descent.read;
-            is_done = converged || self.chosen.len() > LARGEST_EXACT;
-            (self.gram, self.descent_is_slow) = (Gram::default(), !converged);
-            self.active_set.clear();
-            kept.clear();
-            if !is_done {
-                for (slope, &j) in slopes.iter_mut().zip(&self.chosen) {
-                    *slope = columns.dot(j, &residual);
-                    read += columns.entries(j);
-                }
-            }
-        }
-        if !is_done {
-            read += self.gram.follow(columns, &self.chosen, &kept);
-            self.active_set.renumber(&kept);
-            self.active_set
-                .solve(&self.gram, stage.lambda, &mut values, &mut slopes);
-        }
-        for (&j, value) in self.chosen.iter().zip(values) {
-            x[j] = value;
-        }
-        read
-    }
-
-    /// How many passes of coordinate descent cost what the exact solve would, if that is enough to
-    /// give them a try. `known` columns are in the Gram matrix already.
-    fn passes_worth_trying(&self, columns: Columns, known: usize) -> Option<usize> {
-        let size = self.chosen.len();
-        if size > LARGEST_EXACT {
-            return Some(1000);
-        }
-        let entries: usize = self.chosen.iter().map(|&j| columns.entries(j)).sum();
-        // In multiply-adds at the speed of a dense column; blocks are faster, sparse entries slower.
-        let (pass, gram) = match columns.is_sparse() {
-            true => (12 * entries + 100 * size, 10 * size * size),
-            false => (2 * entries + 100 * size, entries * (size - known) / 8),
-        };
-        let passes = (knob("PASSES", 1.0) * (gram + size * size * (size - known + 10)) as f64)
-            as usize
-            / pass.max(1);
-        (passes >= 20 && !self.descent_is_slow).then_some(passes)
     }
 }

@@ -130,7 +130,12 @@ impl Process {
     }
 
     fn kill(&mut self) {
-        // Either call fails only if the program has ended already.
+        // Each call fails only if the program has ended already.
+        #[cfg(unix)]
+        {
+            use rustix::process::{Pid, Signal, kill_process_group};
+            let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+        }
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
@@ -157,6 +162,9 @@ fn command(words: &[String], folder: &Path) -> std::io::Result<Command> {
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
+    // In a group of its own, so that what it starts can be ended with it.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
     Ok(command)
 }
 

@@ -147,9 +147,11 @@ impl ProxStep {
             .problem
             .loss()
             .bregman(&trial.image, &base.image, &self.dual);
-        let hidden = ROUND_OFF * (metric.length(&base.x) + self.base_reach);
-        let length = metric.step_squared(&trial.x, &base.x).sqrt() + hidden;
-        curvature.is_finite() && curvature <= (1.0 + 1e-12) * length * length / (2.0 * mu) + slack
+        let allows =
+            |length: f64| curvature <= (1.0 + 1e-12) * length * length / (2.0 * mu) + slack;
+        let length = metric.step_squared(&trial.x, &base.x).sqrt();
+        let hidden = || ROUND_OFF * (metric.length(&base.x) + self.base_reach);
+        curvature.is_finite() && (allows(length) || allows(length + hidden()))
     }
 
     /// Shortens the step that was taken, from the same base, until it passes.
