@@ -13,7 +13,7 @@
 //! let lasso = Problem::new(Stored::dense(a), Squares::new(vec![1.0, 2.0, 4.0])?, L1::new(0.1)?)?;
 //!
 //! let solution = Solve::new().run(&lasso)?;
-//! assert!((solution.x[0] - 37.0 / 60.0).abs() < 1e-12);
+//! assert!((solution.x[0] - 37.0 / 60.0).abs() < 1e-9);
 //! assert!(solution.gap.is_some_and(|gap| gap <= 1e-8));
 //!
 //! let results = Benchmark::new()

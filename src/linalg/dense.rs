@@ -11,27 +11,11 @@ const GROUP: usize = 4;
 /// The rows of a group that fills the nearest cache, with the group before it.
 const SHORT: usize = 512;
 
-/// out = A·x, reading only the columns where x is not zero.
-pub fn apply(a: &DenseMatrix, x: &[f64], out: &mut [f64]) {
-    let work = a.rows() * vector::nonzeros(x);
-    // Each row is summed in the same order whatever the cut, so it may follow the threads.
-    let grain = parallel::grain(work);
-    let bands = if grain == 1 { parallel::threads() } else { 1 };
-    let height = a.rows().div_ceil(bands).max(1).next_multiple_of(8);
-    out.par_chunks_mut(height)
-        .enumerate()
-        .with_min_len(grain)
-        .for_each(|(band, out)| {
-            out.fill(0.0);
-            let mut waiting = Waiting::default();
-            for (j, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
-                waiting.offer(&a.column(j)[band * height..], weight);
-                if waiting.len == GROUP {
-                    waiting.add_beside([], &[], out);
-                }
-            }
-            waiting.add_beside([], &[], out);
-        });
+/// A·x, in a new vector.
+pub fn times(a: &DenseMatrix, x: &[f64]) -> Vec<f64> {
+    let mut image = vec![0.0; a.rows()];
+    a.add(0, x, &mut image);
+    image
 }
 
 /// Up to a group of columns that wait, in order and with their weights, to be added.
@@ -43,10 +27,15 @@ struct Waiting<'a> {
 }
 
 impl<'a> Waiting<'a> {
-    /// Keeps the column unless its weight is zero.
-    fn offer(&mut self, column: &'a [f64], weight: f64) {
-        (self.columns[self.len], self.weights[self.len]) = (column, weight);
-        self.len += usize::from(weight != 0.0);
+    /// Keeps the columns from `first` on whose weight is not zero; a full group makes way, into `out`.
+    fn offer_run(&mut self, a: &'a DenseMatrix, first: usize, weights: &[f64], out: &mut [f64]) {
+        for (k, &weight) in weights.iter().enumerate() {
+            if self.len == GROUP {
+                self.add_beside([], &[], out);
+            }
+            (self.columns[self.len], self.weights[self.len]) = (a.column(first + k), weight);
+            self.len += usize::from(weight != 0.0);
+        }
     }
 
     /// Adds the waiting columns to `out`, in the loop that forms the inner products of `read` with y.
@@ -85,6 +74,12 @@ impl ColumnKernels for DenseMatrix {
         }
     }
 
+    fn add(&self, first: usize, x: &[f64], out: &mut [f64]) {
+        let mut waiting = Waiting::default();
+        waiting.offer_run(self, first, x, out);
+        waiting.add_beside([], &[], out);
+    }
+
     fn sweep(
         &self,
         mut first: usize,
@@ -100,12 +95,7 @@ impl ColumnKernels for DenseMatrix {
             head.copy_from_slice(&waiting.add_beside(self.group(first), y, image)[..head.len()]);
             self.dots(first + GROUP, y, rest);
             map(first, gradient, p);
-            for (k, &weight) in p.iter().enumerate() {
-                if waiting.len == GROUP {
-                    waiting.add_beside([], &[], image);
-                }
-                waiting.offer(self.column(first + k), weight);
-            }
+            waiting.offer_run(self, first, p, image);
             first += block;
         }
         waiting.add_beside([], &[], image);

@@ -1,21 +1,13 @@
 //! Products of a sparse matrix with vectors.
 
-use super::sweep::{BlockMap, ColumnKernels, Cut};
-use super::{DenseMatrix, Scratch, SparseMatrix};
+use super::sweep::{BlockMap, ColumnKernels};
+use super::{DenseMatrix, SparseMatrix};
 
 /// What a stored entry and a column cost beside an entry of a dense matrix, for sharing out work.
 const ENTRY_COST: usize = 4;
 const COLUMN_COST: usize = 16;
 /// Columns that a sweep reads before it goes back to them.
 const BLOCK: usize = 256;
-
-/// out = A·x, reading only the columns where x is not zero.
-pub fn apply(a: &SparseMatrix, x: &[f64], out: &mut [f64], scratch: &Scratch) {
-    let cut = Cut::new(a, a.rows(), a.cols());
-    cut.sum_into(out, scratch, cut.runs(), |run, sum| {
-        add_run(a, run.start, &x[run], sum)
-    });
-}
 
 /// The inner product of column j with y.
 #[inline]
@@ -63,6 +55,12 @@ impl ColumnKernels for SparseMatrix {
         }
     }
 
+    fn add(&self, first: usize, x: &[f64], out: &mut [f64]) {
+        for (k, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
+            add_column(self, first + k, weight, out);
+        }
+    }
+
     fn sweep(
         &self,
         mut first: usize,
@@ -73,16 +71,9 @@ impl ColumnKernels for SparseMatrix {
         for (gradient, p) in gradient.chunks_mut(BLOCK).zip(p.chunks_mut(BLOCK)) {
             self.dots(first, y, gradient);
             map(first, gradient, p);
-            add_run(self, first, p, image);
+            self.add(first, p, image);
             first += BLOCK;
         }
-    }
-}
-
-/// out += Σ x[k]·(column `first + k`).
-fn add_run(a: &SparseMatrix, first: usize, x: &[f64], out: &mut [f64]) {
-    for (k, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
-        add_column(a, first + k, weight, out);
     }
 }
 

@@ -12,12 +12,14 @@ pub trait ColumnKernels: Sync {
     fn work_before(&self, column: usize) -> usize;
     /// out[k] = ⟨column `first + k`, y⟩.
     fn dots(&self, first: usize, y: &[f64], out: &mut [f64]);
+    /// out += Σ x[k]·(column `first + k`), reading only the columns where x is not zero.
+    fn add(&self, first: usize, x: &[f64], out: &mut [f64]);
     /// gradient = those dots, p = map(gradient), and image += Σ p[k]·(column `first + k`).
     fn sweep(&self, first: usize, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]);
 }
 
 /// The columns, cut into runs of about equal work.
-pub(super) struct Cut {
+struct Cut {
     starts: [usize; MOST_PARTS + 1],
     parts: usize,
     work: usize,
@@ -25,7 +27,7 @@ pub(super) struct Cut {
 
 impl Cut {
     /// Each part is to have a sum of `rows` entries of its own.
-    pub fn new(a: &impl ColumnKernels, rows: usize, cols: usize) -> Self {
+    fn new(a: &impl ColumnKernels, rows: usize, cols: usize) -> Self {
         let work = a.work_before(cols);
         let (parts, mut starts) = (parallel::parts(work, rows), [cols; MOST_PARTS + 1]);
         for (part, start) in starts[..parts].iter_mut().enumerate() {
@@ -60,14 +62,14 @@ impl Cut {
         })
     }
 
-    pub fn runs(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+    fn runs(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
         self.starts[..=self.parts]
             .windows(2)
             .map(|ends| ends[0]..ends[1])
     }
 
     /// Has `add` fill a zeroed vector for each part, and sums those in order.
-    pub fn sum_into<T: Send>(
+    fn sum_into<T: Send>(
         &self,
         out: &mut [f64],
         scratch: &Scratch,
@@ -95,6 +97,16 @@ impl Cut {
             }
         });
     }
+}
+
+/// out = A·x.
+pub fn apply(a: &impl ColumnKernels, x: &[f64], out: &mut [f64], scratch: &Scratch) {
+    let mut cut = Cut::new(a, out.len(), x.len());
+    // The zeros of x are skipped, which may leave too little for a second thread.
+    cut.work = cut.work / x.len().max(1) * vector::nonzeros(x);
+    cut.sum_into(out, scratch, cut.runs(), |run, sum| {
+        a.add(run.start, &x[run], sum)
+    });
 }
 
 /// out = Aᵀ·y.

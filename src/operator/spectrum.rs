@@ -4,7 +4,7 @@ use super::{Operator, probe_columns};
 use crate::Result;
 use crate::linalg::decompose::{Eigen, symmetric_eigen};
 use crate::linalg::gemm::{self, View};
-use crate::linalg::{DenseMatrix, Matrix, Random, dense, sweep, vector};
+use crate::linalg::{DenseMatrix, Matrix, Random, Scratch, sweep, vector};
 
 const LANCZOS_STEPS: usize = 300;
 
@@ -53,21 +53,44 @@ fn largest_ritz(diagonal: &[f64], beside: &[f64]) -> Result<f64> {
 }
 
 /// The eigendecomposition of the smaller Gram matrix G: AAᵀ if A is wide or square, else AᵀA.
-pub struct GramEigen(Eigen);
+pub struct GramEigen {
+    eigen: Eigen,
+    sums: Scratch,
+    vectors: Scratch,
+}
 
 impl GramEigen {
     pub fn new(a: &dyn Operator) -> Result<Self> {
         let mut eigen = symmetric_eigen(&smaller_gram(a))?;
         vector::map(&mut eigen.values, |value| value.max(0.0));
-        Ok(Self(eigen))
+        eigen.vectors.align();
+        Ok(Self {
+            eigen,
+            sums: Scratch::default(),
+            vectors: Scratch::default(),
+        })
     }
 
-    /// v ← (I + μG)⁻¹v.
-    pub fn solve(&self, mu: f64, v: &mut [f64], rotated: &mut [f64]) {
-        let Eigen { values, vectors } = &self.0;
-        sweep::adjoint(vectors, v, rotated);
-        vector::update(rotated, values, |entry, value| entry / (1.0 + mu * value));
-        dense::apply(vectors, rotated, v);
+    /// v ← (I + μG)⁻¹v: into the eigenbasis, a division, and back, in one pass over its vectors.
+    pub fn solve(&self, mu: f64, v: &mut [f64]) {
+        let divide = |first: usize, rotated: &[f64], out: &mut [f64]| {
+            let values = &self.eigen.values[first..][..out.len()];
+            vector::map_pairs(out, rotated, values, |entry, value| {
+                entry / (1.0 + mu * value)
+            });
+        };
+        self.vectors.with(3 * v.len(), |vectors| {
+            let (given, rest) = vectors.split_at_mut(v.len());
+            let (rotated, divided) = rest.split_at_mut(v.len());
+            given.copy_from_slice(v);
+            sweep::fused(
+                &self.eigen.vectors,
+                given,
+                &divide,
+                [rotated, divided, v],
+                &self.sums,
+            );
+        });
     }
 }
 

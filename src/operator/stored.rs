@@ -2,7 +2,7 @@
 
 use super::{Columns, Operator, sweep_in_two_passes};
 use crate::linalg::sweep::{self, BlockMap};
-use crate::linalg::{DenseMatrix, Matrix, Scratch, SparseMatrix, dense, sparse, vector};
+use crate::linalg::{DenseMatrix, Matrix, Scratch, SparseMatrix, vector};
 
 /// A dense or sparse matrix as an [`Operator`].
 pub struct Stored {
@@ -68,8 +68,8 @@ impl Operator for Stored {
     fn apply(&self, x: &[f64], out: &mut [f64]) {
         assert!(x.len() == self.cols() && out.len() == self.rows());
         match &self.matrix {
-            Matrix::Dense(a) => dense::apply(a, x, out),
-            Matrix::Sparse(a) => sparse::apply(a, x, out, &self.scratch),
+            Matrix::Dense(a) => sweep::apply(a, x, out, &self.scratch),
+            Matrix::Sparse(a) => sweep::apply(a, x, out, &self.scratch),
         }
         if let Some(means) = &self.means {
             let shift = vector::dot(means, x);

@@ -86,7 +86,7 @@ fn a_mistake_is_told_with_its_line() {
         ),
         (
             TOML.replace("[defaults]\n", ""),
-            "line 3: `solvers` belongs in `defaults`",
+            "belongs in `defaults` or in an `experiment`",
         ),
         (TOML.replace("= [10]", "= [10"), "line 7"),
         (

@@ -78,10 +78,10 @@ fn every_solver_reaches_every_optimum_that_it_accepts() {
             .iter()
             .map(|solver| solver["name"].as_str().unwrap())
         {
-            let goal =
-                format!("--checkpoints none --optimum {optimum} --tol 1e-6 --max-iter 100000");
+            let limits = "--stop objective --max-iter 100000";
+            let goal = format!("--checkpoints none --optimum {optimum} --tol 1e-6");
             let output = folder.run(&format!(
-                "bench {command} --solvers {name} {goal} --out out"
+                "bench {command} --solvers {name} {goal} {limits} --out out"
             ));
             if !String::from_utf8_lossy(&output.stderr).contains("this problem does not offer") {
                 accepted += 1;

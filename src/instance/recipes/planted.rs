@@ -67,8 +67,7 @@ pub fn draw_labels(scores: &mut [f64], random: &mut Random) {
 
 /// The Lasso with b = Ax for this x.
 pub fn measured(a: DenseMatrix, x: Vec<f64>, rho: f64) -> Regression {
-    let mut b = vec![0.0; a.rows()];
-    dense::apply(&a, &x, &mut b);
+    let b = dense::times(&a, &x);
     Regression::lasso(Design::Matrix(Matrix::Dense(a)), b, Some(x), Some(rho))
 }
 

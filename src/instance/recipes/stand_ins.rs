@@ -78,8 +78,7 @@ impl Signal {
         }
         let factor = self.norm_1 / vector::norm_1(&x);
         vector::scale(&mut x, factor);
-        let mut b = vec![0.0; a.rows()];
-        dense::apply(&a, &x, &mut b);
+        let b = dense::times(&a, &x);
         Regression::lasso(Design::Matrix(Matrix::Dense(a)), b, Some(x), Some(rho))
     }
 

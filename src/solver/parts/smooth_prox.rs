@@ -100,7 +100,7 @@ impl SmoothProx {
             }
             Route::Tall(eigen, back) => {
                 vector::map_pairs(&mut out.x, v, back, |v, back| v + mu * back);
-                eigen.solve(mu, &mut out.x, &mut self.cols[0]);
+                eigen.solve(mu, &mut out.x);
             }
             Route::Iterative => {
                 out.copy_from(guess);
@@ -127,7 +127,7 @@ impl SmoothProx {
         let b = target(problem)?;
         vector::map_pairs(dual, image, b, |image, b| image - b);
         if let Route::Wide(eigen) = &self.route {
-            eigen.solve(mu, dual, image);
+            eigen.solve(mu, dual);
         } else if let Some(solver) = problem.operator().row_solver() {
             solver.solve(mu, dual);
         }
