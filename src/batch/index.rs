@@ -7,10 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Plan, Task};
 use crate::benchmark::comparison::Subject;
 use crate::benchmark::{Description, FORMAT};
-use crate::report::result_folder::{self, RUN_FILE};
+use crate::report::result_folder::{self, INDEX_FILE, RUN_FILE};
 use crate::{Error, Result};
-
-pub const INDEX_FILE: &str = "batch.json";
 
 #[derive(Serialize, Deserialize)]
 pub struct Index {

@@ -87,8 +87,7 @@ pub(super) fn run_task(
     for note in &prepared.instance.notes {
         listener(Event::Note(task, note));
     }
-    let folder = Folder::open(&out.path().join(&task.name))?;
-    folder.check(result_folder::planned_files(&prepared))?;
+    let folder = result_folder::claim(&out.path().join(&task.name), prepared.trace_files())?;
     let cache = Cache::new(out.private("cache"), shares_machine);
     let mut run = prepared.run(Some(&cache), &mut |solver, step, _| {
         listener(Event::Step { task, solver, step })

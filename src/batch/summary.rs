@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use super::index::INDEX_FILE;
 use super::{Entry, State, Store};
 use crate::Result;
 use crate::benchmark::comparison::{Metric, Subject};
@@ -10,7 +9,7 @@ use crate::benchmark::{Checkpoint, Description, SolverResult};
 use crate::report::csv_files::{self, TABLE_COLUMNS, optional, text_cell};
 use crate::report::figure::{self, Cost};
 use crate::report::folder::{Folder, Output};
-use crate::report::result_folder::{self, Extent};
+use crate::report::result_folder::{self, Extent, INDEX_FILE};
 use crate::report::table::{Column, Table};
 use crate::report::{html, numbers};
 use crate::solver::Status;

@@ -12,6 +12,7 @@ use crate::batch::slurm::{self, Submitted};
 use crate::batch::{self, Event, Index, Plan, SUMMARY_FILES, State, Store, config};
 use crate::instance::Context;
 use crate::report::folder::Folder;
+use crate::report::result_folder::RUN_FILE;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -73,6 +74,7 @@ pub fn run(
             .clone()
             .unwrap_or_else(|| Path::new(RUNS_FOLDER).join(own_name)),
     )?;
+    out.check_free_of(RUN_FILE, "bench")?;
     out.check(
         SUMMARY_FILES
             .iter()

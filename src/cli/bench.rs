@@ -8,7 +8,6 @@ use crate::Result;
 use crate::batch::config::folder_name;
 use crate::benchmark::Experiment;
 use crate::instance::Context;
-use crate::report::folder::Folder;
 use crate::report::result_folder::{self, Extent};
 use crate::report::table;
 
@@ -34,13 +33,11 @@ pub fn run(args: &Args, context: &Context, console: &Console) -> Result<ExitCode
         prepared.instance.name,
         &prepared.key()[..8]
     ));
-    let folder = Folder::open(
-        &args
-            .out
-            .clone()
-            .unwrap_or_else(|| Path::new(RUNS_FOLDER).join(own_name)),
-    )?;
-    folder.check(result_folder::planned_files(&prepared))?;
+    let out = args
+        .out
+        .clone()
+        .unwrap_or_else(|| Path::new(RUNS_FOLDER).join(own_name));
+    let folder = result_folder::claim(&out, prepared.trace_files())?;
 
     let run = prepared.run(None, &mut console.steps(prepared.max_iter()))?;
     let mut text = table::of_run(&run).to_text();

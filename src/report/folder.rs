@@ -72,6 +72,17 @@ impl Folder {
         })
     }
 
+    /// Refuses a folder that holds this file, the mark of results that these would wipe out.
+    pub fn check_free_of(&self, mark: &str, command: &str) -> Result<()> {
+        match self.owned().contains(mark) {
+            true => Err(Error::file(
+                &self.path,
+                format!("holds the results of a `{command}`; choose another --out"),
+            )),
+            false => Ok(()),
+        }
+    }
+
     /// Refuses if writing any of these would replace something that proxbench did not write.
     pub fn check(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
         let owned = self.owned();

@@ -19,7 +19,7 @@ impl Results {
     /// Writes the result folder of `proxbench bench`: tables, traces, figures and `run.json`.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
         let files = result_folder::files(&self.run, result_folder::Extent::Whole)?;
-        folder::Folder::open(folder.as_ref())?.replace_with(&files)
+        result_folder::claim(folder.as_ref(), std::iter::empty())?.replace_with(&files)
     }
 }
 

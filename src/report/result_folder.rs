@@ -4,12 +4,14 @@ use std::path::{Component, Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
-use super::folder::Output;
+use super::folder::{Folder, Output};
 use super::{csv_files, figure, html, table};
-use crate::benchmark::{Checkpoint, Description, FORMAT, Prepared};
+use crate::benchmark::{Checkpoint, Description, FORMAT};
 use crate::{Error, Result};
 
 pub const RUN_FILE: &str = "run.json";
+/// What a batch's folder has in its place.
+pub const INDEX_FILE: &str = "batch.json";
 
 /// The files of every run, beside its traces.
 const STANDING_FILES: [&str; 7] = [
@@ -29,12 +31,12 @@ pub enum Extent {
     Numbers,
 }
 
-/// The files that an experiment will write, for a look before it runs.
-pub fn planned_files(prepared: &Prepared) -> impl Iterator<Item = String> {
-    STANDING_FILES
-        .map(str::to_owned)
-        .into_iter()
-        .chain(prepared.trace_files())
+/// Opens a folder, and refuses it if a run with these traces could not be written there.
+pub fn claim(path: &Path, traces: impl Iterator<Item = String>) -> Result<Folder> {
+    let folder = Folder::open(path)?;
+    folder.check_free_of(INDEX_FILE, "batch")?;
+    folder.check(STANDING_FILES.map(str::to_owned).into_iter().chain(traces))?;
+    Ok(folder)
 }
 
 /// What goes into the folder, with `run.json` last.

@@ -33,6 +33,20 @@ fn a_second_run_removes_its_own_stale_traces_and_nothing_else() {
 }
 
 #[test]
+fn a_bench_and_a_batch_do_not_wipe_out_each_other() {
+    let place = Place::new();
+    place.write("c.toml", "[[experiment]]\ninstance = 'small.csv'\nrho = 1");
+    place.ok(BENCH);
+    place.ok("batch c.toml --out many");
+    place.refuses("batch c.toml --out out", 1, "results of a `bench`");
+    place.refuses(
+        "bench small.csv --rho 1 --out many",
+        1,
+        "results of a `batch`",
+    );
+}
+
+#[test]
 fn an_unusable_out_is_found_before_the_solvers_run() {
     let place = Place::new();
     for arguments in [
