@@ -35,7 +35,7 @@ pub struct Experiment {
 #[serde(default)]
 #[command(next_help_heading = "Benchmark", about = None, long_about = None)]
 pub struct Protocol {
-    /// The rows; parameters follow a name, as in falm-s:mu_g=10 [default: the paper's eight]
+    /// The rows; parameters follow a name, as in falm-s:mu_g=10 [default: the paper's eight, or the instance's]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub solvers: Option<Vec<String>>,
     /// The j of each FISTA(j), or `none` [default: the instance's; for a file 100,500,1000]
@@ -44,10 +44,10 @@ pub struct Protocol {
     /// The first step length μ [default: 1; 1/L for a fixed step; an estimate for FBS]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     pub mu0: Option<f64>,
-    /// What must fall to --tol for the final column [default: objective]
+    /// What must fall to --tol for the final column [default: objective, or the instance's]
     #[arg(long, value_name = "RULE")]
     pub stop: Option<Rule>,
-    /// The tolerance of the final column [default: 0.001]
+    /// The tolerance of the final column [default: 0.001, or the instance's]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     pub tol: Option<f64>,
     /// Where F* comes from [default: certified]
@@ -57,7 +57,7 @@ pub struct Protocol {
         allow_negative_numbers = true
     )]
     pub optimum: Option<Wanted>,
-    /// The most iterations of a solver [default: 100000]
+    /// The most iterations of a solver [default: 100000, or the instance's]
     #[arg(long, value_name = "N")]
     pub max_iter: Option<usize>,
     /// Add a row for your own program (see `proxbench client`); may be repeated

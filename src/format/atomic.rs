@@ -10,10 +10,14 @@ use crate::{Error, Result};
 /// Fills a temporary file beside `path`, and renames it once it is complete.
 pub fn write(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let attempt = || {
-        let mut out = BufWriter::new(temporary_beside(path)?);
+        let temporary = temporary_beside(path)?;
+        let mut out = BufWriter::new(temporary.as_file());
         fill(&mut out)?;
-        let file = out.into_inner().map_err(io::IntoInnerError::into_error)?;
-        file.persist(path).map(drop).map_err(|failed| failed.error)
+        out.into_inner().map_err(io::IntoInnerError::into_error)?;
+        temporary
+            .persist(path)
+            .map(drop)
+            .map_err(|failed| failed.error)
     };
     attempt().map_err(|source| Error::io(path, source))
 }
@@ -37,5 +41,11 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
     // A temporary file is private by default; a result should follow the umask.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    builder.tempfile_in(folder.unwrap_or(Path::new(".")))
+    // Only the kind of an error is kept, as its text names a file that the user never asked for.
+    builder
+        .tempfile_in(folder.unwrap_or(Path::new(".")))
+        .map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => io::Error::new(error.kind(), "its folder does not exist"),
+            kind => kind.into(),
+        })
 }

@@ -5,7 +5,7 @@ use crate::support::*;
 fn verdicts(place: &Place, solver: &str, metric: &str) -> Vec<String> {
     let findings = place.csv("out/compare.csv").into_iter();
     findings
-        .filter(|line| line["solver"] == solver && line["metric"] == metric)
+        .filter(|line| line["solver"].eq_ignore_ascii_case(solver) && line["metric"] == metric)
         .map(|line| line["verdict"].clone())
         .collect()
 }
@@ -85,7 +85,7 @@ fn a_users_own_numbers_are_read_as_spreadsheets_save_them() {
     place.ok("bench sparco3 --solvers sparsa --out out");
     for own in [
         "solver,checkpoint,iter,target\nsparsa,10,7,13.0718\nsparsa,50,20,8.19\n",
-        "\u{feff}My table\r\n\r\nSolver;Checkpoint;Iter;Target\r\nsparsa;10;7;13,0718\r\n;;;\r\n\"sparsa\";50; 20 ;8,19\r\n",
+        "\u{feff}My table\r\n\r\nSolver;Checkpoint;Iter;Target\r\nSpaRSA;10;7;13,0718\r\n;;;\r\n\"sparsa\";50; 20 ;8,19\r\n",
     ] {
         place.write("own.csv", own);
         assert_eq!(
@@ -95,6 +95,16 @@ fn a_users_own_numbers_are_read_as_spreadsheets_save_them() {
         assert_eq!(verdicts(&place, "sparsa", "iter"), ["match", "differs"]);
         assert_eq!(verdicts(&place, "sparsa", "target"), ["match"; 2]);
     }
+    place.write(
+        "own.csv",
+        "solver,checkpoint,iter\nsparsa,10,7\nsparsa.,50,9\n",
+    );
+    assert!(
+        place
+            .ok("compare out --against own.csv")
+            .out
+            .contains("not run: `sparsa.` at FISTA(50)")
+    );
     for (own, cause) in [
         (
             "solver,checkpoint,iter\nsparsa,10,seven\n",

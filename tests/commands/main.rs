@@ -11,4 +11,5 @@ mod external;
 mod output;
 mod real_data;
 mod solve;
+mod stored;
 mod support;

@@ -47,13 +47,26 @@ impl Document {
     pub fn parse(text: &str) -> std::result::Result<Self, String> {
         // Old Mac editors end lines with a lone carriage return.
         let text = &text.replace("\r\n", "\n").replace('\r', "\n");
+        let at_line = |line: usize, cause: &str| {
+            let content = text
+                .lines()
+                .nth(line.saturating_sub(1))
+                .unwrap_or_default()
+                .trim();
+            format!(
+                "line {line}: {cause}\n    {}",
+                content.chars().take(100).collect::<String>()
+            )
+        };
         if text.trim_start().starts_with('{') {
             return serde_json::from_str(text).map_err(|error| {
-                let (line, message) = (error.line(), error.to_string());
-                let cause = message
-                    .rsplit_once(" at line ")
-                    .map_or(&message[..], |(cause, _)| cause);
-                format!("line {line}: {cause}")
+                let message = error.to_string();
+                at_line(
+                    error.line(),
+                    message
+                        .rsplit_once(" at line ")
+                        .map_or(&message, |(cause, _)| cause),
+                )
             });
         }
         toml::from_str(text).map_err(|error| {
@@ -61,11 +74,7 @@ impl Document {
                 .span()
                 .and_then(|span| text.get(..span.start))
                 .unwrap_or_default();
-            format!(
-                "line {}: {}",
-                before.matches('\n').count() + 1,
-                error.message().trim()
-            )
+            at_line(before.matches('\n').count() + 1, error.message().trim())
         })
     }
 }

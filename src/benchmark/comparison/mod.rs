@@ -103,9 +103,9 @@ impl Subject<'_> {
     ) -> Option<(f64, bool)> {
         let (mut sum, mut reached) = (0.0, true);
         for run in &self.trials {
-            let row = run
-                .rows()
-                .find(|row| row.solver == solver && row.checkpoint == checkpoint)?;
+            let row = run.rows().find(|row| {
+                row.solver.eq_ignore_ascii_case(solver) && row.checkpoint == checkpoint
+            })?;
             sum += metric.of(row)?;
             reached &= row.reached;
         }
@@ -131,19 +131,21 @@ impl Subject<'_> {
 
     /// Holds this against numbers that the user says are for the same data.
     pub fn against(&self, source: &str, expected: &[Expected]) -> Comparison {
-        let findings: Vec<Finding> = expected
-            .iter()
-            .filter_map(|expected| self.find(expected, true))
-            .collect();
-        let absent = expected.len() - findings.len();
+        let (mut findings, mut absent) = (Vec::new(), Vec::new());
+        for cell in expected {
+            match self.find(cell, true) {
+                Some(finding) => findings.push(finding),
+                None => absent.push(format!("`{}` at {}", cell.solver, cell.checkpoint.title())),
+            }
+        }
+        absent.dedup();
+        let remark = (!absent.is_empty())
+            .then(|| format!("Not compared, as it was not run: {}.", absent.join(", ")));
         Comparison {
             experiment: self.name.to_owned(),
             provenance: self.provenance(),
             source: source.to_owned(),
-            remarks: (absent > 0)
-                .then(|| format!("{absent} of its numbers are for cells that were not run."))
-                .into_iter()
-                .collect(),
+            remarks: remark.into_iter().collect(),
             findings,
         }
     }

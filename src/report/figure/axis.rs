@@ -1,7 +1,6 @@
 //! The range and the ticks of an axis.
 
 use super::Axis;
-use crate::report::numbers::significant;
 
 /// An axis fitted to its data. `low` and `high` are exponents if it is logarithmic.
 pub struct Scale {
@@ -105,14 +104,14 @@ fn round_step(least: f64) -> f64 {
         .unwrap_or(10.0 * unit)
 }
 
-/// Without trailing zeros.
+/// To six digits, without trailing zeros.
 fn short(value: f64) -> String {
-    let text = significant(value, 6);
-    let (digits, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
-    let digits = if digits.contains('.') {
-        digits.trim_end_matches('0').trim_end_matches('.')
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    let is_long = rounded.abs() >= 1e6 || (rounded != 0.0 && rounded.abs() < 1e-4);
+    let text = if is_long {
+        format!("{rounded:e}")
     } else {
-        digits
+        rounded.to_string()
     };
-    format!("{digits}{exponent}").replace('-', "−")
+    text.replace('-', "−")
 }

@@ -1,0 +1,26 @@
+//! What was stored with each format must keep opening.
+
+use std::path::Path;
+
+use crate::support::*;
+
+fn copy_into(place: &Place, from: &Path, to: &str) {
+    for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let name = format!("{to}/{}", entry.file_name().to_str().unwrap());
+        match entry.path().is_dir() {
+            true => copy_into(place, &entry.path(), &name),
+            false => place.write(&name, std::fs::read(entry.path()).unwrap()),
+        }
+    }
+}
+
+#[test]
+fn a_config_and_its_results_of_format_1_open_whole() {
+    let place = Place::new();
+    copy_into(&place, &shipped("tests/stored/format-1"), "old");
+    place.ok("report old/results");
+    assert_eq!(place.csv("old/results/summary.csv").len(), 4);
+    assert!(place.read("old/results/report.html").contains("FALM-BKTR"));
+    place.ok("batch old/config.toml --out new");
+    place.ok("compare new --against old/results --strict");
+}
