@@ -11,6 +11,7 @@ pub use gap::Bounds;
 pub use loss::Loss;
 pub use penalty::Penalty;
 
+use crate::linalg::vector;
 use crate::operator::spectrum::{self, GramEigen};
 use crate::operator::{self, Operator};
 use crate::{Error, Result};
@@ -33,12 +34,19 @@ struct KnownOfOperator {
 }
 
 impl Problem {
-    /// Puts a problem together, to be started at x = 0. Fails if the sizes disagree.
+    /// Puts a problem together, to be started at x = 0. Fails if the sizes disagree, or if a stored
+    /// matrix holds NaN or Inf.
     pub fn new(
         operator: impl Operator + 'static,
         loss: impl Loss + 'static,
         penalty: impl Penalty + 'static,
     ) -> Result<Self> {
+        let entries = operator
+            .columns()
+            .map(|columns| columns.matrix().stored_values());
+        if !vector::norm_inf(entries.unwrap_or_default()).is_finite() {
+            return Err(Error::data("A holds NaN or Inf"));
+        }
         Self::from_shared(Arc::new(operator), Arc::new(loss), Arc::new(penalty))
     }
 

@@ -63,6 +63,14 @@ impl WorkingSet {
         oracle.adjoint(&self.dual, &mut self.gradient);
     }
 
+    fn support(&self) -> impl Iterator<Item = usize> {
+        self.inner
+            .chosen
+            .iter()
+            .copied()
+            .filter(|&j| self.point.x[j] != 0.0)
+    }
+
     /// The columns outside the support that most want to enter, and the largest gradient of those
     /// that are left out.
     fn entering(&self) -> (Vec<usize>, f64) {
@@ -74,7 +82,7 @@ impl WorkingSet {
             .filter(is_near)
             .filter(|&(j, _)| x[j] == 0.0);
         let mut wanting: Vec<(f64, usize)> = outside.map(|(j, slope)| (slope.abs(), j)).collect();
-        let support = self.inner.chosen.iter().filter(|&&j| x[j] != 0.0).count();
+        let support = self.support().count();
         let violators = wanting
             .iter()
             .filter(|&&(slope, _)| slope > self.rho)
@@ -85,10 +93,8 @@ impl WorkingSet {
         let room = support.max(cheap).min(violators + support / 4 + 8);
         let mut left_out = 0.0;
         if wanting.len() > room {
-            left_out = wanting
-                .select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0))
-                .1
-                .0;
+            wanting.select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0));
+            left_out = wanting[room].0;
             wanting.truncate(room);
         }
         let mut entering: Vec<usize> = wanting.into_iter().map(|(_, j)| j).collect();
@@ -98,13 +104,8 @@ impl WorkingSet {
 
     /// The largest distance of a gradient from where the optimality condition wants it.
     fn violation(&self) -> f64 {
-        let on_support = self
-            .inner
-            .chosen
-            .iter()
-            .filter(|&&j| self.point.x[j] != 0.0);
-        on_support
-            .map(|&j| (self.gradient[j] + self.rho.copysign(self.point.x[j])).abs())
+        self.support()
+            .map(|j| (self.gradient[j] + self.rho.copysign(self.point.x[j])).abs())
             .fold(vector::norm_inf(&self.gradient) - self.rho, f64::max)
     }
 
@@ -173,12 +174,7 @@ impl Solver for WorkingSet {
         problem
             .operator()
             .apply(&self.point.x, &mut self.point.image);
-        let support = self
-            .inner
-            .chosen
-            .iter()
-            .filter(|&&j| self.point.x[j] != 0.0);
-        let read = read + support.map(|&j| columns.entries(j)).sum::<usize>();
+        let read = read + self.support().map(|j| columns.entries(j)).sum::<usize>();
         oracle
             .operator
             .add(read as f64 / columns.all_entries().max(1) as f64);

@@ -188,6 +188,24 @@ fn a_step_that_is_far_too_long_ends_as_diverged() {
 }
 
 #[test]
+fn the_library_refuses_data_that_is_not_finite_or_does_not_fit() {
+    let pose = |entry: f64, b: Vec<f64>| {
+        Problem::new(
+            Stored::dense(matrix(&[[1.0, entry]])),
+            Squares::new(b)?,
+            L1::new(1.0)?,
+        )
+    };
+    for (posed, cause) in [
+        (pose(f64::NAN, vec![1.0]), "A holds NaN or Inf"),
+        (pose(2.0, vec![f64::INFINITY]), "b holds NaN or Inf"),
+        (pose(2.0, vec![1.0, 2.0]), "the loss takes 2 values"),
+    ] {
+        assert!(posed.err().unwrap().to_string().contains(cause));
+    }
+}
+
+#[test]
 fn a_mismatch_is_refused_with_its_reason() {
     let refusal = builtin("yall1")
         .check(&random_problem(2))
