@@ -110,19 +110,16 @@ fn solutions_lie_on_sparcos_pareto_curves() {
         };
         let [rhos, norms, misfits, gaps] = ["lambda", "tau", "rNorm", "rGap"].map(curve);
         let mut checked = 0;
-        // Some late points of the files have a wide gap, or a negative norm.
-        for k in (5..50)
-            .step_by(4)
-            .filter(|&k| gaps[k].abs() < 1e-4 && misfits[k] > 0.0)
-        {
+        // The files give a norm a minus sign where their own gap is above 1e-6.
+        for k in (5..50).step_by(4).filter(|&k| gaps[k] < 1e-4) {
             let result = place.solve(&format!("sparco{problem} --rho {} --out x.csv", rhos[k]));
             let norm: f64 = place.numbers("x.csv").iter().map(|x| x.abs()).sum();
             let misfit = (2.0 * (number(&result["objective"]) - rhos[k] * norm)).sqrt();
-            let share = if k == 25 { 1e-6 } else { 1e-3 };
-            assert_near(&[norm, misfit], &[norms[k], misfits[k]], share);
+            let share = if k == 25 { 1e-6 } else { 1e-5 };
+            assert_near(&[norm, misfit], &[norms[k], misfits[k].abs()], share);
             checked += 1;
         }
-        assert!(checked >= 7, "sparco{problem}: {checked}");
+        assert!(checked >= 11, "sparco{problem}: {checked}");
     }
 }
 
