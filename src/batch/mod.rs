@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::benchmark::Experiment;
 use crate::instance::Context;
+use crate::report::result_folder::Extent;
 
 /// A config with its grids and globs laid out.
 #[derive(Serialize, Deserialize)]
@@ -32,4 +33,13 @@ pub struct Task {
     pub group: String,
     pub title: Option<String>,
     pub experiment: Experiment,
+}
+
+/// Only the first trial of an experiment, which has the experiment's own name, gets figures.
+fn extent(name: &str, group: &str) -> Extent {
+    if name == group {
+        Extent::Whole
+    } else {
+        Extent::Numbers
+    }
 }

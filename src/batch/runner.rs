@@ -2,12 +2,12 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Entry, Plan, State, Task};
+use super::{Entry, Plan, State, Task, extent};
 use crate::benchmark::{Cache, Prepared};
 use crate::instance::Context;
 use crate::linalg::parallel;
 use crate::report::folder::Folder;
-use crate::report::result_folder::{self, Extent};
+use crate::report::result_folder;
 use crate::{Error, Result};
 
 pub enum Event<'a> {
@@ -57,14 +57,6 @@ pub fn run_all(plan: &Plan, out: &Folder, jobs: usize, listener: &Listener) -> V
 }
 
 impl Task {
-    fn extent(&self) -> Extent {
-        if self.name == self.group {
-            Extent::Whole
-        } else {
-            Extent::Numbers
-        }
-    }
-
     /// Whether its folder holds, in full, what running it would give.
     pub(super) fn is_finished(&self, prepared: &Prepared, out: &Folder) -> bool {
         let folder = out.path().join(&self.name);
@@ -93,7 +85,10 @@ pub(super) fn run_task(
         listener(Event::Step { task, solver, step })
     })?;
     run.times_shared = cache.has_shared_times();
-    folder.replace_with(&result_folder::files(&run, task.extent())?)?;
+    folder.replace_with(&result_folder::files(
+        &run,
+        extent(&task.name, &task.group),
+    )?)?;
     let is_all_reused = cache.computed() == 0 && run.solvers.iter().all(|solver| !solver.external);
     Ok(if is_all_reused {
         State::Reused

@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::{Entry, State, Store};
+use super::{Entry, State, Store, extent};
 use crate::Result;
 use crate::benchmark::comparison::{Metric, Subject};
 use crate::benchmark::{Checkpoint, Description, SolverResult};
 use crate::report::csv_files::{self, TABLE_COLUMNS, optional, text_cell};
 use crate::report::figure::{self, Cost};
 use crate::report::folder::{Folder, Output};
-use crate::report::result_folder::{self, Extent, INDEX_FILE};
+use crate::report::result_folder::{self, INDEX_FILE};
 use crate::report::table::{Column, Table};
 use crate::report::{html, numbers};
 use crate::solver::Status;
@@ -47,11 +47,7 @@ pub fn redraw(store: &Store) -> Result<()> {
         } else {
             store.folder.clone()
         };
-        let extent = if entry.name == entry.group {
-            Extent::Whole
-        } else {
-            Extent::Numbers
-        };
+        let extent = extent(&entry.name, &entry.group);
         let files = result_folder::drawn_files(&result_folder::read_whole(&path)?, extent)?;
         Folder::open(&path)?.add(&files)?;
     }

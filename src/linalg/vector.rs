@@ -117,6 +117,12 @@ pub fn distance_squared(a: &[f64], b: &[f64]) -> f64 {
     sum_pairs(a, b, |a, b| (a - b) * (a - b))
 }
 
+/// ⟨to − from, slope⟩: the rise of a linear function along a step.
+pub fn rise(to: &[f64], from: &[f64], slope: &[f64]) -> f64 {
+    let steps = to.iter().zip(from).map(|(to, from)| to - from);
+    steps.zip(slope).map(|(step, slope)| step * slope).sum()
+}
+
 /// ⟨a − b, c − d⟩.
 pub fn dot_differences(a: &[f64], b: &[f64], c: &[f64], d: &[f64]) -> f64 {
     let left = a.iter().zip(b).map(|(a, b)| a - b);

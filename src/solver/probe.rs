@@ -32,6 +32,7 @@ pub struct Probe<'a> {
     kept: Kept<'a>,
     workspace: &'a mut Workspace,
     mu: Option<f64>,
+    bounds: Option<Bounds>,
 }
 
 /// The length of ∇f(x) + γ, for γ ∈ ∂g(x), and that of the longer of the two.
@@ -61,6 +62,7 @@ impl<'a> Probe<'a> {
             kept,
             workspace,
             mu,
+            bounds: None,
         }
     }
 
@@ -100,6 +102,11 @@ impl<'a> Probe<'a> {
 
     /// The bounds from this iterate alone, so that anyone can check them from x.
     pub fn bounds(&mut self) -> Option<Bounds> {
+        self.bounds = self.bounds.or_else(|| self.find_bounds());
+        self.bounds
+    }
+
+    fn find_bounds(&mut self) -> Option<Bounds> {
         let lower = self.kept.lower_bound.or_else(|| {
             self.find_gradient();
             let Workspace { dual, gradient, .. } = self.workspace;

@@ -115,11 +115,7 @@ impl Solve {
                 }
                 let bounds = has_dual.then(|| probe.bounds()).flatten();
                 lower = bounds.map(|bounds| bounds.lower);
-                let measure = match rule {
-                    Rule::Gap => bounds.map(|bounds| bounds.relative_gap()),
-                    Rule::AbsoluteGap => bounds.map(|bounds| bounds.gap()),
-                    _ => criterion.measure(probe),
-                };
+                let measure = criterion.measure(probe);
                 if measure.is_some_and(|measure| measure <= self.tolerance) {
                     return Some(Status::Converged);
                 }

@@ -49,8 +49,7 @@ pub trait Loss: Send + Sync {
         if !after.is_finite() {
             return f64::INFINITY;
         }
-        let moves = to.iter().zip(from).map(|(to, from)| to - from);
-        let slope: f64 = moves.zip(gradient).map(|(step, slope)| step * slope).sum();
+        let slope = vector::rise(to, from, gradient);
         after - before - slope - 8.0 * f64::EPSILON * (after.abs() + before.abs())
     }
 

@@ -60,11 +60,7 @@ impl Alternation {
     pub fn g_step_passes(&self, oracle: &Oracle, mu_g: f64) -> bool {
         let (x, z) = (&self.f_step.base.x, &self.z.x);
         let (after, before) = (oracle.penalty(x), oracle.penalty(z));
-        let moves = x.iter().zip(z).map(|(x, z)| x - z);
-        let slope: f64 = moves
-            .zip(&self.gamma)
-            .map(|(step, gamma)| step * gamma)
-            .sum();
+        let slope = vector::rise(x, z, &self.gamma);
         let allowed = vector::distance_squared(x, z) / (2.0 * mu_g);
         after.is_finite() && after - before - slope <= allowed + ROUND_OFF * before.abs()
     }
