@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::console::printable;
 use super::{Console, FELL_SHORT, path};
 use crate::format::{self, Array, atomic, png};
-use crate::instance::{Answer, Context, Instance, Spec};
+use crate::instance::{Answer, Context, IN_DATA_FOLDER, Instance, Spec};
 use crate::linalg::{Matrix, vector};
 use crate::report::numbers;
 use crate::solver::stopping::Rule;
@@ -84,7 +84,12 @@ impl Args {
             .flatten()
             .chain([&spec.instance]);
             inputs
-                .filter_map(|input| Path::new(input).canonicalize().ok())
+                .filter_map(|input| {
+                    let in_data = input
+                        .strip_prefix(IN_DATA_FOLDER)
+                        .map(|file| context.data_dir.join(file));
+                    in_data.unwrap_or_else(|| input.into()).canonicalize().ok()
+                })
                 .any(|input| out.canonicalize().is_ok_and(|out| out == input))
         };
         if let Some(out) = self.out.iter().chain(&self.figure).find(is_input) {

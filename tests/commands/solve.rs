@@ -32,6 +32,18 @@ fn a_small_lasso_is_solved_exactly() {
 }
 
 #[test]
+fn an_input_in_the_data_folder_is_not_overwritten() {
+    let place = Place::new();
+    place.write("data/own.csv", SMALL);
+    place.refuses(
+        "solve data:own.csv --rho 1 --out data/own.csv",
+        1,
+        "is an input",
+    );
+    assert_eq!(place.read("data/own.csv"), SMALL);
+}
+
+#[test]
 fn the_largest_rho_gives_zero_and_a_gap_of_zero() {
     let result = Place::new().solve("small.csv --rho-ratio 1");
     assert_eq!(
