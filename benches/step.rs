@@ -14,7 +14,6 @@ use proxbench::{Benchmark, Builtin, DenseMatrix, L1, Problem, Squares, Stored};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use rayon::prelude::*;
 
 /// The last has ten times the entries of the one before it.
 const SIZES: [(usize, usize); 3] = [(512, 1024), (4096, 8192), (12952, 25904)];
@@ -32,12 +31,9 @@ fn main() -> proxbench::Result<()> {
         SIZES.to_vec()
     };
     println!("size           threads  x        step µs    sum µs  ns an entry  sum/step");
-    // On a thread of the pool, as the command line is.
-    rayon::scope(|_| {
-        sizes
-            .into_iter()
-            .try_for_each(|(rows, cols)| measure(rows, cols))
-    })
+    sizes
+        .into_iter()
+        .try_for_each(|(rows, cols)| measure(rows, cols))
 }
 
 fn measure(rows: usize, cols: usize) -> proxbench::Result<()> {
@@ -61,11 +57,7 @@ fn measure(rows: usize, cols: usize) -> proxbench::Result<()> {
         let (mut step, mut sum) = (f64::INFINITY, f64::INFINITY);
         for _ in 0..ROUNDS {
             step = step.min(seconds_a_step(&lasso, steps)?);
-            let began = Instant::now();
-            for _ in 0..steps {
-                black_box(plain_sum(black_box(&entries)));
-            }
-            sum = sum.min(began.elapsed().as_secs_f64() / steps as f64);
+            sum = sum.min(seconds_a_sum(&entries, steps));
         }
         println!(
             "{:14} {:7}  {kind:6} {:9.1} {:9.1} {:12.3} {:8.0}%",
@@ -94,22 +86,42 @@ fn seconds_a_step(lasso: &Problem, steps: usize) -> proxbench::Result<f64> {
         .sum())
 }
 
-/// In the widest vectors of the processor, shared among the threads.
+/// Each thread sums a share of its own again and again, so the sum pays for no hand-off.
+fn seconds_a_sum(entries: &[f64], times: usize) -> f64 {
+    let share = entries
+        .len()
+        .div_ceil(rayon::current_num_threads())
+        .next_multiple_of(8);
+    let began = Instant::now();
+    rayon::broadcast(|thread| {
+        let part = entries
+            .chunks(share)
+            .nth(thread.index())
+            .unwrap_or_default();
+        for _ in 0..times {
+            black_box(plain_sum(black_box(part)));
+        }
+    });
+    began.elapsed().as_secs_f64() / times as f64
+}
+
+/// In the widest vectors of the processor, from the start of a cache line as a step's loads are.
 fn plain_sum(entries: &[f64]) -> f64 {
-    let sum_of = |part: &[f64]| {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                let mut sums = [0.0; 64];
-                for block in part.as_chunks::<64>().0 {
-                    sums = std::array::from_fn(|lane| sums[lane] + block[lane]);
-                }
-                sums.iter().sum::<f64>()
-            },
-        )
-    };
-    entries
-        .par_chunks(entries.len().div_ceil(rayon::current_num_threads()))
-        .map(sum_of)
-        .sum()
+    let (before, aligned) = entries.split_at(
+        entries
+            .as_ptr()
+            .align_offset(memory::CACHE_LINE)
+            .min(entries.len()),
+    );
+    let (blocks, after) = aligned.as_chunks::<64>();
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; 64];
+            for block in blocks {
+                sums = std::array::from_fn(|lane| sums[lane] + block[lane]);
+            }
+            sums.iter().chain(before).chain(after).sum()
+        },
+    )
 }

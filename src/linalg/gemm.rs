@@ -1,7 +1,5 @@
 //! Products of dense matrices.
 
-use rayon::prelude::*;
-
 use super::{DenseMatrix, parallel};
 
 /// A column-major slice seen as a matrix, or as its transpose.
@@ -56,32 +54,30 @@ pub fn multiply_into(left: View, right: View, out: &mut [f64]) {
     let work = m * k * n / 8;
     let width = n.div_ceil(parallel::parts(work, m * k / 4));
     let ((left_down, left_across), (right_down, right_across)) = (left.strides(), right.strides());
-    out.par_chunks_mut(m * width)
-        .enumerate()
-        .with_min_len(parallel::grain(work))
-        .for_each(|(part, out)| {
-            let right_part = &right.values[part * width * right_across as usize..];
-            // SAFETY: each view was checked to span rows·cols values, the strides address exactly
-            // those, `right_part` starts at this part's first column, and `out` is m × its columns.
-            unsafe {
-                matrixmultiply::dgemm(
-                    m,
-                    k,
-                    out.len() / m,
-                    1.0,
-                    left.values.as_ptr(),
-                    left_down,
-                    left_across,
-                    right_part.as_ptr(),
-                    right_down,
-                    right_across,
-                    0.0,
-                    out.as_mut_ptr(),
-                    1,
-                    m as isize,
-                );
-            }
-        });
+    let parts = out.chunks_mut(m * width).enumerate();
+    parallel::each(parts, work, |(part, out)| {
+        let right_part = &right.values[part * width * right_across as usize..];
+        // SAFETY: each view was checked to span rows·cols values, the strides address exactly
+        // those, `right_part` starts at this part's first column, and `out` is m × its columns.
+        unsafe {
+            matrixmultiply::dgemm(
+                m,
+                k,
+                out.len() / m,
+                1.0,
+                left.values.as_ptr(),
+                left_down,
+                left_across,
+                right_part.as_ptr(),
+                right_down,
+                right_across,
+                0.0,
+                out.as_mut_ptr(),
+                1,
+                m as isize,
+            );
+        }
+    });
 }
 
 pub fn multiply(left: View, right: View) -> DenseMatrix {

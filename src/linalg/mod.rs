@@ -1,6 +1,7 @@
 //! Matrices, vector kernels and decompositions: the only home of SIMD, threads and `unsafe`.
 
 pub mod cholesky;
+mod crew;
 pub mod decompose;
 pub mod dense;
 pub mod gemm;
@@ -8,9 +9,11 @@ pub mod hermitian;
 mod matrix;
 pub mod memory;
 pub mod parallel;
+mod pipeline;
 mod random;
 mod scratch;
 mod simd;
+pub mod sliced;
 pub mod sparse;
 pub mod sweep;
 pub mod symmetric;

@@ -1,40 +1,35 @@
 //! When to use threads. Work is always cut by its size alone, never by the number of threads, and
 //! sums are added in a fixed order, so results do not depend on how many there are.
 
-use rayon::prelude::*;
+use std::sync::Mutex;
 
+use super::crew;
 use crate::{Error, Result};
 
-/// Multiply-adds above which a hand-off to a waiting thread of the same pool pays.
-const PAYS_INSIDE_POOL: usize = 1 << 18;
-/// The same for a caller outside the pool, which has to sleep and be woken.
-const PAYS_OUTSIDE_POOL: usize = 1 << 21;
+/// Multiply-adds above which a hand-off to another thread pays.
+const PAYS: usize = 1 << 18;
 pub(super) const MOST_PARTS: usize = 16;
-
-/// The `with_min_len` of a parallel loop over parts: too large to split unless threads pay.
-pub(super) fn grain(work: usize) -> usize {
-    let threshold = match rayon::current_thread_index() {
-        Some(_) => PAYS_INSIDE_POOL,
-        None => PAYS_OUTSIDE_POOL,
-    };
-    if work >= threshold { 1 } else { usize::MAX / 2 }
-}
 
 /// How many parts to cut `work` into, when each part adds `overhead` to it: a power of two.
 pub(super) fn parts(work: usize, overhead: usize) -> usize {
-    let wanted = work / (PAYS_INSIDE_POOL / 2).max(32 * overhead);
+    let wanted = work / (PAYS / 2).max(32 * overhead);
     1 << wanted.clamp(1, MOST_PARTS).ilog2()
 }
 
-/// Runs `task` on each of at most `MOST_PARTS` parts.
+/// Runs `task` on each of at most `MOST_PARTS` parts, with threads if `work` pays for them.
 pub(super) fn each<T: Send>(parts: impl Iterator<Item = T>, work: usize, task: impl Fn(T) + Sync) {
-    let (mut slots, mut count) = ([const { None }; MOST_PARTS], 0);
+    if work < PAYS {
+        return parts.for_each(task);
+    }
+    let (mut slots, mut count) = ([const { Mutex::new(None) }; MOST_PARTS], 0);
     for part in parts {
-        slots[count] = Some(part);
+        slots[count] = Mutex::new(Some(part));
         count += 1;
     }
-    let slots = slots[..count].par_iter_mut().with_min_len(grain(work));
-    slots.filter_map(Option::take).for_each(&task);
+    crew::run(count, &|k| {
+        let part = slots[k].lock().ok().and_then(|mut slot| slot.take());
+        part.into_iter().for_each(&task);
+    });
 }
 
 /// Runs `job` on a pool of its own with this many threads (0: one for each core).

@@ -11,30 +11,13 @@ pub fn vectorized<R>(loops: impl FnOnce() -> R) -> R {
 /// The inner products of K columns with y. A column's result does not depend on K.
 #[inline]
 pub fn dots<const K: usize>(columns: [&[f64]; K], y: &[f64]) -> [f64; K] {
-    dots_and_add(columns, y, ([], []), &mut [])
+    Arch::new().dispatch(DotsAndAdd(columns, y, ([], []), &mut []))
 }
 
 /// out += Σ weights[k]·columns[k], term by term, so the result does not depend on K.
 #[inline]
 pub fn add_columns<const K: usize>(columns: [&[f64]; K], weights: [f64; K], out: &mut [f64]) {
-    dots_and_add([], &[], (columns, weights), out);
-}
-
-/// Both of those in one loop, so that columns in cache are added while others come from memory.
-#[inline]
-pub fn dots_and_add<const K: usize, const J: usize>(
-    read: [&[f64]; K],
-    y: &[f64],
-    (added, weights): ([&[f64]; J], [f64; J]),
-    out: &mut [f64],
-) -> [f64; K] {
-    Arch::new().dispatch(DotsAndAdd {
-        read,
-        y,
-        added,
-        weights,
-        out,
-    })
+    Arch::new().dispatch(DotsAndAdd([], &[], (columns, weights), out));
 }
 
 /// The side of the block of inner products that `cross` keeps in registers.
@@ -87,82 +70,85 @@ impl WithSimd for Cross<'_> {
     }
 }
 
-struct DotsAndAdd<'a, const K: usize, const J: usize> {
-    read: [&'a [f64]; K],
-    y: &'a [f64],
-    added: [&'a [f64]; J],
-    weights: [f64; J],
-    out: &'a mut [f64],
-}
+/// Columns, and the factor of each.
+type Weighted<'a, const J: usize> = ([&'a [f64]; J], [f64; J]);
+
+struct DotsAndAdd<'a, const K: usize, const J: usize>(
+    [&'a [f64]; K],
+    &'a [f64],
+    Weighted<'a, J>,
+    &'a mut [f64],
+);
 
 impl<const K: usize, const J: usize> WithSimd for DotsAndAdd<'_, K, J> {
     type Output = [f64; K];
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> [f64; K] {
-        let Self {
-            read,
-            y,
-            added,
-            out,
-            ..
-        } = self;
-        let len = if K > 0 { y.len() } else { out.len() };
-        let count = len / (2 * S::F64_LANES);
-        // Two vectors at a time, each with its own sums, hide the latency of a multiply-add.
-        let (mut read_pairs, mut added_pairs) = ([&[][..]; K], [&[][..]; J]);
-        let mut weights = [simd.splat_f64s(0.0); J];
-        for k in 0..K {
-            read_pairs[k] = pairs::<S>(read[k], count);
-        }
-        for j in 0..J {
-            added_pairs[j] = pairs::<S>(added[j], count);
-            weights[j] = simd.splat_f64s(self.weights[j]);
-        }
-        let y_pairs = pairs::<S>(y, if K > 0 { count } else { 0 });
-        let out_pairs =
-            &mut S::as_mut_simd_f64s(out).0.as_chunks_mut::<2>().0[..if J > 0 { count } else { 0 }];
-        let mut sums = [[simd.splat_f64s(0.0); 2]; K];
-        for i in 0..count {
-            for half in 0..2 {
-                for (sums, column) in sums.iter_mut().zip(read_pairs) {
-                    sums[half] = simd.mul_add_e_f64s(column[i][half], y_pairs[i][half], sums[half]);
-                }
-                if J > 0 {
-                    let mut sum = out_pairs[i][half];
-                    for (column, weight) in added_pairs.into_iter().zip(weights) {
-                        sum = simd.mul_add_e_f64s(column[i][half], weight, sum);
-                    }
-                    out_pairs[i][half] = sum;
-                }
-            }
-        }
-        for first in (2 * S::F64_LANES * count..len).step_by(S::F64_LANES) {
-            for (sums, column) in sums.iter_mut().zip(read) {
-                let (a, y) = (
-                    simd.partial_load_f64s(&column[first..len]),
-                    simd.partial_load_f64s(&y[first..]),
-                );
-                sums[0] = simd.mul_add_e_f64s(a, y, sums[0]);
+        dots_and_add(simd, self.0, self.1, self.2, self.3)
+    }
+}
+
+/// `dots` and `add_columns` in one loop, so that columns in cache are added while others arrive.
+#[inline(always)]
+pub fn dots_and_add<S: Simd, const K: usize, const J: usize>(
+    simd: S,
+    read: [&[f64]; K],
+    y: &[f64],
+    (added, factors): Weighted<J>,
+    out: &mut [f64],
+) -> [f64; K] {
+    let len = if K > 0 { y.len() } else { out.len() };
+    let count = len / (2 * S::F64_LANES);
+    // Two vectors at a time, each with its own sums, hide the latency of a multiply-add.
+    let (mut read_pairs, mut added_pairs) = ([&[][..]; K], [&[][..]; J]);
+    let mut weights = [simd.splat_f64s(0.0); J];
+    for k in 0..K {
+        read_pairs[k] = pairs::<S>(read[k], count);
+    }
+    for j in 0..J {
+        added_pairs[j] = pairs::<S>(added[j], count);
+        weights[j] = simd.splat_f64s(factors[j]);
+    }
+    let y_pairs = pairs::<S>(y, if K > 0 { count } else { 0 });
+    let out_pairs =
+        &mut S::as_mut_simd_f64s(out).0.as_chunks_mut::<2>().0[..if J > 0 { count } else { 0 }];
+    let mut sums = [[simd.splat_f64s(0.0); 2]; K];
+    for i in 0..count {
+        for half in 0..2 {
+            for (sums, column) in sums.iter_mut().zip(read_pairs) {
+                sums[half] = simd.mul_add_e_f64s(column[i][half], y_pairs[i][half], sums[half]);
             }
             if J > 0 {
-                let mut sum = simd.partial_load_f64s(&out[first..]);
-                for (column, weight) in added.into_iter().zip(weights) {
-                    sum = simd.mul_add_e_f64s(
-                        simd.partial_load_f64s(&column[first..len]),
-                        weight,
-                        sum,
-                    );
+                let mut sum = out_pairs[i][half];
+                for (column, weight) in added_pairs.into_iter().zip(weights) {
+                    sum = simd.mul_add_e_f64s(column[i][half], weight, sum);
                 }
-                simd.partial_store_f64s(&mut out[first..], sum);
+                out_pairs[i][half] = sum;
             }
         }
-        let mut results = [0.0; K];
-        for (result, [even, odd]) in results.iter_mut().zip(sums) {
-            *result = simd.reduce_sum_f64s(simd.add_f64s(even, odd));
-        }
-        results
     }
+    for first in (2 * S::F64_LANES * count..len).step_by(S::F64_LANES) {
+        for (sums, column) in sums.iter_mut().zip(read) {
+            let (a, y) = (
+                simd.partial_load_f64s(&column[first..len]),
+                simd.partial_load_f64s(&y[first..]),
+            );
+            sums[0] = simd.mul_add_e_f64s(a, y, sums[0]);
+        }
+        if J > 0 {
+            let mut sum = simd.partial_load_f64s(&out[first..]);
+            for (column, weight) in added.into_iter().zip(weights) {
+                sum = simd.mul_add_e_f64s(simd.partial_load_f64s(&column[first..len]), weight, sum);
+            }
+            simd.partial_store_f64s(&mut out[first..], sum);
+        }
+    }
+    let mut results = [0.0; K];
+    for (result, [even, odd]) in results.iter_mut().zip(sums) {
+        *result = simd.reduce_sum_f64s(simd.add_f64s(even, odd));
+    }
+    results
 }
 
 /// The first `count` pairs of vectors of a slice.

@@ -1,13 +1,11 @@
 //! Products of a sparse matrix with vectors.
 
-use super::sweep::{BlockMap, ColumnKernels};
+use super::sweep::ColumnKernels;
 use super::{DenseMatrix, SparseMatrix};
 
 /// What a stored entry and a column cost beside an entry of a dense matrix, for sharing out work.
 const ENTRY_COST: usize = 4;
 const COLUMN_COST: usize = 16;
-/// Columns that a sweep reads before it goes back to them.
-const BLOCK: usize = 256;
 
 /// The inner product of column j with y.
 #[inline]
@@ -58,21 +56,6 @@ impl ColumnKernels for SparseMatrix {
     fn add(&self, first: usize, x: &[f64], out: &mut [f64]) {
         for (k, &weight) in x.iter().enumerate().filter(|(_, x)| **x != 0.0) {
             add_column(self, first + k, weight, out);
-        }
-    }
-
-    fn sweep(
-        &self,
-        mut first: usize,
-        y: &[f64],
-        map: &BlockMap,
-        [gradient, p, image]: [&mut [f64]; 3],
-    ) {
-        for (gradient, p) in gradient.chunks_mut(BLOCK).zip(p.chunks_mut(BLOCK)) {
-            self.dots(first, y, gradient);
-            map(first, gradient, p);
-            self.add(first, p, image);
-            first += BLOCK;
         }
     }
 }

@@ -6,8 +6,14 @@ use super::{Scratch, simd, vector};
 /// Turns a block of Aᵀ·y into the same block of p: `(first column, Aᵀ·y block, p block)`.
 pub type BlockMap<'a> = dyn Fn(usize, &[f64], &mut [f64]) + Sync + 'a;
 
+/// Sparse columns that a sweep reads before it goes back to them.
+const BLOCK: usize = 256;
+
 /// Products with a run of neighbouring columns.
 pub trait ColumnKernels: Sync {
+    /// A run starts at a multiple of this column.
+    const RUN: usize = 8;
+
     /// The cost of a product with the columns before this one, in dense multiply-adds.
     fn work_before(&self, column: usize) -> usize;
     /// out[k] = ⟨column `first + k`, y⟩.
@@ -15,7 +21,26 @@ pub trait ColumnKernels: Sync {
     /// out += Σ x[k]·(column `first + k`), reading only the columns where x is not zero.
     fn add(&self, first: usize, x: &[f64], out: &mut [f64]);
     /// gradient = those dots, p = map(gradient), and image += Σ p[k]·(column `first + k`).
-    fn sweep(&self, first: usize, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]);
+    fn sweep(&self, first: usize, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]) {
+        self.sweep_blocks(BLOCK, first, y, map, outputs);
+    }
+
+    /// A sweep that reads `block` columns, maps them, and adds them while they are in cache.
+    fn sweep_blocks(
+        &self,
+        block: usize,
+        first: usize,
+        y: &[f64],
+        map: &BlockMap,
+        [gradient, p, image]: [&mut [f64]; 3],
+    ) {
+        let blocks = gradient.chunks_mut(block).zip(p.chunks_mut(block));
+        for (first, (gradient, p)) in (first..).step_by(block).zip(blocks) {
+            self.dots(first, y, gradient);
+            map(first, gradient, p);
+            self.add(first, p, image);
+        }
+    }
 }
 
 /// The columns, cut into runs of about equal work.
@@ -27,7 +52,7 @@ struct Cut {
 
 impl Cut {
     /// Each part is to have a sum of `rows` entries of its own.
-    fn new(a: &impl ColumnKernels, rows: usize, cols: usize) -> Self {
+    fn new<A: ColumnKernels>(a: &A, rows: usize, cols: usize) -> Self {
         let work = a.work_before(cols);
         let (parts, mut starts) = (parallel::parts(work, rows), [cols; MOST_PARTS + 1]);
         for (part, start) in starts[..parts].iter_mut().enumerate() {
@@ -40,7 +65,7 @@ impl Cut {
                     high = middle;
                 }
             }
-            *start = low / 8 * 8;
+            *start = low / A::RUN * A::RUN;
         }
         Self {
             starts,

@@ -4,6 +4,7 @@ use super::simd::{self, vectorized};
 
 /// Partial sums kept side by side, so that the compiler may use vectors without reordering.
 const LANES: usize = 16;
+const BLOCK: usize = 8;
 
 /// Σ term(aᵢ, bᵢ).
 #[inline(always)]
@@ -26,45 +27,55 @@ pub fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     )
 }
 
-/// outᵢ = entry(aᵢ, bᵢ).
+/// outᵢ = entry(outᵢ, entry i of each input).
 #[inline(always)]
-pub fn map_pairs(out: &mut [f64], a: &[f64], b: &[f64], entry: impl Fn(f64, f64) -> f64) {
-    assert!(out.len() == a.len() && a.len() == b.len());
+fn rewrite<const K: usize>(
+    out: &mut [f64],
+    inputs: [&[f64]; K],
+    entry: impl Fn(f64, [f64; K]) -> f64,
+) {
+    let len = out.len();
+    assert!(inputs.iter().all(|input| input.len() == len));
+    let (blocks, rest) = out.as_chunks_mut::<BLOCK>();
+    for (i, out) in (len - rest.len()..).zip(rest) {
+        *out = entry(*out, inputs.map(|input| input[i]));
+    }
+    if blocks.is_empty() {
+        return;
+    }
     vectorized(
         #[inline(always)]
         || {
-            for ((out, &a), &b) in out.iter_mut().zip(a).zip(b) {
-                *out = entry(a, b);
+            let inputs = inputs.map(|input| &input.as_chunks::<BLOCK>().0[..blocks.len()]);
+            for (i, out) in blocks.iter_mut().enumerate() {
+                // All reads come before the write, which for all that the compiler knows might
+                // change what `entry` has borrowed. Entry by entry, it would use no vectors.
+                let mut block = *out;
+                for (lane, out) in block.iter_mut().enumerate() {
+                    *out = entry(*out, inputs.map(|input| input[i][lane]));
+                }
+                *out = block;
             }
         },
     );
+}
+
+/// outᵢ = entry(aᵢ, bᵢ).
+#[inline(always)]
+pub fn map_pairs(out: &mut [f64], a: &[f64], b: &[f64], entry: impl Fn(f64, f64) -> f64) {
+    rewrite(out, [a, b], |_, [a, b]| entry(a, b));
 }
 
 /// outᵢ = entry(outᵢ, aᵢ).
 #[inline(always)]
 pub fn update(out: &mut [f64], a: &[f64], entry: impl Fn(f64, f64) -> f64) {
-    assert_eq!(out.len(), a.len());
-    vectorized(
-        #[inline(always)]
-        || {
-            for (out, &a) in out.iter_mut().zip(a) {
-                *out = entry(*out, a);
-            }
-        },
-    );
+    rewrite(out, [a], |out, [a]| entry(out, a));
 }
 
 /// xᵢ = entry(xᵢ).
 #[inline(always)]
 pub fn map(x: &mut [f64], entry: impl Fn(f64) -> f64) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for x in x {
-                *x = entry(*x);
-            }
-        },
-    );
+    rewrite(x, [], |x, []| entry(x));
 }
 
 #[inline]

@@ -74,6 +74,10 @@ pub trait Operator: Send + Sync {
         None
     }
 
+    /// Lays A out for sweeps, so that the first takes no longer than the others.
+    #[doc(hidden)]
+    fn prepare_sweeps(&self) {}
+
     /// Both products of a step: gradient = Aᵀ·y, p = map(gradient), image = A·p.
     #[doc(hidden)]
     fn sweep(&self, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]) {

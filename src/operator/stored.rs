@@ -1,6 +1,9 @@
 //! A matrix in memory as an operator.
 
+use std::sync::OnceLock;
+
 use super::{Columns, Operator, sweep_in_two_passes};
+use crate::linalg::sliced::Sliced;
 use crate::linalg::sweep::{self, BlockMap};
 use crate::linalg::{DenseMatrix, Matrix, Scratch, SparseMatrix, vector};
 
@@ -9,6 +12,8 @@ pub struct Stored {
     matrix: Matrix,
     /// Column means that are subtracted on the fly, so that a centred sparse matrix stays sparse.
     means: Option<Vec<f64>>,
+    /// Made only when a solver is going to sweep.
+    sliced: OnceLock<Option<Sliced>>,
     scratch: Scratch,
     /// Holds y at the start of a cache line, as it is read once for every few columns.
     aligned: Scratch,
@@ -32,6 +37,7 @@ impl Stored {
         Self {
             matrix,
             means: None,
+            sliced: OnceLock::new(),
             scratch: Scratch::default(),
             aligned: Scratch::default(),
         }
@@ -49,6 +55,13 @@ impl Stored {
             means: Some(means),
             ..Self::new(matrix)
         }
+    }
+
+    fn sliced(&self) -> Option<&Sliced> {
+        let (Matrix::Sparse(a), None) = (&self.matrix, &self.means) else {
+            return None;
+        };
+        self.sliced.get_or_init(|| Sliced::of(a)).as_ref()
     }
 
     pub(crate) fn view(&self) -> Columns<'_> {
@@ -92,12 +105,19 @@ impl Operator for Stored {
         Some(self.view())
     }
 
+    fn prepare_sweeps(&self) {
+        self.sliced();
+    }
+
     fn sweep(&self, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]) {
         match (&self.matrix, &self.means) {
             (Matrix::Dense(a), None) => self
                 .aligned
                 .with_copy(y, |y| sweep::fused(a, y, map, outputs, &self.scratch)),
-            (Matrix::Sparse(a), None) => sweep::fused(a, y, map, outputs, &self.scratch),
+            (Matrix::Sparse(a), None) => match self.sliced() {
+                Some(sliced) => sweep::fused(&sliced.beside(a), y, map, outputs, &self.scratch),
+                None => sweep::fused(a, y, map, outputs, &self.scratch),
+            },
             (_, Some(_)) => sweep_in_two_passes(self, y, map, outputs),
         }
     }

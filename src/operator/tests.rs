@@ -130,7 +130,14 @@ fn fourier_rows_follow_the_definition() {
 
 #[test]
 fn one_sweep_equals_two_products_whatever_the_threads() {
-    for (rows, cols) in [(3, 5), (301, 2003), (9001, 70)] {
+    for (rows, cols) in [
+        (3, 5),
+        (31, 1001),
+        (32, 9),
+        (301, 2003),
+        (1024, 1),
+        (9001, 70),
+    ] {
         let y = Random::new(2).normal_vector(rows);
         for a in both_kinds(&thinned(rows, cols, 1)) {
             let with = |threads| {
@@ -148,6 +155,17 @@ fn one_sweep_equals_two_products_whatever_the_threads() {
             assert_eq!(with(3), [applied, gradient, image]);
         }
     }
+}
+
+#[test]
+fn a_sweep_over_many_sparse_columns_equals_the_dense_one_whatever_the_threads() {
+    let [dense, sparse] = both_kinds(&thinned(200, 5003, 1));
+    let y = Random::new(2).normal_vector(200);
+    let with = |threads| parallel::with_threads(threads, || swept(&sparse, &y)).unwrap();
+    for (found, expected) in with(1).iter().zip(swept(&dense, &y)) {
+        assert_close(found, &expected, 1e-12);
+    }
+    assert_eq!(with(3), with(1));
 }
 
 #[test]

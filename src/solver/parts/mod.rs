@@ -2,6 +2,7 @@
 
 pub mod alternation;
 pub mod continuation;
+pub mod descent;
 pub mod line_search;
 pub mod metric;
 pub mod momentum;

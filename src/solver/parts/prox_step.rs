@@ -1,12 +1,12 @@
 //! The proximal gradient step p = prox(y − μ∇f(y)), and the test of its length.
 
+use super::descent::Shape;
 use super::line_search::StepLength;
 use super::metric::Metric;
 use super::point::Point;
 use crate::Result;
 use crate::linalg::sweep::BlockMap;
 use crate::linalg::vector;
-use crate::problem::Penalty;
 use crate::solver::Oracle;
 
 /// A move of this share of ‖y‖ is lost in the round-off of Ay.
@@ -27,15 +27,12 @@ pub struct ProxStep {
     is_base_untested: bool,
 }
 
-/// What turns a gradient into a step, besides μ.
-pub struct Shape {
-    pub metric: Metric,
-    /// The step is for this multiple of g.
-    pub penalty_scale: f64,
-}
-
 impl ProxStep {
     pub fn new(oracle: &Oracle) -> Self {
+        if oracle.problem.penalty().separable().is_some() {
+            // One layout serves every solver of a benchmark. Like loading, it is charged to none.
+            oracle.untimed(|| oracle.problem.operator().prepare_sweeps());
+        }
         Self {
             base: Point::zero(oracle),
             trial: Point::zero(oracle),
@@ -80,28 +77,27 @@ impl ProxStep {
     /// As `take`, but the gradient of the base is applied to `anchor`, if one is given.
     pub fn take_from(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
         oracle.loss_gradient(&self.base.image, &mut self.dual);
-        let (anchor, shape) = (anchor.unwrap_or(&self.base.x), &self.shape);
-        let penalty = oracle.problem.penalty();
-        let step = |first: usize, gradient: &[f64], p: &mut [f64]| {
-            p.copy_from_slice(gradient);
-            shape.descend(penalty, first, anchor, mu, p);
-        };
-        both_products(
-            oracle,
-            &self.dual,
-            &step,
-            &mut self.gradient,
-            &mut self.trial,
-        );
+        let from = (anchor.unwrap_or(&self.base.x), mu);
+        self.shape
+            .with_descent(oracle.problem.penalty(), from, as_given, |step| {
+                both_products(
+                    oracle,
+                    &self.dual,
+                    step,
+                    &mut self.gradient,
+                    &mut self.trial,
+                );
+            });
         (self.mu, self.is_base_untested) = (mu, true);
     }
 
     pub fn retake_from(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
         let Point { x: p, image } = &mut self.trial;
-        p.copy_from_slice(&self.gradient);
-        let anchor = anchor.unwrap_or(&self.base.x);
+        let from = (anchor.unwrap_or(&self.base.x), mu);
         self.shape
-            .descend(oracle.problem.penalty(), 0, anchor, mu, p);
+            .with_descent(oracle.problem.penalty(), from, as_given, |step| {
+                step(0, &self.gradient, p)
+            });
         oracle.count(|calls| calls.prox += 1);
         oracle.apply(p, image);
         self.mu = mu;
@@ -118,20 +114,24 @@ impl ProxStep {
         mu: f64,
     ) {
         oracle.loss_gradient(&x.image, &mut self.dual);
-        let (base, shape) = (&self.base.x, &self.shape);
-        let penalty = oracle.problem.penalty();
-        let step = |first: usize, newer: &[f64], p: &mut [f64]| {
-            extrapolate(p, newer, &older[first..][..newer.len()], weight);
-            shape.descend(penalty, first, base, mu, p);
-        };
-        both_products(oracle, &self.dual, &step, newer, &mut self.trial);
+        let slope = move |j: usize, newer: f64| extrapolate(newer, older[j], weight);
+        self.shape.with_descent(
+            oracle.problem.penalty(),
+            (&self.base.x, mu),
+            slope,
+            |step| {
+                both_products(oracle, &self.dual, step, newer, &mut self.trial);
+            },
+        );
         self.extrapolate_gradient(oracle, (newer, older), weight);
         self.mu = mu;
     }
 
     /// Sets the gradient of a base of x + weight·(x − x′) from those at x and x′: no product.
     pub fn extrapolate_gradient(&mut self, oracle: &Oracle, known: (&[f64], &[f64]), weight: f64) {
-        extrapolate(&mut self.gradient, known.0, known.1, weight);
+        vector::map_pairs(&mut self.gradient, known.0, known.1, |newer, older| {
+            extrapolate(newer, older, weight)
+        });
         self.adopt_gradient(oracle);
     }
 
@@ -191,35 +191,12 @@ impl ProxStep {
     }
 }
 
-impl Shape {
-    /// Turns `p` from the gradient into the prox step from `anchor`, for the coordinates from
-    /// `first` on. Only a separable penalty may be given less than all of them.
-    fn descend(&self, penalty: &dyn Penalty, first: usize, anchor: &[f64], mu: f64, p: &mut [f64]) {
-        let anchor = &anchor[first..][..p.len()];
-        let prox = |first: usize, p: &mut [f64], mu: f64| match penalty.separable() {
-            Some(separable) => separable.prox_from(first, p, mu * self.penalty_scale),
-            None => penalty.prox(p, mu * self.penalty_scale),
-        };
-        match &self.metric {
-            Metric::Identity => {
-                vector::update(p, anchor, |gradient, y| y - mu * gradient);
-                prox(first, p, mu);
-            }
-            Metric::Diagonal(weights) => {
-                for (k, (p, y)) in p.iter_mut().zip(anchor).enumerate() {
-                    let mu = mu * weights[first + k];
-                    *p = y - mu * *p;
-                    prox(first + k, std::slice::from_mut(p), mu);
-                }
-            }
-        }
-    }
+fn as_given(_: usize, gradient: f64) -> f64 {
+    gradient
 }
 
-fn extrapolate(out: &mut [f64], newer: &[f64], older: &[f64], weight: f64) {
-    vector::map_pairs(out, newer, older, |newer, older| {
-        newer + weight * (newer - older)
-    });
+fn extrapolate(newer: f64, older: f64, weight: f64) -> f64 {
+    newer + weight * (newer - older)
 }
 
 /// gradient = Aᵀ·dual, p = step(gradient) and Ap; in one pass over A if the penalty allows.
