@@ -30,7 +30,7 @@ fn main() -> proxbench::Result<()> {
     } else {
         SIZES.to_vec()
     };
-    println!("size           threads  x        step µs    sum µs  ns an entry  sum/step");
+    println!("size           threads  x        step µs    sum µs  ns an entry  sum/step  median");
     sizes
         .into_iter()
         .try_for_each(|(rows, cols)| measure(rows, cols))
@@ -54,19 +54,25 @@ fn measure(rows: usize, cols: usize) -> proxbench::Result<()> {
             Squares::new(b.clone())?,
             L1::new(ratio * largest_rho)?,
         )?;
-        let (mut step, mut sum) = (f64::INFINITY, f64::INFINITY);
-        for _ in 0..ROUNDS {
-            step = step.min(seconds_a_step(&lasso, steps)?);
-            sum = sum.min(seconds_a_sum(&entries, steps));
+        let (mut step, mut sum, mut shares) = (f64::INFINITY, f64::INFINITY, [0.0; ROUNDS]);
+        for share in &mut shares {
+            let round = (
+                seconds_a_step(&lasso, steps)?,
+                seconds_a_sum(&entries, steps),
+            );
+            (step, sum) = (step.min(round.0), sum.min(round.1));
+            *share = round.1 / round.0;
         }
+        shares.sort_by(f64::total_cmp);
         println!(
-            "{:14} {:7}  {kind:6} {:9.1} {:9.1} {:12.3} {:8.0}%",
+            "{:14} {:7}  {kind:6} {:9.1} {:9.1} {:12.3} {:8.0}% {:6.0}%",
             format!("{rows}×{cols}"),
             rayon::current_num_threads(),
             1e6 * step,
             1e6 * sum,
             1e9 * step / entries.len() as f64,
-            100.0 * sum / step
+            100.0 * sum / step,
+            100.0 * shares[ROUNDS / 2]
         );
     }
     Ok(())

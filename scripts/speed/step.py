@@ -22,7 +22,7 @@ import scipy.sparse
 from instances import Lasso, built_in, gaussian, proxbench, spear_files
 from threadpoolctl import threadpool_limits
 
-ROUNDS = 5
+ROUNDS = 15
 
 Product = Callable[[Any, Any], Any]
 
@@ -84,24 +84,25 @@ def race(binary: Path, lasso: Lasso, out: Path, steps: int) -> str:
     early = float(own_trace(binary, lasso, out, 50, "--mu0", mu)["objective"])
     if not math.isclose(lasso.objective(fista(lasso, stored[0], mu, 50)[1]), early):
         raise SystemExit(f"{lasso.name}: the two took different steps")
-    own: dict[int, float] = {}
-    rival: dict[int, float] = {}
-    for _ in range(ROUNDS):
-        for threads in range(1, (os.cpu_count() or 1) + 1):
+    counts = range(1, (os.cpu_count() or 1) + 1)
+    own = np.empty((ROUNDS, len(counts)))
+    rival = np.empty((ROUNDS, len(counts), len(stored)))
+    for turn in range(ROUNDS):
+        for k, threads in enumerate(counts):
             options = ("--threads", threads, "--mu0", mu)
             last = own_trace(binary, lasso, out, steps, *options)
-            seconds = float(last["seconds"]) / steps
-            own[threads] = min(own.get(threads, math.inf), seconds)
-            for products in stored:
+            own[turn, k] = float(last["seconds"]) / steps
+            for layout, products in enumerate(stored):
                 with threadpool_limits(threads):
-                    seconds, x = fista(lasso, products, mu, steps)
-                rival[threads] = min(rival.get(threads, math.inf), seconds)
+                    rival[turn, k, layout], x = fista(lasso, products, mu, steps)
             # OpenBLAS's threads spin for a moment, and would slow the next run.
             time.sleep(0.3)
-    cells = [", ".join(f"{1e6 * s:.0f}" for s in by.values()) for by in (own, rival)]
-    ratio = min(rival.values()) / min(own.values())
+    best = own.min(axis=0), rival.min(axis=(0, 2))
+    cells = [", ".join(f"{1e6 * s:.0f}" for s in times) for times in best]
+    by_round = rival.min(axis=(1, 2)) / own.min(axis=1)
+    cells += [f"{best[1].min() / best[0].min():.2f}", f"{np.median(by_round):.2f}"]
     share = np.count_nonzero(x) / len(x)
-    return f"| {lasso.name} | {share:.0%} | {' | '.join(cells)} | {ratio:.2f} |"
+    return f"| {lasso.name} | {share:.0%} | {' | '.join(cells)} |"
 
 
 def main() -> None:
@@ -109,8 +110,8 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--binary", type=Path, default="target/release/proxbench")
     args = parser.parse_args()
-    print("| instance | x not zero | proxbench | rival | ratio of the best |")
-    print("| --- | ---: | ---: | ---: | ---: |")
+    print("| instance | x not zero | proxbench | rival | ratio of the best | median |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         cases = [(built_in(args.binary, scratch, "spear10", 1), 1000)]

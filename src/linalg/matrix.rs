@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayBase, Data, Ix2};
 
-use super::memory::{self, CACHE_LINE};
+use super::memory;
 use crate::{Error, Result};
 
 /// A dense matrix in column-major order.
@@ -99,12 +99,7 @@ impl DenseMatrix {
 
     /// Moves the entries to the start of a cache line, so that no vector load spans two.
     pub(crate) fn align(&mut self) {
-        let (len, before) = (self.values().len(), self.padding);
-        self.values.reserve_exact(CACHE_LINE / size_of::<f64>());
-        self.padding = self.values.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
-        self.values.resize(len + before.max(self.padding), 0.0);
-        self.values.copy_within(before..before + len, self.padding);
-        self.values.truncate(self.padding + len);
+        self.padding = memory::align(&mut self.values, self.padding);
     }
 
     pub(crate) fn transposed(&self) -> Self {

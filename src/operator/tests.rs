@@ -169,6 +169,19 @@ fn a_sweep_over_many_sparse_columns_equals_the_dense_one_whatever_the_threads() 
 }
 
 #[test]
+fn aligning_a_matrix_keeps_its_entries() {
+    for (rows, cols) in [(3, 5), (513, 700), (1500, 1500)] {
+        let original = DenseMatrix::from_fn(rows, cols, |i, j| (j * rows + i) as f64);
+        let mut a = original.clone();
+        for _ in 0..2 {
+            a = a.clone();
+            a.align();
+            assert!(a == original && a.values().as_ptr().addr().is_multiple_of(64));
+        }
+    }
+}
+
+#[test]
 fn a_centred_sparse_matrix_acts_as_the_centred_dense_one() {
     let a = thinned(20, 9, 3);
     let means: Vec<f64> = (0..9).map(|j| vector::sum(a.column(j)) / 20.0).collect();
