@@ -3,7 +3,7 @@
 //! `cargo bench --bench step` runs the sizes of `docs/speed.md`; `-- ROWS COLS` runs another.
 //! `RAYON_NUM_THREADS` sets the threads of both.
 
-// The sum gets the same kind of pages as the matrix.
+// The sum gets the same kind of pages and alignment as the matrix.
 #[path = "../src/linalg/memory.rs"]
 mod memory;
 
@@ -41,6 +41,8 @@ fn measure(rows: usize, cols: usize) -> proxbench::Result<()> {
     let mut normal = || random.sample::<f64, _>(StandardNormal) / (rows as f64).sqrt();
     let mut entries = memory::zeros(rows * cols);
     entries.fill_with(&mut normal);
+    let start = memory::align(&mut entries, 0);
+    let entries = &entries[start..];
     let b: Vec<f64> = (0..rows).map(|_| normal()).collect();
     let column_times_b =
         |column: &[f64]| column.iter().zip(&b).map(|(a, b)| a * b).sum::<f64>().abs();
@@ -58,7 +60,7 @@ fn measure(rows: usize, cols: usize) -> proxbench::Result<()> {
         for share in &mut shares {
             let round = (
                 seconds_a_step(&lasso, steps)?,
-                seconds_a_sum(&entries, steps),
+                seconds_a_sum(entries, steps),
             );
             (step, sum) = (step.min(round.0), sum.min(round.1));
             *share = round.1 / round.0;
@@ -111,15 +113,9 @@ fn seconds_a_sum(entries: &[f64], times: usize) -> f64 {
     began.elapsed().as_secs_f64() / times as f64
 }
 
-/// In the widest vectors of the processor, from the start of a cache line as a step's loads are.
+/// In the widest vectors of the processor.
 fn plain_sum(entries: &[f64]) -> f64 {
-    let (before, aligned) = entries.split_at(
-        entries
-            .as_ptr()
-            .align_offset(memory::CACHE_LINE)
-            .min(entries.len()),
-    );
-    let (blocks, after) = aligned.as_chunks::<64>();
+    let (blocks, rest) = entries.as_chunks::<64>();
     pulp::Arch::new().dispatch(
         #[inline(always)]
         || {
@@ -127,7 +123,7 @@ fn plain_sum(entries: &[f64]) -> f64 {
             for block in blocks {
                 sums = std::array::from_fn(|lane| sums[lane] + block[lane]);
             }
-            sums.iter().chain(before).chain(after).sum()
+            sums.iter().chain(rest).sum()
         },
     )
 }

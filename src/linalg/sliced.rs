@@ -3,12 +3,15 @@
 //! A loop over one short column ends at a length that the processor cannot predict, and each sum
 //! waits for the one before. Here the columns of each window are sorted by length, and eight at a
 //! time are stored side by side for as far as the shortest goes. What juts out is kept as a list.
+//! A column without seven others of about its length is read from the matrix itself.
 
 use super::sweep::ColumnKernels;
-use super::{SparseMatrix, vector};
+use super::{SparseMatrix, sparse, vector};
 
 const LANES: usize = 8;
 const WINDOW: usize = 1 << u8::BITS;
+/// How far a column may jut out of its slice. The list is slow for long runs of one column.
+const MOST_EXCESS: usize = 8;
 /// Fewer columns would not make enough windows to share among threads.
 const LEAST_COLUMNS: usize = 16 * WINDOW;
 /// The copy takes at most 12 bytes an entry, and 3 a column. Above this, memory matters more.
@@ -26,9 +29,10 @@ struct Window {
     slices: Vec<Slice>,
     rows: Vec<[u16; LANES]>,
     values: Vec<[f64; LANES]>,
-    /// The column, the row and the value of each entry that is in no slice.
+    /// The column, the row and the value of each entry that juts out.
     rest_places: Vec<(u8, u16)>,
     rest_values: Vec<f64>,
+    unsliced: Vec<u8>,
 }
 
 struct Slice {
@@ -57,34 +61,50 @@ impl Sliced {
     }
 }
 
+impl Slice {
+    /// Calls `visit(lane, row, value)`, for all lanes in turn.
+    #[inline(always)]
+    fn each_entry(
+        &self,
+        rows: &[[u16; LANES]],
+        values: &[[f64; LANES]],
+        mut visit: impl FnMut(usize, u16, f64),
+    ) {
+        let mut across = |rows: &[u16; LANES], values: &[f64; LANES]| {
+            for lane in 0..LANES {
+                visit(lane, rows[lane], values[lane]);
+            }
+        };
+        if self.is_uniform {
+            let values = values[0];
+            for rows in rows {
+                across(rows, &values);
+            }
+        } else {
+            for (rows, values) in rows.iter().zip(values) {
+                across(rows, values);
+            }
+        }
+    }
+}
+
 impl Window {
     fn new(a: &SparseMatrix, first: usize) -> Self {
         let column = |k: u8| a.column(first + usize::from(k));
         let mut order: Vec<u8> = (0..=u8::MAX).take(a.cols() - first).collect();
         order.sort_by_key(|&k| column(k).0.len());
-        let (groups, ungrouped) = order.as_chunks::<LANES>();
-        let mut window = Self::default();
-        for &columns in groups {
-            let entries = columns.map(column);
-            let len = entries[0].0.len();
-            let repeats = |values: &[f64]| values[..len].iter().all(|&value| value == values[0]);
-            let is_uniform = len > 0 && entries.iter().all(|(_, values)| repeats(values));
-            let stored = if is_uniform { 1 } else { len };
-            let rows = (0..len).map(|i| entries.map(|(rows, _)| rows[i] as u16));
-            let values = (0..stored).map(|i| entries.map(|(_, values)| values[i]));
-            window.rows.extend(rows);
-            window.values.extend(values);
-            window.slices.push(Slice {
-                columns,
-                len: len as u32,
-                is_uniform,
-            });
-            for k in columns {
-                window.keep_rest(k, column(k), len);
+        let (mut window, mut left) = (Self::default(), &order[..]);
+        while let Some(&shortest) = left.first() {
+            let fits = |group: &&[u8; LANES]| {
+                column(group[LANES - 1]).0.len() <= column(shortest).0.len() + MOST_EXCESS
+            };
+            if let Some(&group) = left.first_chunk().filter(fits) {
+                window.push(group, group.map(column));
+                left = &left[LANES..];
+            } else {
+                window.unsliced.push(shortest);
+                left = &left[1..];
             }
-        }
-        for &k in ungrouped {
-            window.keep_rest(k, column(k), 0);
         }
         window.rows.shrink_to_fit();
         window.values.shrink_to_fit();
@@ -93,10 +113,26 @@ impl Window {
         window
     }
 
-    fn keep_rest(&mut self, k: u8, (rows, values): (&[u32], &[f64]), from: usize) {
-        let places = rows[from..].iter().map(|&row| (k, row as u16));
-        self.rest_places.extend(places);
-        self.rest_values.extend(&values[from..]);
+    /// Adds a slice of these columns, the shortest first.
+    fn push(&mut self, columns: [u8; LANES], entries: [(&[u32], &[f64]); LANES]) {
+        let len = entries[0].0.len();
+        let repeats = |values: &[f64]| values[..len].iter().all(|&value| value == values[0]);
+        let is_uniform = len > 0 && entries.iter().all(|(_, values)| repeats(values));
+        let stored = if is_uniform { 1 } else { len };
+        self.rows
+            .extend((0..len).map(|i| entries.map(|(rows, _)| rows[i] as u16)));
+        self.values
+            .extend((0..stored).map(|i| entries.map(|(_, values)| values[i])));
+        self.slices.push(Slice {
+            columns,
+            len: len as u32,
+            is_uniform,
+        });
+        for (k, (rows, values)) in columns.into_iter().zip(entries) {
+            self.rest_places
+                .extend(rows[len..].iter().map(|&row| (k, row as u16)));
+            self.rest_values.extend(&values[len..]);
+        }
     }
 
     /// Each slice with its rows and its values.
@@ -112,30 +148,23 @@ impl Window {
         })
     }
 
+    fn unsliced(&self) -> impl Iterator<Item = usize> {
+        self.unsliced.iter().map(|&k| usize::from(k))
+    }
+
     fn rest(&self) -> impl Iterator<Item = (usize, u16, f64)> {
         let entries = self.rest_places.iter().zip(&self.rest_values);
         entries.map(|(&(k, row), &value)| (usize::from(k), row, value))
     }
 
-    /// out[k] = Σ value·y(row) over column k.
+    /// out[k] = Σ value·y(row) over each sliced column k.
     #[inline(always)]
     fn dots(&self, y: impl Fn(u16) -> f64, out: &mut [f64]) {
-        out.fill(0.0);
         for (slice, rows, values) in self.slices() {
             let mut sums = [0.0; LANES];
-            let mut take = |rows: &[u16; LANES], values: &[f64; LANES]| {
-                for lane in 0..LANES {
-                    sums[lane] += values[lane] * y(rows[lane]);
-                }
-            };
-            if slice.is_uniform {
-                let values = values[0];
-                rows.iter().for_each(|rows| take(rows, &values));
-            } else {
-                rows.iter()
-                    .zip(values)
-                    .for_each(|(rows, values)| take(rows, values));
-            }
+            slice.each_entry(rows, values, |lane, row, value| {
+                sums[lane] += value * y(row)
+            });
             for (k, sum) in slice.columns.into_iter().zip(sums) {
                 out[usize::from(k)] = sum;
             }
@@ -145,24 +174,14 @@ impl Window {
         }
     }
 
-    /// Calls `add(row, value·x[k])` for each entry of each column k.
+    /// Calls `add(row, value·x[k])` for each entry of each sliced column k.
     #[inline(always)]
     fn add(&self, x: &[f64], mut add: impl FnMut(u16, f64)) {
         for (slice, rows, values) in self.slices() {
             let weights = slice.columns.map(|k| x[usize::from(k)]);
-            let mut take = |rows: &[u16; LANES], values: &[f64; LANES]| {
-                for lane in 0..LANES {
-                    add(rows[lane], values[lane] * weights[lane]);
-                }
-            };
-            if slice.is_uniform {
-                let values = values[0];
-                rows.iter().for_each(|rows| take(rows, &values));
-            } else {
-                rows.iter()
-                    .zip(values)
-                    .for_each(|(rows, values)| take(rows, values));
-            }
+            slice.each_entry(rows, values, |lane, row, value| {
+                add(row, value * weights[lane])
+            });
         }
         for (k, row, value) in self.rest() {
             add(row, value * x[k]);
@@ -188,9 +207,12 @@ impl ColumnKernels for Both<'_> {
         // SAFETY: the rows of a window are those of a `SparseMatrix` with this many, which its
         // constructor checks.
         let at = |row: u16| unsafe { *y.get_unchecked(usize::from(row)) };
-        let windows = &self.sliced.windows[first / WINDOW..];
-        for (window, out) in windows.iter().zip(out.chunks_mut(WINDOW)) {
+        for (first, out) in (first..).step_by(WINDOW).zip(out.chunks_mut(WINDOW)) {
+            let window = &self.sliced.windows[first / WINDOW];
             window.dots(at, out);
+            for k in window.unsliced() {
+                out[k] = sparse::dot(self.a, first + k, y);
+            }
         }
     }
 
@@ -198,14 +220,18 @@ impl ColumnKernels for Both<'_> {
     fn add(&self, first: usize, x: &[f64], out: &mut [f64]) {
         assert_eq!(out.len(), self.sliced.rows);
         for (first, x) in (first..).step_by(WINDOW).zip(x.chunks(WINDOW)) {
-            // Only whole columns can be skipped, and that wins once a third of x is zero.
+            // A slice skips no zero of x, but takes about two thirds of the time of its columns.
             if 3 * vector::nonzeros(x) < 2 * x.len() {
                 self.a.add(first, x, out);
             } else {
+                let window = &self.sliced.windows[first / WINDOW];
                 // SAFETY: as in `dots`.
-                self.sliced.windows[first / WINDOW].add(x, |row, term| unsafe {
+                window.add(x, |row, term| unsafe {
                     *out.get_unchecked_mut(usize::from(row)) += term;
                 });
+                for k in window.unsliced().filter(|&k| x[k] != 0.0) {
+                    sparse::add_column(self.a, first + k, x[k], out);
+                }
             }
         }
     }
@@ -249,6 +275,7 @@ mod tests {
             assert!(
                 slices().any(|slice| slice.is_uniform) && slices().any(|slice| !slice.is_uniform)
             );
+            assert!(rows == 1 || !sliced.windows[3].unsliced.is_empty());
             let y: Vec<f64> = (0..rows).map(|i| (i % 11) as f64 - 4.0).collect();
             // A share of zeros that grows with j leads to both ways of adding.
             let map = |first: usize, gradient: &[f64], p: &mut [f64]| {
