@@ -20,7 +20,8 @@ impl Shape {
     pub fn with_descent(
         &self,
         penalty: &dyn Penalty,
-        (anchor, mu): (&[f64], f64),
+        anchor: &[f64],
+        mu: f64,
         slope: impl Fn(usize, f64) -> f64 + Copy + Sync,
         task: impl FnOnce(&BlockMap),
     ) {
