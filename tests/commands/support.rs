@@ -115,8 +115,8 @@ impl Place {
     #[track_caller]
     pub fn numbers(&self, name: &str) -> Vec<f64> {
         self.read(name)
-            .split([',', '\n'])
-            .filter(|cell| !cell.is_empty())
+            .lines()
+            .flat_map(|line| line.split(','))
             .map(|cell| cell.parse().unwrap())
             .collect()
     }
@@ -146,7 +146,7 @@ impl Outcome {
         let output = command.output().unwrap();
         Self {
             code: output.status.code(),
-            out: String::from_utf8_lossy(&output.stdout).into_owned(),
+            out: String::from_utf8(output.stdout).unwrap(),
             err: String::from_utf8_lossy(&output.stderr).into_owned(),
         }
     }

@@ -1,10 +1,10 @@
 //! The seeded instances, pictures, and what a batch reuses.
 
-use crate::{Folder, number};
+use crate::{Place, number};
 
 #[test]
 fn the_quick_rows_of_the_field_guide_have_the_published_order() {
-    let folder = Folder::new();
+    let place = Place::with_cases();
     for instance in [
         "lasso-100",
         "lasso-500",
@@ -13,7 +13,7 @@ fn the_quick_rows_of_the_field_guide_have_the_published_order() {
         "mmv",
         "svm",
     ] {
-        let rows = folder.bench(&format!("{instance} --max-iter 1000"));
+        let rows = place.bench(&format!("{instance} --max-iter 1000"));
         let [plain, accelerated, adaptive] = &rows[..] else {
             panic!("{rows:?}")
         };
@@ -21,25 +21,25 @@ fn the_quick_rows_of_the_field_guide_have_the_published_order() {
             adaptive.iter < accelerated.iter && accelerated.iter < plain.iter,
             "{instance}: {rows:?}"
         );
-        assert!(folder.succeed("compare out").contains("Table 1"));
+        assert!(place.ok("compare out").out.contains("Table 1"));
     }
 }
 
 #[test]
 fn the_stand_ins_give_back_what_was_planted() {
-    let folder = Folder::new();
+    let place = Place::with_cases();
     for (instance, fact, planted) in [
         ("group-lasso", "groups", 8),
         ("matrix-completion", "rank", 5),
         ("robust-pca", "rank", 5),
     ] {
-        assert_eq!(folder.solve(instance)[fact], planted);
+        assert_eq!(place.solve(instance)[fact], planted);
     }
 }
 
 #[test]
 fn every_other_instance_takes_steps_downhill() {
-    let folder = Folder::new();
+    let place = Place::with_cases();
     for instance in [
         "log-sum-exp",
         "box-qp",
@@ -54,10 +54,10 @@ fn every_other_instance_takes_steps_downhill() {
         "svm-l2",
         "deblurring",
     ] {
-        folder.bench(&format!(
+        place.bench(&format!(
             "{instance} --solvers fbs --checkpoints none --stop relative --max-iter 3"
         ));
-        let trace = folder.read("out/trace/fbs.csv");
+        let trace = place.read("out/trace/fbs.csv");
         let objective = |line: &str| line.split(',').nth(2).unwrap().parse::<f64>().unwrap();
         let values: Vec<f64> = trace.lines().skip(1).map(objective).collect();
         assert!(
@@ -69,7 +69,7 @@ fn every_other_instance_takes_steps_downhill() {
 
 #[test]
 fn the_three_covariance_methods_agree_within_their_gaps() {
-    let rows = Folder::new().bench("covariance");
+    let rows = Place::with_cases().bench("covariance");
     assert_eq!(rows.len(), 3);
     for row in &rows {
         assert!(
@@ -81,16 +81,16 @@ fn the_three_covariance_methods_agree_within_their_gaps() {
 
 #[test]
 fn pictures_go_out_and_come_back_in() {
-    let folder = Folder::new();
-    let found = folder.solve("tv-denoising --tol 1e-4 --out clean.png");
+    let place = Place::with_cases();
+    let found = place.solve("tv-denoising --tol 1e-4 --out clean.png");
     assert!(number(&found["psnr_after"]) > number(&found["psnr_before"]) + 5.0);
-    folder.solve("clean.png --model deblurring --blur 3 --rho 0.01 --tol 0.1 --out sharp.png");
-    folder.bench("sharp.png --model denoising --rho 0.05 --max-iter 5");
+    place.solve("clean.png --model deblurring --blur 3 --rho 0.01 --tol 0.1 --out sharp.png");
+    place.bench("sharp.png --model denoising --rho 0.05 --max-iter 5");
     for picture in ["noisy", "denoised"] {
-        assert!(folder.path().join(format!("out/{picture}.png")).exists());
+        assert!(place.path(&format!("out/{picture}.png")).exists());
     }
     assert_eq!(
-        folder
+        place
             .read("out/report.html")
             .matches("data:image/png")
             .count(),
@@ -100,12 +100,12 @@ fn pictures_go_out_and_come_back_in() {
 
 #[test]
 fn a_batch_sees_a_change_in_any_of_the_numbers() {
-    let folder = Folder::new();
-    std::fs::create_dir(folder.path().join("study")).unwrap();
+    let place = Place::with_cases();
+    std::fs::create_dir(place.path("study")).unwrap();
     let square = "2,1,0\n1,3,1\n0,1,4\n";
     let (column, other_column) = ("1\n1\n2\n", "1\n2\n2\n");
     let other_square = &square.replace('4', "5");
-    folder.write("study/fixed.csv", square);
+    place.write("study/fixed.csv", square);
     for (settings, before, after) in [
         (
             "instance = 'fixed.csv'\nrho = 1\npenalty = 'group'\ngroups = 1\nweights = 'v.csv'",
@@ -158,14 +158,14 @@ fn a_batch_sees_a_change_in_any_of_the_numbers() {
             other_square,
         ),
     ] {
-        folder.write("study/b.csv", column);
-        folder.write(
+        place.write("study/b.csv", column);
+        place.write(
             "study/c.toml",
-            &format!("[[experiment]]\nmax_iter = 20\ncheckpoints = []\n{settings}"),
+            format!("[[experiment]]\nmax_iter = 20\ncheckpoints = []\n{settings}"),
         );
         for (numbers, count) in [(before, "1 done"), (before, "1 reused"), (after, "1 done")] {
-            folder.write("study/v.csv", numbers);
-            let summary = folder.succeed("batch study/c.toml --out results");
+            place.write("study/v.csv", numbers);
+            let summary = place.ok("batch study/c.toml --out results").out;
             assert!(summary.contains(count), "{settings}: {summary}");
         }
     }

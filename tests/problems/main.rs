@@ -8,37 +8,24 @@ mod real_data;
 mod recovery;
 mod refusals;
 
-use std::path::Path;
-use std::process::Output;
+// The tests of the commands use the rest of it.
+#[allow(dead_code)]
+#[path = "../commands/support.rs"]
+mod support;
 
-use assert_cmd::cargo::cargo_bin_cmd;
-use serde_json::Value;
-use tempfile::TempDir;
+use support::{Line, Place, number, shipped};
 
-const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/problems/cases");
-
-/// A working folder that holds a copy of the cases.
-struct Folder(TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        let folder = TempDir::new().unwrap();
-        for case in std::fs::read_dir(CASES).unwrap().flatten() {
-            std::fs::copy(case.path(), folder.path().join(case.file_name())).unwrap();
+impl Place {
+    /// With a copy of the cases in it.
+    fn with_cases() -> Self {
+        let place = Self::new();
+        for case in std::fs::read_dir(shipped("tests/problems/cases"))
+            .unwrap()
+            .flatten()
+        {
+            std::fs::copy(case.path(), place.path("").join(case.file_name())).unwrap();
         }
-        Self(folder)
-    }
-
-    fn path(&self) -> &Path {
-        self.0.path()
-    }
-
-    fn write(&self, file: &str, text: &str) {
-        std::fs::write(self.path().join(file), text).unwrap();
-    }
-
-    fn read(&self, file: &str) -> String {
-        std::fs::read_to_string(self.path().join(file)).unwrap()
+        place
     }
 
     fn write_table(
@@ -48,53 +35,21 @@ impl Folder {
         mut cell: impl FnMut(usize, usize) -> String,
     ) {
         let line = |i| (0..cols).map(|j| cell(i, j)).collect::<Vec<_>>().join(",") + "\n";
-        self.write(file, &(0..rows).map(line).collect::<String>());
-    }
-
-    /// The numbers of a CSV file, row after row.
-    fn numbers(&self, file: &str) -> Vec<f64> {
-        let text = self.read(file);
-        let cells = text.lines().flat_map(|line| line.split(','));
-        cells.map(|cell| cell.parse().unwrap()).collect()
-    }
-
-    fn run(&self, command: &str) -> Output {
-        let mut binary = cargo_bin_cmd!("proxbench");
-        binary
-            .current_dir(self.path())
-            .args(command.split_whitespace());
-        binary.output().unwrap()
-    }
-
-    /// Standard output of a command that must succeed.
-    #[track_caller]
-    fn succeed(&self, command: &str) -> String {
-        let output = self.run(command);
-        assert!(output.status.success(), "{command}: {output:?}");
-        String::from_utf8(output.stdout).unwrap()
-    }
-
-    #[track_caller]
-    fn solve(&self, arguments: &str) -> Value {
-        serde_json::from_str(&self.succeed(&format!("solve {arguments} --json"))).unwrap()
+        self.write(file, (0..rows).map(line).collect::<String>());
     }
 
     /// The final column of `bench`, a row for each solver. The result folder is `out`.
     #[track_caller]
     fn bench(&self, arguments: &str) -> Vec<Finish> {
-        self.succeed(&format!("bench {arguments} --out out"));
-        let table = self.read("out/table.csv");
-        let rows = table
-            .lines()
-            .map(|line| line.split(',').collect::<Vec<_>>());
-        let finish = |cells: Vec<&str>| Finish {
-            reached: cells[3] == "true",
-            iter: cells[4].parse().unwrap(),
-            objective: cells[7].parse().unwrap(),
+        self.ok(&format!("bench {arguments} --out out"));
+        let finish = |line: &Line| Finish {
+            reached: line["reached"] == "true",
+            iter: line["iter"].parse().unwrap(),
+            objective: line["objective"].parse().unwrap(),
         };
-        rows.filter(|cells| cells[1] == "final")
-            .map(finish)
-            .collect()
+        let table = self.csv("out/table.csv");
+        let finals = table.iter().filter(|line| line["checkpoint"] == "final");
+        finals.map(finish).collect()
     }
 }
 
@@ -103,9 +58,4 @@ struct Finish {
     reached: bool,
     iter: usize,
     objective: f64,
-}
-
-#[track_caller]
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
 }

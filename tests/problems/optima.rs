@@ -2,15 +2,15 @@
 
 use serde_json::Value;
 
-use crate::{Folder, number};
+use crate::{Place, number};
 
-fn for_each_case(check: impl Fn(&Folder, &str, &Value, f64)) {
-    let folder = Folder::new();
-    let cases: Vec<Value> = serde_json::from_str(&folder.read("optima.json")).unwrap();
+fn for_each_case(check: impl Fn(&Place, &str, &Value, f64)) {
+    let place = Place::with_cases();
+    let cases: Vec<Value> = serde_json::from_value(place.json("optima.json")).unwrap();
     assert!(cases.len() > 30);
     for case in &cases {
         check(
-            &folder,
+            &place,
             case["command"].as_str().unwrap(),
             case,
             number(&case["optimum"]),
@@ -20,8 +20,8 @@ fn for_each_case(check: impl Fn(&Folder, &str, &Value, f64)) {
 
 #[test]
 fn solve_finds_every_optimum() {
-    for_each_case(|folder, command, case, optimum| {
-        let found = folder.solve(&format!("{command} --tol 1e-9"));
+    for_each_case(|place, command, case, optimum| {
+        let found = place.solve(&format!("{command} --tol 1e-9"));
         let value = number(&found[case["key"].as_str().unwrap()]);
         assert!((value / optimum - 1.0).abs() < 1e-7, "{command}: {found}");
         for (name, fact) in case["facts"].as_object().unwrap() {
@@ -35,9 +35,9 @@ fn solve_finds_every_optimum() {
 
 #[test]
 fn an_early_gap_covers_the_true_error() {
-    for_each_case(|folder, command, case, optimum| {
-        let output = folder.run(&format!("solve {command} --json --max-iter 4"));
-        let found: Value = serde_json::from_slice(&output.stdout).unwrap();
+    for_each_case(|place, command, case, optimum| {
+        let output = place.run(&format!("solve {command} --json --max-iter 4"));
+        let found: Value = serde_json::from_str(&output.out).unwrap();
         if let Some(gap) = found["gap"].as_f64().filter(|_| case["key"] == "objective") {
             let objective = number(&found["objective"]);
             let lower = objective - gap * objective.abs();
@@ -51,8 +51,8 @@ fn an_early_gap_covers_the_true_error() {
 
 #[test]
 fn the_default_solvers_of_bench_come_near_every_optimum() {
-    for_each_case(|folder, command, case, optimum| {
-        let rows = folder.bench(&format!("{command} --checkpoints none --max-iter 5000"));
+    for_each_case(|place, command, case, optimum| {
+        let rows = place.bench(&format!("{command} --checkpoints none --max-iter 5000"));
         let reached: Vec<_> = rows.iter().filter(|row| row.reached).collect();
         assert!(reached.len() >= 2, "{command}: {rows:?}");
         for row in reached.iter().filter(|_| case["key"] == "objective") {
@@ -64,14 +64,14 @@ fn the_default_solvers_of_bench_come_near_every_optimum() {
 
 #[test]
 fn every_solver_reaches_every_optimum_that_it_accepts() {
-    let listed: Value = serde_json::from_str(&Folder::new().succeed("list --json")).unwrap();
+    let listed: Value = serde_json::from_str(&Place::with_cases().ok("list --json").out).unwrap();
     let solvers = listed["solvers"].as_array().unwrap();
     let failures = std::cell::RefCell::new(Vec::new());
-    for_each_case(|folder, command, case, optimum| {
+    for_each_case(|place, command, case, optimum| {
         // CVXPY's value is that of the primal, where the solvers see a dual.
         let optimum = match case["key"].as_str() {
             Some("objective") => optimum,
-            _ => number(&folder.solve(&format!("{command} --tol 1e-9"))["objective"]),
+            _ => number(&place.solve(&format!("{command} --tol 1e-9"))["objective"]),
         };
         let mut accepted = 0;
         for name in solvers
@@ -80,14 +80,14 @@ fn every_solver_reaches_every_optimum_that_it_accepts() {
         {
             let limits = "--stop objective --max-iter 100000";
             let goal = format!("--checkpoints none --optimum {optimum} --tol 1e-6");
-            let output = folder.run(&format!(
+            let output = place.run(&format!(
                 "bench {command} --solvers {name} {goal} {limits} --out out"
             ));
-            if !String::from_utf8_lossy(&output.stderr).contains("this problem does not offer") {
+            if !output.err.contains("this problem does not offer") {
                 accepted += 1;
-                let run: Value = serde_json::from_str(&folder.read("out/run.json")).unwrap();
+                let run = place.json("out/run.json");
                 let status = &run["solvers"][0]["status"];
-                if !output.status.success() || status != "converged" {
+                if output.code != Some(0) || status != "converged" {
                     failures
                         .borrow_mut()
                         .push(format!("{name} on {command}: {status}"));
@@ -101,7 +101,7 @@ fn every_solver_reaches_every_optimum_that_it_accepts() {
 
 #[test]
 fn a_ratio_of_one_is_the_smallest_rho_that_gives_zero() {
-    let folder = Folder::new();
+    let place = Place::with_cases();
     for problem in [
         "real.npz --weights w",
         "real.npz --lower 0",
@@ -116,7 +116,7 @@ fn a_ratio_of_one_is_the_smallest_rho_that_gives_zero() {
         "entries.npz --model completion --matrix gaps",
     ] {
         let nonzeros =
-            |ratio| folder.solve(&format!("{problem} --rho-ratio {ratio}"))["nonzeros"].clone();
+            |ratio| place.solve(&format!("{problem} --rho-ratio {ratio}"))["nonzeros"].clone();
         assert_eq!(nonzeros("1.000001"), 0, "{problem}");
         assert_ne!(nonzeros("0.99"), 0, "{problem}");
     }
@@ -124,26 +124,26 @@ fn a_ratio_of_one_is_the_smallest_rho_that_gives_zero() {
 
 #[test]
 fn sparse_and_dense_points_give_the_same_hyperplane() {
-    let folder = Folder::new();
+    let place = Place::with_cases();
     // The widest margin between (2, 0) and (0, 1) through the origin has w = (1/2, −1).
-    folder.write("dense.csv", "2,0,1\n0,1,-1\n");
-    folder.write("sparse.txt", "1 1:2\n-1 2:1\n");
+    place.write("dense.csv", "2,0,1\n0,1,-1\n");
+    place.write("sparse.txt", "1 1:2\n-1 2:1\n");
     for file in ["dense.csv", "sparse.txt"] {
-        folder.solve(&format!(
+        place.solve(&format!(
             "{file} --model svm --rho 0.1 --tol 1e-12 --out w.csv"
         ));
-        let w = folder.numbers("w.csv");
+        let w = place.numbers("w.csv");
         assert!((w[0] - 0.5).abs() + (w[1] + 1.0).abs() < 1e-6, "{w:?}");
     }
 }
 
 #[test]
 fn denoising_does_not_depend_on_the_mean_brightness() {
-    let folder = Folder::new();
+    let place = Place::with_cases();
     // Each of two pixels moves towards the other by ρ.
-    folder.write("f.csv", "100000,100001\n");
-    folder.solve("f.csv --model denoising --rho 0.25 --out u.csv");
-    let u = folder.numbers("u.csv");
+    place.write("f.csv", "100000,100001\n");
+    place.solve("f.csv --model denoising --rho 0.25 --out u.csv");
+    let u = place.numbers("u.csv");
     assert!(
         (u[0] - 100000.25).abs() + (u[1] - 100000.75).abs() < 1e-3,
         "{u:?}"
@@ -152,11 +152,11 @@ fn denoising_does_not_depend_on_the_mean_brightness() {
 
 #[test]
 fn a_standardised_inverse_covariance_is_in_the_units_of_the_data() {
-    let folder = Folder::new();
+    let place = Place::with_cases();
     // ρ exceeds the correlation of 0.1, so X is diagonal, with 1/(Sᵢᵢ(1 + ρ)).
-    folder.write("s.csv", "4,2\n2,100\n");
-    folder.solve("s.csv --model covariance --rho 0.25 --standardize --out x.csv");
-    let x = folder.numbers("x.csv");
+    place.write("s.csv", "4,2\n2,100\n");
+    place.solve("s.csv --model covariance --rho 0.25 --standardize --out x.csv");
+    let x = place.numbers("x.csv");
     let error = x
         .iter()
         .zip([0.2, 0.0, 0.0, 0.008])

@@ -1,16 +1,11 @@
 //! Options that mean nothing for a problem, and data that do not fit its model.
 
-use crate::Folder;
+use crate::Place;
 
 #[track_caller]
-fn assert_refused(folder: &Folder, status: i32, cases: &[(&str, &str)]) {
+fn assert_refused(place: &Place, status: i32, cases: &[(&str, &str)]) {
     for (arguments, cause) in cases {
-        let output = folder.run(&format!("solve {arguments}"));
-        let told = String::from_utf8_lossy(&output.stderr).contains(cause);
-        assert!(
-            told && output.status.code() == Some(status),
-            "{arguments}: {output:?}"
-        );
+        place.refuses(&format!("solve {arguments}"), status, cause);
     }
 }
 
@@ -44,13 +39,13 @@ fn an_option_is_never_ignored() {
             "--rhs has no meaning",
         ),
     ];
-    assert_refused(&Folder::new(), 2, &cases);
+    assert_refused(&Place::with_cases(), 2, &cases);
 }
 
 #[test]
 fn a_setting_out_of_range_is_refused() {
-    let folder = Folder::new();
-    folder.write("negative.csv", &"-1\n".repeat(12));
+    let place = Place::with_cases();
+    place.write("negative.csv", "-1\n".repeat(12));
     let cases = [
         ("real.npz --rho 1 --lower 1 --upper 0", "above the upper"),
         ("box-qp --lower 2", "above the upper"),
@@ -88,16 +83,16 @@ fn a_setting_out_of_range_is_refused() {
         ),
         ("image.npz --matrix f --model nmf --rank 7", "from 1 to 6"),
     ];
-    assert_refused(&folder, 2, &cases);
+    assert_refused(&place, 2, &cases);
 }
 
 #[test]
 fn data_that_do_not_fit_the_model_are_refused() {
-    let folder = Folder::new();
-    folder.write("lopsided.csv", "2,1\n0,2\n");
-    folder.write("indefinite.csv", "1,3\n3,1\n");
-    folder.write("one-class.csv", "1,1\n2,1\n");
-    folder.write("gaps.csv", "NaN,NaN\nNaN,NaN\n");
+    let place = Place::with_cases();
+    place.write("lopsided.csv", "2,1\n0,2\n");
+    place.write("indefinite.csv", "1,3\n3,1\n");
+    place.write("one-class.csv", "1,1\n2,1\n");
+    place.write("gaps.csv", "NaN,NaN\nNaN,NaN\n");
     let cases = [
         (
             "lopsided.csv --model covariance --rho 1",
@@ -122,5 +117,5 @@ fn data_that_do_not_fit_the_model_are_refused() {
         ("picture.png --rho 1", "--model denoising"),
         ("lymph --data-dir absent", "data fetch genes"),
     ];
-    assert_refused(&folder, 1, &cases);
+    assert_refused(&place, 1, &cases);
 }
