@@ -2,14 +2,14 @@
 //! be found. Each has the published shape, sparsity and dynamic range, and the ‖x‖₁ that the
 //! published optimum implies. The paper's own SPEAR file is used if it is in the data folder.
 
-use super::{Order, Recipe};
+use super::{Order, Recipe, planted};
 use crate::Result;
 use crate::instance::file::real_values;
 use crate::instance::regression::{Design, Regression};
 use crate::instance::{Instance, Provenance, dataset};
 use crate::linalg::decompose::orthonormal_basis;
 use crate::linalg::gemm::{self, View};
-use crate::linalg::{DenseMatrix, Matrix, Random, dense, vector};
+use crate::linalg::{DenseMatrix, Random, dense, vector};
 
 pub const SPEAR10: Recipe = Recipe {
     name: "spear10",
@@ -78,8 +78,7 @@ impl Signal {
         }
         let factor = self.norm_1 / vector::norm_1(&x);
         vector::scale(&mut x, factor);
-        let b = dense::times(&a, &x);
-        Regression::lasso(Design::Matrix(Matrix::Dense(a)), b, Some(x), Some(rho))
+        planted::measured(a, x, rho)
     }
 
     /// How x differs from the paper's description, if it does. The range is printed to three digits.
