@@ -18,11 +18,11 @@ pub trait ColumnKernels: Sync {
     fn work_before(&self, column: usize) -> usize;
     /// out[k] = ⟨column `first + k`, y⟩.
     fn dots(&self, first: usize, y: &[f64], out: &mut [f64]);
-    /// out += Σ x[k]·(column `first + k`), reading only the columns where x is not zero.
+    /// out += Σ x[k]·(column `first + k`). Columns where x is zero may be skipped.
     fn add(&self, first: usize, x: &[f64], out: &mut [f64]);
     /// gradient = those dots, p = map(gradient), and image += Σ p[k]·(column `first + k`).
     fn sweep(&self, first: usize, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]) {
-        self.sweep_blocks(BLOCK, first, y, map, outputs);
+        self.sweep_blocks(BLOCK.next_multiple_of(Self::RUN), first, y, map, outputs);
     }
 
     /// A sweep that reads `block` columns, maps them, and adds them while they are in cache.

@@ -12,7 +12,7 @@ pub struct Stored {
     matrix: Matrix,
     /// Column means that are subtracted on the fly, so that a centred sparse matrix stays sparse.
     means: Option<Vec<f64>>,
-    /// Made only when a solver is going to sweep.
+    /// Made only once a solver that takes proximal gradient steps has started.
     sliced: OnceLock<Option<Sliced>>,
     scratch: Scratch,
     /// Holds y at the start of a cache line, as it is read once for every few columns.
