@@ -31,20 +31,33 @@
 //! and [`Solver`]. The folder `examples/` of the repository has one of each but the loss. Items
 //! that these pages do not show are internal, and may change.
 
+mod atomic;
+#[cfg(feature = "cli")]
 mod batch;
 mod benchmark;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod comparison;
 mod error;
+#[cfg(feature = "cli")]
+mod experiment;
+#[cfg(feature = "cli")]
+mod external;
+#[cfg(feature = "cli")]
 mod format;
+#[cfg(feature = "cli")]
 mod instance;
 mod linalg;
+mod model;
 mod operator;
 mod problem;
 mod report;
 mod solver;
 #[cfg(test)]
 mod testing;
+mod text;
 
 pub use benchmark::{Benchmark, Checkpoint, Results, Row};
 pub use error::{Error, Result};

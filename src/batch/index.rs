@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{Plan, Task};
-use crate::benchmark::comparison::Subject;
 use crate::benchmark::{Description, FORMAT};
+use crate::comparison::Subject;
 use crate::report::result_folder::{self, INDEX_FILE, RUN_FILE};
 use crate::{Error, Result};
 

@@ -12,7 +12,7 @@ pub use summary::{COMPARE_FILE, SUMMARY_FILES, overview, redraw, write_summary};
 
 use serde::{Deserialize, Serialize};
 
-use crate::benchmark::Experiment;
+use crate::experiment::Experiment;
 use crate::instance::Context;
 use crate::report::result_folder::Extent;
 

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use super::runner::{Event, Listener, run_task};
 use super::{Entry, Index, Plan, State, Store, Task, write_summary};
+use crate::atomic;
 use crate::benchmark::FORMAT;
-use crate::format::atomic;
 use crate::report::folder::Folder;
 use crate::report::result_folder::{self, RUN_FILE, read_json};
 use crate::{Error, Result};

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::{Entry, State, Store, extent};
 use crate::Result;
-use crate::benchmark::comparison::{Metric, Subject};
 use crate::benchmark::{Checkpoint, Description, SolverResult};
+use crate::comparison::{Metric, Subject};
 use crate::report::csv_files::{self, TABLE_COLUMNS, optional, text_cell};
 use crate::report::figure::{self, Cost};
 use crate::report::folder::{Folder, Output};

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use super::Optimum;
 use super::race::Finish;
-use crate::format::atomic;
+use crate::atomic;
 use crate::solver::driver::{Calls, Record, Run};
 use crate::solver::{Status, Step};
 use crate::{Error, Result};

@@ -1,20 +1,20 @@
 //! The FISTA(j) benchmark. It reads traces, and never looks inside a solver.
 
 mod cache;
-pub mod comparison;
-mod experiment;
 mod optimum;
-mod race;
-mod results;
+mod provenance;
+pub mod race;
+pub mod results;
 
 use std::sync::Arc;
 
+pub use crate::experiment::{ExtraFigure, Prepared};
 pub use cache::Cache;
-pub use experiment::{Experiment, ExtraFigure, Prepared};
 pub use optimum::{Optimum, Source, Wanted};
+pub use provenance::Provenance;
 pub use results::{Checkpoint, Description, FORMAT, Results, Row, SolverResult};
 
-use crate::instance::{Defaults, Instance, Provenance, Spec};
+use crate::instance::{Defaults, Instance, Spec};
 use crate::problem::Problem;
 use crate::solver::stopping::Rule;
 use crate::solver::{Builtin, Method};
@@ -26,13 +26,13 @@ use race::Race;
 /// FISTA(j) is the best of FISTA's first j objective values. The results give the iterations and
 /// products that each solver needs to reach each FISTA(j), and to come within a tolerance of F*.
 pub struct Benchmark {
-    solvers: Vec<Arc<dyn Method>>,
-    checkpoints: Vec<usize>,
-    mu0: Option<f64>,
-    rule: Rule,
-    tolerance: f64,
-    optimum: Option<Wanted>,
-    max_iter: usize,
+    pub(crate) solvers: Vec<Arc<dyn Method>>,
+    pub(crate) checkpoints: Vec<usize>,
+    pub(crate) mu0: Option<f64>,
+    pub(crate) rule: Rule,
+    pub(crate) tolerance: f64,
+    pub(crate) optimum: Option<Wanted>,
+    pub(crate) max_iter: usize,
 }
 
 /// Told of each step as `(solver, step, objective)`.
@@ -50,7 +50,7 @@ impl Benchmark {
         Self::default()
     }
 
-    fn with_defaults(defaults: &Defaults) -> Self {
+    pub(crate) fn with_defaults(defaults: &Defaults) -> Self {
         Self {
             solvers: Vec::new(),
             checkpoints: defaults.checkpoints.clone(),
@@ -116,7 +116,7 @@ impl Benchmark {
     }
 
     /// Refuses, before anything runs, what cannot be done on this instance.
-    fn check(&self, instance: &Instance) -> Result<()> {
+    pub(crate) fn check(&self, instance: &Instance) -> Result<()> {
         self.check_settings()?;
         self.rule.check(&instance.problem)?;
         optimum::check(self, instance)?;
@@ -125,7 +125,7 @@ impl Benchmark {
             .try_for_each(|solver| solver.check(&instance.problem))
     }
 
-    fn check_settings(&self) -> Result<()> {
+    pub(crate) fn check_settings(&self) -> Result<()> {
         Error::check_not_negative("the tolerance", self.tolerance)?;
         self.mu0
             .map_or(Ok(()), |mu0| Error::check_positive("μ₀", mu0))?;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{ExtraFigure, Optimum};
-use crate::instance::Provenance;
+use crate::benchmark::Provenance;
 use crate::linalg::parallel;
 use crate::solver::Status;
 use crate::solver::driver::{Calls, Record};

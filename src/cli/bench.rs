@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::{Console, RUNS_FOLDER};
 use crate::Result;
 use crate::batch::config::folder_name;
-use crate::benchmark::Experiment;
+use crate::experiment::Experiment;
 use crate::instance::Context;
 use crate::report::result_folder::{self, Extent};
 use crate::report::table;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::Console;
-use crate::format::atomic;
+use crate::atomic;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::{Console, FELL_SHORT};
 use crate::batch::{COMPARE_FILE, State, Store};
-use crate::benchmark::comparison::{self, Comparison, Verdict};
+use crate::comparison::{self, Comparison, Verdict};
 use crate::report::folder::Folder;
 use crate::report::{comparison_csv, table};
 use crate::{Error, Result};

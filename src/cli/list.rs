@@ -10,7 +10,8 @@ use crate::batch::config::{self, SHIPPED};
 use crate::instance::RECIPES;
 use crate::instance::models::{LOSSES, MODELS, PENALTIES};
 use crate::report::table::{Column, Table};
-use crate::solver::registry::{Entry, SOLVERS};
+use crate::solver::entry::Entry;
+use crate::solver::registry::SOLVERS;
 
 #[derive(clap::Args)]
 pub struct Args {

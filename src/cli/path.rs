@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 
 use super::solve::{self, Args};
 use super::{Console, RUNS_FOLDER};
+use crate::atomic;
 use crate::batch::config::folder_name;
-use crate::format::{self, Array, atomic};
+use crate::format::{self, Array};
 use crate::instance::{Answer, Context, Instance};
 use crate::linalg::{DenseMatrix, Matrix, vector};
 use crate::report::figure::{Axis, Figure, Series};

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use super::console::printable;
 use super::{Console, FELL_SHORT, path};
-use crate::format::{self, Array, atomic, png};
+use crate::atomic;
+use crate::format::{self, Array, png};
 use crate::instance::{Answer, Context, IN_DATA_FOLDER, Instance, Spec};
 use crate::linalg::{Matrix, vector};
 use crate::report::numbers;
@@ -265,7 +266,7 @@ fn as_text(instance: &Instance, solution: &Solution, answer: &Answer) -> String 
     ];
     let fact = |value: f64| {
         if value.fract() == 0.0 {
-            format::text::number(value)
+            crate::text::number(value)
         } else {
             numbers::significant(value, 7)
         }

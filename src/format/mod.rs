@@ -3,8 +3,6 @@
 //! A reader lists a file as a [`catalogue::Catalogue`], in which each variable has a loader that
 //! decodes it on demand. `detect` is the registry of readers, and `output` that of writers.
 
-mod array;
-pub mod atomic;
 mod catalogue;
 mod dense;
 mod detect;
@@ -27,7 +25,7 @@ mod table;
 mod tests;
 pub mod text;
 
-pub use array::Array;
+pub use crate::linalg::Array;
 pub use catalogue::Variable;
 pub use file::DataFile;
 pub use output::{check_output, write};

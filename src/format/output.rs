@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Array, atomic, hdf5, mat, numpy, table};
+use super::{Array, hdf5, mat, numpy, table};
+use crate::atomic;
 use crate::{Error, Result};
 
 type Writer = fn(&mut dyn Write, &[(&str, &Array)]) -> io::Result<()>;

@@ -140,7 +140,7 @@ proptest! {
 
     #[test]
     fn a_number_reads_back_exactly(value in finite()) {
-        let text = text::number(value);
+        let text = crate::text::number(value);
         prop_assert!(text.len() <= 24);
         prop_assert_eq!(text.parse::<f64>().unwrap().to_bits(), value.to_bits());
     }

@@ -1,6 +1,5 @@
 //! Built-in recipes and files, to problems with a provenance.
 
-mod answer;
 pub mod catalogue;
 mod content;
 pub mod dataset;
@@ -14,46 +13,20 @@ mod regression;
 mod scaling;
 mod spec;
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use answer::Answer;
 pub use recipes::{RECIPES, Recipe};
 pub use regression::Family;
 pub use spec::Spec;
 
+use crate::benchmark::Provenance;
 use crate::format::Array;
+pub use crate::model::{Answer, Defaults};
 use crate::problem::Problem;
-use crate::solver::stopping::Rule;
 use crate::{Error, Result};
 use content::Content;
-
-/// Where the numbers of an instance come from. It is shown with every result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Provenance {
-    /// The authors' file, or a user's own.
-    Original,
-    /// The same numbers, from the published recipe.
-    Rebuilt,
-    /// A random recipe that a paper gives.
-    Generated,
-    /// Ours, from the published description.
-    StandIn,
-}
-
-impl fmt::Display for Provenance {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Self::Original => "original",
-            Self::Rebuilt => "rebuilt",
-            Self::Generated => "generated",
-            Self::StandIn => "stand-in",
-        })
-    }
-}
 
 /// Before a file's name, this stands for the data folder.
 pub const IN_DATA_FOLDER: &str = "data:";
@@ -65,56 +38,6 @@ pub struct Context {
     pub data_dir: PathBuf,
     /// The folder of relative paths; empty for the working folder.
     pub base: PathBuf,
-}
-
-/// The settings that an instance brings, for what the user leaves open.
-#[derive(Clone, Debug)]
-pub struct Defaults {
-    pub checkpoints: Vec<usize>,
-    /// The rows of `bench`; if `None`, those of the paper's eight that apply.
-    pub solvers: Option<&'static [&'static str]>,
-    /// The solver of `solve`, which also finds F*.
-    pub solver: &'static str,
-    /// The rule and tolerance of the final column.
-    pub stop: (Rule, f64),
-    /// The rule and tolerance of `solve`, if not a relative gap of 1e-8.
-    pub solve_stop: Option<(Rule, f64)>,
-    pub max_iter: usize,
-}
-
-impl Default for Defaults {
-    fn default() -> Self {
-        Self {
-            checkpoints: vec![100, 500, 1000],
-            solvers: None,
-            solver: "auto",
-            stop: (Rule::Objective, 1e-3),
-            solve_stop: None,
-            max_iter: 100_000,
-        }
-    }
-}
-
-impl Defaults {
-    /// The three variants and the residual (42) of Goldstein, Studer and Baraniuk.
-    fn field_guide() -> Self {
-        Self {
-            checkpoints: Vec::new(),
-            solvers: Some(&["fbs", "fbs-accelerated", "fasta"]),
-            stop: (Rule::Relative, 1e-4),
-            max_iter: 10_000,
-            ..Self::default()
-        }
-    }
-
-    /// For a problem that is not convex, on which the relative residual may never fall.
-    fn not_convex() -> Self {
-        Self {
-            solver: "fbs-accelerated",
-            solve_stop: Some((Rule::Combined, 1e-4)),
-            ..Self::field_guide()
-        }
-    }
 }
 
 /// Turns an iterate into what the user asked for.

@@ -9,11 +9,11 @@ use super::models::{self, LossEntry, LossKind, PenaltyEntry, Terms};
 use super::scaling::Scaling;
 use super::{Answer, Instance, Provenance, Spec};
 use crate::format::Array;
-use crate::format::text::number;
 use crate::linalg::Matrix;
 use crate::operator::{self, Columnwise, Operator, Stored};
 use crate::problem::loss::{WithIntercept, signed_labels};
 use crate::problem::{Loss, Problem};
+use crate::text::number;
 use crate::{Error, Result};
 
 const OPTIONS: &[&str] = &[

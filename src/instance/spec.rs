@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value, json};
 
-use super::dataset::Selection;
+use super::dataset::{Reading, Selection};
 use super::{Context, models};
 use crate::{Error, Result};
 
@@ -84,6 +84,9 @@ pub struct Spec {
     /// The file holds the transpose of A
     #[arg(long)]
     pub transpose: bool,
+    #[command(flatten)]
+    #[serde(flatten)]
+    pub reading: Reading,
 }
 
 /// The settings that say where the numbers come from. Whoever reads the numbers checks these.
@@ -202,6 +205,7 @@ impl Spec {
             truth: self.truth.clone(),
             transpose: self.transpose,
             rhs_matrix: false,
+            reading: self.reading.clone(),
             base: Some(context.base.clone()),
         }
     }

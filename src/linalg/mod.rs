@@ -1,5 +1,6 @@
 //! Matrices, vector kernels and decompositions: the only home of SIMD, threads and `unsafe`.
 
+mod array;
 pub mod cholesky;
 mod crew;
 pub mod decompose;
@@ -19,6 +20,7 @@ pub mod sweep;
 pub mod symmetric;
 pub mod vector;
 
+pub use array::Array;
 pub use matrix::{DenseMatrix, Matrix, SparseMatrix};
 pub use random::Random;
 pub use scratch::Scratch;

@@ -22,6 +22,10 @@ impl Operator for Identity {
         out.copy_from_slice(y);
     }
 
+    fn is_identity(&self) -> bool {
+        true
+    }
+
     fn frame_bound(&self) -> Option<f64> {
         Some(1.0)
     }

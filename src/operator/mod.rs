@@ -62,6 +62,12 @@ pub trait Operator: Send + Sync {
         None
     }
 
+    /// Whether Ax is x itself, so that the loss is a function of x.
+    #[doc(hidden)]
+    fn is_identity(&self) -> bool {
+        false
+    }
+
     /// A fast solver of (I + μAAᵀ)u = y, if the structure of A gives one.
     #[doc(hidden)]
     fn row_solver(&self) -> Option<&dyn RowSolver> {

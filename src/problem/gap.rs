@@ -32,7 +32,8 @@ impl Problem {
     /// over |Wᵢⱼ| ≤ ρ.
     pub(crate) fn as_covariance(&self) -> Option<(&DenseMatrix, f64)> {
         let rho = self.penalty.l1_weight().filter(|&rho| rho > 0.0)?;
-        Some((self.loss.covariance()?, rho))
+        let s = self.loss.barrier()?.linear_term();
+        self.operator.is_identity().then_some((s, rho))
     }
 
     /// Whether both conjugates are known, so that a duality gap can certify an optimum.

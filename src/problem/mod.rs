@@ -15,6 +15,7 @@ use crate::linalg::vector;
 use crate::operator::spectrum::{self, GramEigen};
 use crate::operator::{self, Operator};
 use crate::{Error, Result};
+use loss::ProximalLoss;
 
 /// The problem min F(x) = f(Ax) + g(x), and the point to start from. Cloning shares the data.
 #[derive(Clone)]
@@ -139,7 +140,23 @@ impl Problem {
 
     /// b and ρ, if this is ½‖Ax − b‖² + ρ‖x‖₁.
     pub(crate) fn as_lasso(&self) -> Option<(&[f64], f64)> {
-        Some((self.loss.squares_target()?, self.penalty.l1_weight()?))
+        Some((self.least_squares()?, self.penalty.l1_weight()?))
+    }
+
+    /// b, if the loss is ½‖Ax − b‖²: the radial loss with an affine gradient and a curvature of 1.
+    pub(crate) fn least_squares(&self) -> Option<&[f64]> {
+        let is_squares = self.loss.is_quadratic() && self.loss.smoothness() == Some(1.0);
+        Some(self.loss.radial().filter(|_| is_squares)?.centre())
+    }
+
+    /// The loss's own prox and the c of AAᵀ = cI, which together give that of f(A·).
+    pub(crate) fn tight_frame(&self) -> Option<(&dyn ProximalLoss, f64)> {
+        Some((self.loss.proximal()?, self.operator.frame_bound()?))
+    }
+
+    /// Whether the prox of x ↦ f(Ax) can be computed.
+    pub(crate) fn offers_smooth_prox(&self) -> bool {
+        self.tight_frame().is_some() || self.least_squares().is_some()
     }
 
     /// The Lipschitz constant L of the gradient of x ↦ f(Ax).

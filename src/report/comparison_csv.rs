@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::csv_files::{self, cell_text, text_cell};
-use crate::benchmark::comparison::{Comparison, Expected, Metric, Verdict};
+use crate::comparison::{Comparison, Expected, Metric, Verdict};
 use crate::format::text;
 use crate::{Error, Result};
 

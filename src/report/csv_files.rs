@@ -7,9 +7,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use crate::benchmark::{Description, Row};
-use crate::format::text::number;
 use crate::solver::Step;
 use crate::solver::driver::Record;
+use crate::text::number;
 use crate::{Error, Result};
 
 pub const TABLE_COLUMNS: [&str; 9] = [

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::path::{Component, Path, PathBuf};
 
-use crate::format::atomic;
+use crate::atomic;
 use crate::{Error, Result};
 
 /// A path below the folder, with `/` between its parts, and the content.

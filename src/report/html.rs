@@ -5,7 +5,7 @@ use base64::Engine;
 use super::table::{self, Table};
 use crate::Result;
 use crate::benchmark::Description;
-use crate::benchmark::comparison::{self, Subject};
+use crate::comparison::{self, Subject};
 
 /// Text that stays text in HTML and in SVG.
 pub fn escape(text: &str) -> String {

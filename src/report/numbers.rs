@@ -1,4 +1,4 @@
-//! Numbers rounded for people. Files that programs read use `format::text::number`.
+//! Numbers rounded for people. Files that programs read use `crate::text::number`.
 
 /// With this many significant digits, in exponent form only if very large or small.
 pub fn significant(value: f64, digits: usize) -> String {

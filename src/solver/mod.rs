@@ -1,36 +1,22 @@
 //! Solvers, which only take steps, and the driver that stops, times and records them.
 //!
-//! A method is one file with an `Entry`, and one line in `registry`. What methods share is in
+//! A method is one file of `first_order` with an `Entry`, and one line in `registry`. What methods share is in
 //! `parts`.
 
-mod acgm;
-mod adapgm;
-mod admm;
-mod alm;
-mod amgs;
 mod auto;
 pub mod driver;
-pub mod external;
-mod falm;
-mod fbs;
-mod fista;
-mod fista_bktr;
-mod greedy_fista;
-mod ista;
-mod lecture;
+pub mod entry;
+mod first_order;
+pub mod need;
 mod oracle;
 pub mod parameters;
 mod parts;
 mod probe;
-mod psm;
 pub mod registry;
 mod solve;
-mod sparsa;
 pub mod stopping;
 #[cfg(test)]
 mod tests;
-mod vsm;
-mod yall1;
 
 pub use auto::is_solved_exactly;
 pub use driver::Status;

@@ -121,7 +121,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Does work whose time is left out of the solver's.
-    pub(super) fn untimed<R>(&self, work: impl FnOnce() -> R) -> R {
+    pub(crate) fn untimed<R>(&self, work: impl FnOnce() -> R) -> R {
         let began = Instant::now();
         let result = work();
         self.charge(-began.elapsed().as_secs_f64());

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Oracle;
-use super::registry::Need;
+use super::need::Need;
 use crate::{Error, Result};
 
 /// A parameter that a solver accepts.

@@ -2,9 +2,13 @@
 
 use std::str::FromStr;
 
-use super::parameters::{Kind, L0, Parameter, Parameters};
-use super::*;
-use crate::Error;
+use super::entry::Entry;
+use super::first_order::*;
+use super::need::Need;
+use super::parameters::{Kind, L0, Parameters};
+use super::{Method, Oracle, Solver, auto};
+use crate::problem::Problem;
+use crate::{Error, Result};
 
 pub const SOLVERS: &[&Entry] = &[
     &fista::FISTA,
@@ -50,72 +54,6 @@ pub const PAPER_SOLVERS: [&str; 8] = [
     "sparsa",
     "yall1",
 ];
-
-pub struct Entry {
-    pub name: &'static str,
-    pub label: &'static str,
-    pub summary: &'static str,
-    pub needs: &'static [Need],
-    pub parameters: &'static [Parameter],
-    pub start: fn(&Oracle, &Parameters) -> Result<Box<dyn Solver>>,
-}
-
-/// What a solver may need of a problem, beyond f, ∇f and the prox of g.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Need {
-    Convex,
-    WholeDomain,
-    Lipschitz,
-    ProxOfF,
-    Subgradient,
-    Lasso,
-    L1Penalty,
-    SeparableColumns,
-    Covariance,
-    LipschitzOrCovariance,
-}
-
-impl Need {
-    fn is_met_by(self, problem: &Problem) -> bool {
-        let (loss, penalty) = (problem.loss(), problem.penalty());
-        let has_l1 = penalty.l1_weight().is_some_and(|rho| rho > 0.0);
-        match self {
-            Self::Convex => loss.is_convex(),
-            Self::WholeDomain => problem.as_covariance().is_none(),
-            Self::Lipschitz => loss.smoothness().is_some(),
-            Self::ProxOfF => parts::smooth_prox::is_offered_by(problem),
-            Self::Subgradient => {
-                penalty.nearest_subgradient(&problem.start(), &mut vec![0.0; problem.cols()])
-            }
-            Self::Lasso => has_l1 && loss.squares_target().is_some(),
-            Self::L1Penalty => has_l1,
-            Self::Covariance => problem.as_covariance().is_some(),
-            Self::LipschitzOrCovariance => {
-                Self::Lipschitz.is_met_by(problem) || Self::Covariance.is_met_by(problem)
-            }
-            Self::SeparableColumns => {
-                penalty.separable().is_some() && problem.operator().columns().is_some()
-            }
-        }
-    }
-
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Convex => "a convex loss",
-            Self::WholeDomain => "a loss that is finite everywhere",
-            Self::Lipschitz => "a known Lipschitz constant",
-            Self::ProxOfF => {
-                "the prox of f (the loss `squares`, or one with a prox where AAᵀ = cI)"
-            }
-            Self::Subgradient => "a penalty with known subgradients",
-            Self::Lasso => "the loss `squares` and the penalty `l1` with ρ > 0",
-            Self::L1Penalty => "the penalty `l1` with ρ > 0",
-            Self::SeparableColumns => "a stored matrix and a separable penalty",
-            Self::Covariance => "the model `covariance`",
-            Self::LipschitzOrCovariance => "a known Lipschitz constant or the model `covariance`",
-        }
-    }
-}
 
 /// A built-in solver with its parameters, parsed from text such as `"falm-s:mu_g=10"`.
 ///

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value, json};
 
-use crate::benchmark::Experiment;
+use crate::experiment::Experiment;
 use crate::{Error, Result};
 
 /// Keys under their names in lower case with `_`. A key of `GRID_KEYS` always has a list.

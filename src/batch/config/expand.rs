@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::document::{Document, GRID_KEYS, Settings};
 use crate::batch::Task;
 use crate::batch::summary::SUMMARY_FILES;
-use crate::benchmark::Experiment;
+use crate::experiment::Experiment;
 use crate::instance::{Context, IN_DATA_FOLDER, Recipe};
 use crate::{Error, Result};
 

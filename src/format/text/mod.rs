@@ -5,7 +5,6 @@ mod numbers;
 
 pub use encoding::decode;
 pub(super) use encoding::{decode_lines, may_begin_text};
-pub use numbers::number;
 pub(super) use numbers::{Complex, complex, count, expect_real, real};
 
 /// The lines that hold something, trimmed, with their numbers.

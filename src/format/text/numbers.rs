@@ -5,15 +5,6 @@ use crate::format::fault::{Fault, Parsed, quoted};
 /// The real and the imaginary part.
 pub type Complex = (f64, f64);
 
-/// The shortest text that reads back as `value`, with an exponent if it is very large or small.
-pub fn number(value: f64) -> String {
-    if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
-}
-
 /// A real number, also with Fortran's `D` for the exponent or a typeset minus sign.
 pub fn real(text: &str) -> Option<f64> {
     text.parse().ok().or_else(|| {

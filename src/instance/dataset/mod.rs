@@ -1,6 +1,7 @@
 //! The A and b of a problem, from a data file.
 
 mod choose;
+mod reading;
 mod rhs;
 #[cfg(test)]
 mod tests;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::format::{Array, DataFile, Variable};
+pub use reading::Reading;
 use rhs::Rhs;
 
 /// What the user says about where A and b are.
@@ -26,6 +28,7 @@ pub struct Selection {
     pub rhs_matrix: bool,
     /// The folder of relative file names in `rhs` and `truth`, if not the working folder.
     pub base: Option<PathBuf>,
+    pub reading: Reading,
 }
 
 impl Selection {

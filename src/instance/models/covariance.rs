@@ -1,7 +1,6 @@
 //! Sparse inverse covariance selection.
 
 use super::{check_room, check_symmetric, real_dense};
-use crate::format::text::number;
 use crate::instance::draft::Draft;
 use crate::instance::file::Source;
 use crate::instance::{Answer, Defaults, Instance};
@@ -12,6 +11,7 @@ use crate::problem::Problem;
 use crate::problem::loss::LogDet;
 use crate::problem::penalty::L1;
 use crate::solver::stopping::Rule;
+use crate::text::number;
 use crate::{Error, Result};
 
 /// A square matrix is S; any other is a table of observations.

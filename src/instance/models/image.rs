@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::{real_dense, size_in};
 use crate::format::Array;
-use crate::format::text::number;
 use crate::instance::draft::Draft;
 use crate::instance::file::Source;
 use crate::instance::regression::{Design, Regression};
@@ -15,6 +14,7 @@ use crate::problem::Problem;
 use crate::problem::loss::Squares;
 use crate::problem::penalty::{UnitBalls, total_length};
 use crate::solver::stopping::Rule;
+use crate::text::number;
 use crate::{Error, Result};
 
 const WAVELET_LEVELS: u32 = 4;

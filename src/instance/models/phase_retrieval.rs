@@ -3,7 +3,6 @@
 use super::{check_room, real};
 use crate::Result;
 use crate::format::Array;
-use crate::format::text::number;
 use crate::instance::dataset::Dataset;
 use crate::instance::draft::Draft;
 use crate::instance::file::Source;
@@ -15,6 +14,7 @@ use crate::operator::{Lifted, Operator};
 use crate::problem::Problem;
 use crate::problem::loss::Squares;
 use crate::problem::penalty::PositiveTrace;
+use crate::text::number;
 
 pub fn read(source: Source, mut draft: Draft) -> Result<Instance> {
     let Dataset { a, b, truth, .. } = source.pair(&mut draft, false)?;

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::real;
 use crate::format::Array;
-use crate::format::text::number;
 use crate::instance::draft::Draft;
 use crate::instance::file::Source;
 use crate::instance::spec::refuse_unused;
@@ -14,6 +13,7 @@ use crate::operator::{self, Operator, Stored};
 use crate::problem::Problem;
 use crate::problem::loss::{SvmDual, signed_labels};
 use crate::problem::penalty::Entrywise;
+use crate::text::number;
 use crate::{Error, Result};
 
 pub fn read(source: Source, mut draft: Draft) -> Result<Instance> {

@@ -1,6 +1,6 @@
 //! The smoothed ℓ2 norm of the residual (Scheinberg, Goldfarb and Bai, section 5.4).
 
-use super::{Loss, ProximalLoss, check_finite};
+use super::{Loss, ProximalLoss, Radial, check_finite};
 use crate::linalg::vector;
 use crate::{Error, Result};
 
@@ -65,12 +65,22 @@ impl Loss for Huber {
         Some(self.nu.recip())
     }
 
-    fn squares_above(&self, z: &[f64]) -> Option<(&[f64], f64)> {
-        Some((&self.b, self.distance(z).max(self.nu)))
+    fn radial(&self) -> Option<&dyn Radial> {
+        Some(self)
     }
 
     fn proximal(&self) -> Option<&dyn ProximalLoss> {
         Some(self)
+    }
+}
+
+impl Radial for Huber {
+    fn centre(&self) -> &[f64] {
+        &self.b
+    }
+
+    fn spread(&self, z: &[f64]) -> f64 {
+        self.distance(z).max(self.nu)
     }
 }
 

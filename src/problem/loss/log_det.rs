@@ -1,6 +1,6 @@
 //! The negative log-likelihood of a Gaussian's inverse covariance.
 
-use super::{Loss, ProximalLoss};
+use super::{Barrier, Loss, ProximalLoss};
 use crate::linalg::decompose::symmetric_eigen;
 use crate::linalg::gemm::{self, View};
 use crate::linalg::{DenseMatrix, symmetric, vector};
@@ -77,8 +77,14 @@ impl Loss for LogDet {
         Some(self)
     }
 
-    fn covariance(&self) -> Option<&DenseMatrix> {
-        Some(&self.s)
+    fn barrier(&self) -> Option<&dyn Barrier> {
+        Some(self)
+    }
+}
+
+impl Barrier for LogDet {
+    fn linear_term(&self) -> &DenseMatrix {
+        &self.s
     }
 }
 

@@ -73,21 +73,16 @@ pub trait Loss: Send + Sync {
         true
     }
 
-    /// b, if f(z) = ½‖z − b‖².
+    /// Its centre and curvature, if f rises with the distance of z from a point and with nothing else.
     #[doc(hidden)]
-    fn squares_target(&self) -> Option<&[f64]> {
+    fn radial(&self) -> Option<&dyn Radial> {
         None
     }
 
-    /// b and s, if ‖· − b‖²/2s plus a constant lies above f and touches it at z.
+    /// What the methods on the cone of positive definite matrices need, if f is its barrier plus a
+    /// linear term.
     #[doc(hidden)]
-    fn squares_above(&self, _z: &[f64]) -> Option<(&[f64], f64)> {
-        Some((self.squares_target()?, 1.0))
-    }
-
-    /// S, if f(X) = −log det X + ⟨S, X⟩.
-    #[doc(hidden)]
-    fn covariance(&self) -> Option<&DenseMatrix> {
+    fn barrier(&self) -> Option<&dyn Barrier> {
         None
     }
 
@@ -96,6 +91,21 @@ pub trait Loss: Send + Sync {
     fn proximal(&self) -> Option<&dyn ProximalLoss> {
         None
     }
+}
+
+/// A loss of ‖z − b‖ alone, whose gradient is (z − b)/s for a number s.
+pub trait Radial {
+    /// b.
+    fn centre(&self) -> &[f64];
+
+    /// s at z. ‖· − b‖²/2s plus a constant lies above f, and touches it there.
+    fn spread(&self, z: &[f64]) -> f64;
+}
+
+/// −log det X + ⟨S, X⟩, which is finite only where X is positive definite.
+pub trait Barrier {
+    /// S.
+    fn linear_term(&self) -> &DenseMatrix;
 }
 
 /// A loss with a prox in closed form.

@@ -1,6 +1,6 @@
 //! Least squares.
 
-use super::{Loss, ProximalLoss, check_finite};
+use super::{Loss, ProximalLoss, Radial, check_finite};
 use crate::Result;
 use crate::linalg::vector;
 
@@ -46,12 +46,22 @@ impl Loss for Squares {
         true
     }
 
-    fn squares_target(&self) -> Option<&[f64]> {
-        Some(&self.b)
+    fn radial(&self) -> Option<&dyn Radial> {
+        Some(self)
     }
 
     fn proximal(&self) -> Option<&dyn ProximalLoss> {
         Some(self)
+    }
+}
+
+impl Radial for Squares {
+    fn centre(&self) -> &[f64] {
+        &self.b
+    }
+
+    fn spread(&self, _z: &[f64]) -> f64 {
+        1.0
     }
 }
 

@@ -35,7 +35,7 @@ fn losses(random: &mut Random) -> Vec<Box<dyn Loss>> {
 /// A random point well inside the domain of the loss.
 fn point(loss: &dyn Loss, random: &mut Random) -> Vec<f64> {
     let mut z = random.normal_vector(loss.size());
-    if let Some(s) = loss.covariance() {
+    if let Some(s) = loss.barrier().map(|barrier| barrier.linear_term()) {
         z.iter_mut()
             .step_by(s.rows() + 1)
             .for_each(|diagonal| *diagonal += 60.0);

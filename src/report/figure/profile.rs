@@ -2,8 +2,8 @@
 //! finishes at no more than τ times the cost of the best solver on that problem.
 
 use super::{Axis, Figure, Series};
+use crate::benchmark::Provenance;
 use crate::benchmark::{Description, SolverResult};
-use crate::instance::Provenance;
 
 #[derive(Clone, Copy)]
 pub enum Cost {

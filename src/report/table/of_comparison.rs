@@ -2,7 +2,7 @@
 
 use super::{Column, Group, Table};
 use crate::benchmark::Checkpoint;
-use crate::benchmark::comparison::{Comparison, Finding, Metric, Verdict};
+use crate::comparison::{Comparison, Finding, Metric, Verdict};
 use crate::report::numbers;
 
 const MARKS: [(Verdict, &str); 5] = [

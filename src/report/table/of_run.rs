@@ -1,11 +1,11 @@
 //! The table of a benchmark, laid out as in the paper.
 
 use super::{Column, Group, Table};
+use crate::benchmark::Provenance;
 use crate::benchmark::{Checkpoint, Description, Row, SolverResult, Source};
-use crate::format::text::number;
-use crate::instance::Provenance;
 use crate::report::numbers;
 use crate::solver::Status;
+use crate::text::number;
 
 pub fn of_run(run: &Description) -> Table {
     let shows_status = run

@@ -11,11 +11,11 @@ mod gram;
 mod subproblem;
 mod working_set;
 
-use super::fista_bktr::FistaBktr;
+use super::entry::Entry;
+use super::first_order::fista_bktr::FistaBktr;
 use super::parameters::Parameters;
 use super::parts::line_search::StepLength;
 use super::parts::point::Point;
-use super::registry::Entry;
 use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::operator::{Stored, probe_columns};
@@ -45,10 +45,7 @@ enum Auto {
 
 /// ρ, if the working set can solve this problem.
 fn working_set_rho(problem: &Problem) -> Option<f64> {
-    let has_squares = problem
-        .loss()
-        .squares_above(&vec![0.0; problem.rows()])
-        .is_some();
+    let has_squares = problem.loss().radial().is_some();
     let has_columns = problem.operator().columns().is_some()
         || problem.rows().saturating_mul(problem.cols()) <= LARGEST_PROBED;
     problem

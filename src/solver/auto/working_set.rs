@@ -140,9 +140,13 @@ impl Solver for WorkingSet {
             .as_ref()
             .map(Stored::view)
             .or(problem.operator().columns());
-        let (Some(columns), Some((_, scale))) =
-            (columns, problem.loss().squares_above(&self.point.image))
-        else {
+        let (Some(columns), Some(scale)) = (
+            columns,
+            problem
+                .loss()
+                .radial()
+                .map(|loss| loss.spread(&self.point.image)),
+        ) else {
             return Err(Error::unsupported(
                 "working sets need the columns of a least-squares problem",
             ));

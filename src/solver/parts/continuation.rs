@@ -4,8 +4,8 @@ use super::point::Point;
 use super::prox_step::ProxStep;
 use crate::linalg::vector;
 use crate::solver::Oracle;
+use crate::solver::need::Need;
 use crate::solver::parameters::{Kind, Parameter, Parameters};
-use crate::solver::registry::Need;
 
 pub const CONTINUATION: Parameter = Parameter::new(
     "continuation",

@@ -9,7 +9,6 @@ use super::point::Point;
 use crate::linalg::vector;
 use crate::operator::spectrum::GramEigen;
 use crate::problem::Problem;
-use crate::problem::loss::ProximalLoss;
 use crate::solver::Oracle;
 use crate::{Error, Result};
 
@@ -18,21 +17,9 @@ const LARGEST_GRAM: usize = 4096;
 const CG_TOLERANCE: f64 = 1e-8;
 const CG_STEPS: usize = 1000;
 
-/// The loss's own prox and the c of AAᵀ = cI, which together give that of f(A·).
-fn tight_frame(problem: &Problem) -> Option<(&dyn ProximalLoss, f64)> {
-    Some((
-        problem.loss().proximal()?,
-        problem.operator().frame_bound()?,
-    ))
-}
-
-pub fn is_offered_by(problem: &Problem) -> bool {
-    tight_frame(problem).is_some() || problem.loss().squares_target().is_some()
-}
-
 /// Whether the solve has to be done by conjugate gradients.
 pub fn needs_iterative_solve(problem: &Problem) -> bool {
-    tight_frame(problem).is_none()
+    problem.tight_frame().is_none()
         && problem.operator().row_solver().is_none()
         && problem.rows().min(problem.cols()) > LARGEST_GRAM
 }
@@ -56,7 +43,8 @@ enum Route {
 impl SmoothProx {
     pub fn new(oracle: &Oracle) -> Result<Self> {
         let problem = oracle.problem;
-        let route = if tight_frame(problem).is_some() || problem.operator().row_solver().is_some() {
+        let route = if problem.tight_frame().is_some() || problem.operator().row_solver().is_some()
+        {
             Route::Closed
         } else if needs_iterative_solve(problem) {
             Route::Iterative
@@ -117,7 +105,7 @@ impl SmoothProx {
     fn solve_for_image(&mut self, oracle: &Oracle, mu: f64, image: &mut [f64]) -> Result<()> {
         let (problem, dual) = (oracle.problem, &mut self.rows);
         oracle.count(|calls| calls.gradient += 1);
-        if let Some((loss, bound)) = tight_frame(problem) {
+        if let Some((loss, bound)) = problem.tight_frame() {
             dual.copy_from_slice(image);
             loss.prox(image, bound * mu);
             vector::update(dual, image, |before, after| (before - after) / (bound * mu));
@@ -166,6 +154,6 @@ impl SmoothProx {
 }
 
 fn target(problem: &Problem) -> Result<&[f64]> {
-    let target = problem.loss().squares_target();
+    let target = problem.least_squares();
     target.ok_or_else(|| Error::unsupported("the prox of this loss is not known"))
 }

@@ -3,14 +3,15 @@
 //! y = x + (x − x′) with full momentum, or y = x after a step that went uphill. μ starts at 1.3/L,
 //! and falls towards 1/L whenever a step is longer than the first was.
 
-use super::parameters::{L0, MU0, Parameters, safe_step};
-use super::parts::momentum::Momentum;
-use super::parts::point::Point;
-use super::parts::prox_step::ProxStep;
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::vector;
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::{L0, MU0, Parameters, safe_step};
+use crate::solver::parts::momentum::Momentum;
+use crate::solver::parts::point::Point;
+use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 const FIRST_STEP: f64 = 1.3;
 /// A step this many times the first one's length shrinks μ by this factor.

@@ -7,15 +7,15 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::{Comparison, Expected, Finding, Metric, Subject, Verdict};
+use crate::benchmark::Provenance;
 use crate::benchmark::{Checkpoint, Description};
-use crate::instance::Provenance;
 use crate::{Error, Result};
 
 const FILES: &[&str] = &[
-    include_str!("../../../datasets/published/paper.toml"),
-    include_str!("../../../datasets/published/slides.toml"),
-    include_str!("../../../datasets/published/field-guide.toml"),
-    include_str!("../../../datasets/published/covariance.toml"),
+    include_str!("../../datasets/published/paper.toml"),
+    include_str!("../../datasets/published/slides.toml"),
+    include_str!("../../datasets/published/field-guide.toml"),
+    include_str!("../../datasets/published/covariance.toml"),
 ];
 
 static SOURCES: LazyLock<std::result::Result<Vec<Source>, toml::de::Error>> =

@@ -3,14 +3,14 @@
 //!
 //! t⁺ = (1 + √(1 + 4t²))/2,  y = x + (t − 1)/t⁺·(x − x′),  x⁺ = prox(y − μ∇f(y)).
 
-use super::parameters::{BETA, L0, MU0, Parameters};
-use super::parts::line_search::StepLength;
-use super::parts::momentum::Momentum;
-use super::parts::point::Point;
-use super::parts::prox_step::ProxStep;
-use super::registry::Entry;
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
+use crate::solver::entry::Entry;
+use crate::solver::parameters::{BETA, L0, MU0, Parameters};
+use crate::solver::parts::line_search::StepLength;
+use crate::solver::parts::momentum::Momentum;
+use crate::solver::parts::point::Point;
+use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const FISTA: Entry = Entry {
     name: "fista",

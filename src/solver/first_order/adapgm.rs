@@ -5,14 +5,15 @@
 
 use std::mem::swap;
 
-use super::parameters::{L0, MU0, Parameters};
-use super::parts::line_search::StepLength;
-use super::parts::point::Point;
-use super::parts::prox_step::ProxStep;
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::vector;
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::{L0, MU0, Parameters};
+use crate::solver::parts::line_search::StepLength;
+use crate::solver::parts::point::Point;
+use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const ADAPGM: Entry = Entry {
     name: "adapgm",

@@ -10,9 +10,9 @@ use serde::Deserialize;
 pub use published::with_published;
 pub use verdict::Verdict;
 
-use super::{Checkpoint, Description, Row};
-use crate::format::text::number;
-use crate::instance::Provenance;
+use crate::benchmark::Provenance;
+use crate::benchmark::{Checkpoint, Description, Row};
+use crate::text::number;
 
 /// An experiment: one run, or several trials whose mean is compared.
 pub struct Subject<'a> {

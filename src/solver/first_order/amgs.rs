@@ -7,14 +7,15 @@
 use std::mem::swap;
 
 use super::acgm::{GAMMA_D, GAMMA_U, chosen_search};
-use super::parameters::{L0, MU0, Parameters};
-use super::parts::line_search::StepLength;
-use super::parts::point::Point;
-use super::parts::prox_step::{ProxStep, ROUND_OFF};
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::vector;
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::{L0, MU0, Parameters};
+use crate::solver::parts::line_search::StepLength;
+use crate::solver::parts::point::Point;
+use crate::solver::parts::prox_step::{ProxStep, ROUND_OFF};
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const AMGS: Entry = Entry {
     name: "amgs",

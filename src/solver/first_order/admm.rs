@@ -2,13 +2,14 @@
 //!
 //! x = prox_μf(y − μγ),  y⁺ = prox_μg(x + μγ),  γ⁺ = γ + (x − y⁺)/μ. The iterate is y.
 
-use super::parameters::{L0, MU0, Parameters};
-use super::parts::point::Point;
-use super::parts::smooth_prox::SmoothProx;
-use super::registry::{Entry, Need};
-use super::{Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::vector;
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::{L0, MU0, Parameters};
+use crate::solver::parts::point::Point;
+use crate::solver::parts::smooth_prox::SmoothProx;
+use crate::solver::{Oracle, Solver, Step};
 
 pub const ADMM: Entry = Entry {
     name: "admm",

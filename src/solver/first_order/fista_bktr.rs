@@ -5,14 +5,14 @@
 
 use std::mem::swap;
 
-use super::parameters::{BETA, EVERY, Kind, L0, MU0, Parameter, Parameters};
-use super::parts::line_search::{GrowthSchedule, StepLength};
-use super::parts::momentum::Momentum;
-use super::parts::point::Point;
-use super::parts::prox_step::ProxStep;
-use super::registry::Entry;
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
+use crate::solver::entry::Entry;
+use crate::solver::parameters::{BETA, EVERY, Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
+use crate::solver::parts::momentum::Momentum;
+use crate::solver::parts::point::Point;
+use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 const RESTART: Parameter = Parameter::new(
     "restart",

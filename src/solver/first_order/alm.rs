@@ -7,14 +7,15 @@
 //! Sparse inverse covariance has no Lipschitz constant. There ALM lets μ fall, as Scheinberg, Ma
 //! and Goldfarb (2010) do, and the subgradient of each f-step is a dual point.
 
-use super::parameters::{Kind, L0, MU0, Parameter, Parameters};
-use super::parts::alternation::Alternation;
-use super::parts::momentum::Momentum;
-use super::parts::point::Point;
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::{DenseMatrix, symmetric, vector};
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::{Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parts::alternation::Alternation;
+use crate::solver::parts::momentum::Momentum;
+use crate::solver::parts::point::Point;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 /// For covariance, μ is divided by `FALL` every `FALL_EVERY` steps, `MOST_FALLS` times at most.
 const FALL: f64 = 3.0;

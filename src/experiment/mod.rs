@@ -7,10 +7,10 @@ use std::time::Duration;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::race::{self, Race};
-use super::{Benchmark, Cache, Description, Progress, Wanted, results};
+use crate::benchmark::race::{self, Race};
+use crate::benchmark::{Benchmark, Cache, Description, Progress, Wanted, results};
+use crate::external::External;
 use crate::instance::{Context, Instance, Spec};
-use crate::solver::external::External;
 use crate::solver::registry::PAPER_SOLVERS;
 use crate::solver::stopping::Rule;
 use crate::solver::{self, Builtin, Method};

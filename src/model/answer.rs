@@ -1,7 +1,6 @@
 //! A solution in the user's terms.
 
-use crate::format::Array;
-use crate::linalg::DenseMatrix;
+use crate::linalg::{Array, DenseMatrix};
 
 /// What `solve` prints and writes, and what the report shows.
 pub struct Answer {

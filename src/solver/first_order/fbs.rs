@@ -7,18 +7,19 @@
 //! That test looks at f alone, and can let the iterates circle for ever. So if F has not fallen in
 //! a hundred steps, the next ten must pass the monotone test.
 
-use super::parameters::{BETA, Kind, L0, MU0, Parameter, Parameters};
-use super::parts::continuation::{self, CONTINUATION};
-use super::parts::line_search::StepLength;
-use super::parts::metric::Metric;
-use super::parts::momentum::Momentum;
-use super::parts::point::Point;
-use super::parts::prox_step::ProxStep;
-use super::parts::window::Window;
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::{Random, vector};
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::{BETA, Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parts::continuation::{self, CONTINUATION};
+use crate::solver::parts::line_search::StepLength;
+use crate::solver::parts::metric::Metric;
+use crate::solver::parts::momentum::Momentum;
+use crate::solver::parts::point::Point;
+use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::parts::window::Window;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 const STEPS_BETWEEN_LOOKS: usize = 100;
 const MONOTONE_STEPS: usize = 10;

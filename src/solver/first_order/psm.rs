@@ -3,11 +3,12 @@
 //! It maximises the dual log det(S + W) over |Wᵢⱼ| ≤ ρ, and its iterate is X = (S + W)⁻¹. A step
 //! starts at the best length for the quadratic model along the gradient, and halves until it gains.
 
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::linalg::gemm::{self, View};
 use crate::linalg::{DenseMatrix, symmetric, vector};
 use crate::problem::Problem;
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::{Kept, Oracle, Solver, Step};
 use crate::{Error, Result};
 
 const MOST_BACKTRACKS: u32 = 60;

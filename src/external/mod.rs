@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
-use super::{Method, Oracle, Solver, Step};
 use crate::linalg::vector;
+use crate::solver::{Method, Oracle, Solver, Step};
 use crate::{Error, Result};
 use process::Process;
 use wire::{Request, Tag};
@@ -61,12 +61,11 @@ impl External {
     }
 
     fn greeting(&self, oracle: &Oracle) -> Vec<u8> {
-        let zeros = vec![0.0; oracle.rows()];
         let b = oracle
             .problem
             .loss()
-            .squares_above(&zeros)
-            .map_or(&[][..], |(b, _)| b);
+            .radial()
+            .map_or(&[][..], |loss| loss.centre());
         let mut description = self.description.clone();
         description["rows"] = oracle.rows().into();
         description["cols"] = oracle.cols().into();

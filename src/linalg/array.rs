@@ -1,6 +1,6 @@
-//! A numeric variable of a file.
+//! A real or complex matrix.
 
-use crate::linalg::{DenseMatrix, Matrix};
+use super::{DenseMatrix, Matrix};
 
 /// A real or complex matrix. The two parts of a complex one have the same shape and kind.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,11 +5,12 @@
 //! method starts afresh whenever β changes.
 
 use super::psm::DualBox;
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::decompose::symmetric_eigen;
 use crate::linalg::{symmetric, vector};
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 /// β rises by powers of this, and falls to this multiple of the largest eigenvalue…
 const MARGIN: f64 = 1.05;

@@ -4,10 +4,11 @@
 //! A step is one exact steepest-descent step in y, then z = clip(Aᵀy + x/σ) and
 //! x += 1.618·σ·(Aᵀy − z). It works on b and ρ divided by ‖b‖∞, and starts at x = Aᵀb.
 
-use super::parameters::Parameters;
-use super::registry::{Entry, Need};
-use super::{Oracle, Solver, Step};
 use crate::linalg::vector;
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::Parameters;
+use crate::solver::{Oracle, Solver, Step};
 use crate::{Error, Result};
 
 const MULTIPLIER_STEP: f64 = 1.618;

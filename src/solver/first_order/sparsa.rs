@@ -6,16 +6,16 @@
 
 use std::mem::swap;
 
-use super::parameters::{Kind, L0, MU0, Parameter, Parameters};
-use super::parts::continuation::{self, CONTINUATION};
-use super::parts::line_search::StepLength;
-use super::parts::point::Point;
-use super::parts::prox_step::{ProxStep, ROUND_OFF};
-use super::parts::window::Window;
-use super::registry::Entry;
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::linalg::vector;
+use crate::solver::entry::Entry;
+use crate::solver::parameters::{Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parts::continuation::{self, CONTINUATION};
+use crate::solver::parts::line_search::StepLength;
+use crate::solver::parts::point::Point;
+use crate::solver::parts::prox_step::{ProxStep, ROUND_OFF};
+use crate::solver::parts::window::Window;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 const ALPHA_RANGE: f64 = 1e30;
 /// The safeguard asks for this share of α‖Δx‖²/2 below the largest of so many values of F.
@@ -54,11 +54,7 @@ struct Sparsa {
 fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     let (current, mut prox) = (Point::start(oracle), ProxStep::new(oracle));
     continuation::begin(oracle, parameters, &current, &mut prox);
-    let measures_residual = oracle
-        .problem
-        .loss()
-        .squares_above(&current.image)
-        .is_some();
+    let measures_residual = oracle.problem.loss().radial().is_some();
     let is_guarded = parameters.flag(&SAFEGUARD) || !measures_residual;
     let by_secant = parameters.flag(&SECANT) || !measures_residual;
     Ok(Box::new(Sparsa {

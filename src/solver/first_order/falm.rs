@@ -6,14 +6,15 @@
 //! below 2⁻¹⁰ of its first value becomes 0, and the g-step is skipped. FALM-S never raises either
 //! length; FALM-BKTR raises both.
 
-use super::parameters::{EVERY, Kind, L0, MU0, Parameter, Parameters};
-use super::parts::alternation::Alternation;
-use super::parts::line_search::{GrowthSchedule, StepLength};
-use super::parts::momentum::Momentum;
-use super::parts::point::Point;
-use super::registry::{Entry, Need};
-use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
+use crate::solver::entry::Entry;
+use crate::solver::need::Need;
+use crate::solver::parameters::{EVERY, Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parts::alternation::Alternation;
+use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
+use crate::solver::parts::momentum::Momentum;
+use crate::solver::parts::point::Point;
+use crate::solver::{Kept, Oracle, Solver, Step};
 
 /// μ_g stays within this factor of its first value, either way.
 const MU_G_RANGE: f64 = 1024.0;
