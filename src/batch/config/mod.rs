@@ -2,6 +2,7 @@
 
 mod document;
 mod expand;
+mod shipped;
 
 use std::path::{Path, PathBuf};
 
@@ -11,24 +12,7 @@ use crate::instance::Context;
 use crate::{Error, Result};
 use document::Document;
 pub use expand::folder_name;
-
-macro_rules! shipped {
-    ($($name:literal),*) => {
-        &[$(($name, include_str!(concat!("../../../configs/", $name, ".toml")))),*]
-    };
-}
-
-/// The configs that are compiled in, by name.
-pub const SHIPPED: &[(&str, &str)] = shipped![
-    "paper",
-    "slides",
-    "lecture",
-    "robust-fista",
-    "all-solvers",
-    "field-guide",
-    "covariance",
-    "deblurring"
-];
+pub use shipped::SHIPPED;
 
 const LARGEST_CONFIG: u64 = 16 << 20;
 

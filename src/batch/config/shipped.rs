@@ -1,0 +1,19 @@
+//! The configs under `configs/`, which are compiled in.
+
+macro_rules! shipped {
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../../../configs/", $name, ".toml")))),*]
+    };
+}
+
+/// The configs that are compiled in, by name.
+pub const SHIPPED: &[(&str, &str)] = shipped![
+    "paper",
+    "slides",
+    "lecture",
+    "robust-fista",
+    "all-solvers",
+    "field-guide",
+    "covariance",
+    "deblurring"
+];
