@@ -207,6 +207,7 @@ impl Spec {
             rhs_matrix: false,
             reading: self.reading.clone(),
             base: Some(context.base.clone()),
+            ..Selection::default()
         }
     }
 }

@@ -22,6 +22,10 @@ pub struct Selection {
     pub rhs: Option<String>,
     /// The variable or file that holds the true x.
     pub truth: Option<String>,
+    /// A weight for each row, found as `rhs` is.
+    pub sample_weights: Option<String>,
+    /// Whether b holds classes, which a table may then give as text.
+    pub wants_labels: bool,
     /// Whether the file holds the transpose of A.
     pub transpose: bool,
     /// Whether b may have several columns.
@@ -56,16 +60,32 @@ pub struct Dataset {
     pub b: Array,
     /// Dense, n×1 or n×k.
     pub truth: Option<Array>,
+    /// Of the columns of A, if the file gives them.
+    pub names: Option<Vec<String>>,
+    /// One for each row of A.
+    pub sample_weights: Option<Vec<f64>>,
     /// What was skipped or chosen.
+    pub notes: Vec<String>,
+}
+
+/// The one matrix or vector that is wanted of a file.
+#[derive(Debug)]
+pub struct NamedArray {
+    pub array: Array,
+    /// Of its columns, if the file gives them.
+    pub names: Option<Vec<String>>,
     pub notes: Vec<String>,
 }
 
 /// Reads A, b and, if it is there, the true x.
 pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
+    if let Some(key) = selection.reading.first_set() {
+        return Err(crate::Error::usage(format!("--{key} cannot be used yet")));
+    }
     let mut file = DataFile::open(path)?;
     let mut notes = file.notes();
     let (matrix, rhs) = choose::pair(&file, selection, &mut notes)?;
-    let (a, b) = match &rhs {
+    let (mut a, b) = match &rhs {
         Rhs::Column(column) => {
             let whole = read_matrix(&mut file, &matrix, selection)?;
             rhs::split(whole, *column)
@@ -86,6 +106,26 @@ pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
             (read_matrix(&mut file, &matrix, selection)?, b)
         }
     };
+    let mut names = names_in(&file).filter(|_| !selection.transpose);
+    if let (Some(names), Rhs::Column(column)) = (&mut names, &rhs) {
+        names.remove(*column);
+    }
+    let mut sample_weights = None;
+    if let Some(name) = &selection.sample_weights {
+        let column = names.iter().flatten().position(|known| known == name);
+        let weights = match (column, &mut names) {
+            (Some(column), Some(names)) => {
+                names.remove(column);
+                a.real.remove_column(column)
+            }
+            _ => {
+                let shape = (a.rows(), 1);
+                let weights = named_truth(&mut file, name, shape, selection, &mut notes)?;
+                weights.real.into_dense()
+            }
+        };
+        sample_weights = Some(weights.into_values());
+    }
     let shape = (a.cols(), b.cols());
     let truth = match &selection.truth {
         Some(name) => Some(named_truth(&mut file, name, shape, selection, &mut notes)?),
@@ -99,16 +139,42 @@ pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
             truth.ok()
         }),
     };
-    Ok(Dataset { a, b, truth, notes })
+    Ok(Dataset {
+        a,
+        b,
+        truth,
+        names,
+        sample_weights,
+        notes,
+    })
 }
 
-/// Reads one matrix or vector, as it is stored: the named one, or else the only one.
-/// With `allow_nan`, NaN and the empty cells of a table stand for missing entries.
+fn names_in(file: &DataFile) -> Option<Vec<String>> {
+    let names = file.column_names().filter(|names| !names.is_empty());
+    names.map(<[String]>::to_vec)
+}
+
+/// As [`load_named`], with no options for the reading and without the names.
 pub fn load_array(
     path: &Path,
     variable: Option<&str>,
     allow_nan: bool,
 ) -> Result<(Array, Vec<String>)> {
+    let read = load_named(path, variable, allow_nan, &Reading::default())?;
+    Ok((read.array, read.notes))
+}
+
+/// Reads one matrix or vector, as it is stored: the named one, or else the only one.
+/// With `allow_nan`, NaN and the empty cells of a table stand for missing entries.
+pub fn load_named(
+    path: &Path,
+    variable: Option<&str>,
+    allow_nan: bool,
+    reading: &Reading,
+) -> Result<NamedArray> {
+    if let Some(key) = reading.first_set() {
+        return Err(crate::Error::usage(format!("--{key} cannot be used yet")));
+    }
     let mut file = DataFile::open(path)?;
     let mut notes = file.notes();
     let chosen = match variable {
@@ -118,7 +184,11 @@ pub fn load_array(
     if variable.is_none() && file.variables().len() > 1 {
         notes.push(format!("{}: read `{}`", path.display(), chosen.name));
     }
-    Ok((read_checked(&mut file, &chosen, allow_nan)?, notes))
+    Ok(NamedArray {
+        array: read_checked(&mut file, &chosen, allow_nan)?,
+        names: names_in(&file),
+        notes,
+    })
 }
 
 fn named_truth(

@@ -36,13 +36,12 @@ fn found(shapes: Shapes, selection: &Selection) -> std::result::Result<String, S
 fn selection(words: &str) -> Selection {
     let value = |key| words.split(' ').find_map(|word| word.strip_prefix(key));
     Selection {
-        reading: Reading::default(),
         matrix: value("matrix=").map(String::from),
         rhs: value("rhs=").map(String::from),
         truth: value("truth=").map(String::from),
         transpose: value("transpose").is_some(),
         rhs_matrix: value("several").is_some(),
-        base: None,
+        ..Selection::default()
     }
 }
 
