@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Plan, Task};
 use crate::benchmark::{Description, FORMAT};
-use crate::comparison::Subject;
+use crate::comparison::Trials;
 use crate::report::result_folder::{self, INDEX_FILE, RUN_FILE};
 use crate::{Error, Result};
 
@@ -14,11 +14,11 @@ use crate::{Error, Result};
 pub struct Index {
     pub format: u32,
     pub title: String,
-    pub experiments: Vec<Entry>,
+    pub experiments: Vec<Outcome>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Entry {
+pub struct Outcome {
     pub name: String,
     pub group: String,
     pub title: Option<String>,
@@ -53,7 +53,7 @@ impl State {
     }
 }
 
-impl Entry {
+impl Outcome {
     pub fn new(task: &Task, outcome: Result<State>) -> Self {
         let (state, message) = match outcome {
             Ok(state) => (state, None),
@@ -71,7 +71,7 @@ impl Entry {
 }
 
 impl Index {
-    pub fn new(plan: &Plan, experiments: Vec<Entry>) -> Self {
+    pub fn new(plan: &Plan, experiments: Vec<Outcome>) -> Self {
         Self {
             format: FORMAT,
             title: plan.title.clone(),
@@ -102,7 +102,7 @@ impl Store {
         }
         let run = result_folder::read(folder)?;
         let name = run.instance.name.clone();
-        let entry = Entry {
+        let entry = Outcome {
             name: name.clone(),
             group: name.clone(),
             title: None,
@@ -122,7 +122,7 @@ impl Store {
     }
 
     pub fn with_index(folder: &Path, index: Index) -> Result<Self> {
-        let read = |entry: &Entry| {
+        let read = |entry: &Outcome| {
             let has_results = entry.state.has_results();
             has_results
                 .then(|| result_folder::read(&result_folder::inside(folder, &entry.name)?))
@@ -136,7 +136,7 @@ impl Store {
         })
     }
 
-    pub fn finished(&self) -> impl Iterator<Item = (&Entry, &Description)> {
+    pub fn finished(&self) -> impl Iterator<Item = (&Outcome, &Description)> {
         self.index
             .experiments
             .iter()
@@ -145,16 +145,16 @@ impl Store {
     }
 
     /// Each experiment with its finished trials, and the entry of the first of them.
-    pub fn subjects(&self) -> Vec<(&Entry, Subject<'_>)> {
-        let mut subjects: Vec<(&Entry, Subject)> = Vec::new();
+    pub fn subjects(&self) -> Vec<(&Outcome, Trials<'_>)> {
+        let mut subjects: Vec<(&Outcome, Trials)> = Vec::new();
         for (entry, run) in self.finished() {
             match subjects.last_mut() {
-                Some((_, subject)) if subject.name == entry.group => subject.trials.push(run),
+                Some((_, subject)) if subject.name == entry.group => subject.runs.push(run),
                 _ => subjects.push((
                     entry,
-                    Subject {
+                    Trials {
                         name: &entry.group,
-                        trials: vec![run],
+                        runs: vec![run],
                     },
                 )),
             }

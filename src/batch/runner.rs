@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Entry, Plan, State, Task, extent};
-use crate::benchmark::{Cache, Prepared};
+use super::{Outcome, Plan, State, Task, extent};
+use crate::experiment::{Cache, Prepared, result_files};
 use crate::instance::Context;
 use crate::linalg::parallel;
 use crate::report::folder::Folder;
@@ -17,16 +17,16 @@ pub enum Event<'a> {
         solver: &'a str,
         step: usize,
     },
-    Finished(&'a Entry),
+    Finished(&'a Outcome),
 }
 
 pub type Listener<'a> = dyn Fn(Event) + Sync + 'a;
 
 /// Runs `jobs` tasks at a time, which share the caller's threads. A task that fails stops no other.
-pub fn run_all(plan: &Plan, out: &Folder, jobs: usize, listener: &Listener) -> Vec<Entry> {
+pub fn run_all(plan: &Plan, out: &Folder, jobs: usize, listener: &Listener) -> Vec<Outcome> {
     let jobs = jobs.min(plan.tasks.len());
     let run = |task: &Task| {
-        let entry = Entry::new(task, run_task(task, &plan.context, out, jobs > 1, listener));
+        let entry = Outcome::new(task, run_task(task, &plan.context, out, jobs > 1, listener));
         listener(Event::Finished(&entry));
         entry
     };
@@ -41,12 +41,12 @@ pub fn run_all(plan: &Plan, out: &Folder, jobs: usize, listener: &Listener) -> V
             .collect::<Vec<_>>()
     };
     let lost = |task| {
-        Entry::new(
+        Outcome::new(
             task,
             Err(Error::data("no thread could run it; try fewer --jobs")),
         )
     };
-    let mut entries: Vec<Entry> = plan.tasks.iter().map(lost).collect();
+    let mut entries: Vec<Outcome> = plan.tasks.iter().map(lost).collect();
     for (k, entry) in parallel::side_by_side(jobs, threads, work)
         .into_iter()
         .flatten()
@@ -85,10 +85,7 @@ pub(super) fn run_task(
         listener(Event::Step { task, solver, step })
     })?;
     run.times_shared = cache.has_shared_times();
-    folder.replace_with(&result_folder::files(
-        &run,
-        extent(&task.name, &task.group),
-    )?)?;
+    folder.replace_with(&result_files(&run, extent(&task.name, &task.group))?)?;
     let is_all_reused = cache.computed() == 0 && run.solvers.iter().all(|solver| !solver.external);
     Ok(if is_all_reused {
         State::Reused

@@ -10,7 +10,7 @@ use std::process::{Command, Stdio};
 use serde::{Deserialize, Serialize};
 
 use super::runner::{Event, Listener, run_task};
-use super::{Entry, Index, Plan, State, Store, Task, write_summary};
+use super::{Index, Outcome, Plan, State, Store, Task, write_summary};
 use crate::atomic;
 use crate::benchmark::FORMAT;
 use crate::report::folder::Folder;
@@ -129,7 +129,7 @@ pub fn run_element(folder: &Path, element: usize, listener: &Listener) -> Result
         .step_by(submission.elements.max(1));
     let mut all_well = true;
     for (k, task) in own.filter_map(|&k| Some((k, plan.tasks.get(k)?))) {
-        let entry = Entry::new(task, run_task(task, &plan.context, &out, true, listener));
+        let entry = Outcome::new(task, run_task(task, &plan.context, &out, true, listener));
         write_json(&ending(folder, k), &entry)?;
         listener(Event::Finished(&entry));
         all_well &= entry.state != State::Failed;
@@ -146,10 +146,10 @@ impl Submission {
     fn sum_up(&self, folder: &Path) -> Result<Store> {
         let entry = |(k, task): (usize, &Task)| {
             match self.unfinished.binary_search(&k) {
-            Err(_) => Entry::new(task, Ok(State::Reused)),
+            Err(_) => Outcome::new(task, Ok(State::Reused)),
             Ok(_) => read_json(&ending(folder, k)).unwrap_or_else(|_| {
                 let cause = "its Slurm task was cancelled or killed before it finished; submit the batch again to retry it";
-                Entry::new(task, Err(Error::data(cause)))
+                Outcome::new(task, Err(Error::data(cause)))
             }),
         }
         };

@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
-use super::{Entry, State, Store, extent};
+use super::{Outcome, State, Store, extent};
 use crate::Result;
 use crate::benchmark::{Checkpoint, Description, SolverResult};
-use crate::comparison::{Metric, Subject};
+use crate::comparison::{self, Metric, Trials};
 use crate::report::csv_files::{self, TABLE_COLUMNS, optional, text_cell};
 use crate::report::figure::{self, Cost};
 use crate::report::folder::{Folder, Output};
 use crate::report::result_folder::{self, INDEX_FILE};
 use crate::report::table::{Column, Table};
-use crate::report::{html, numbers};
+use crate::report::{html, numbers, page};
 use crate::solver::Status;
 
 const PROFILES: [(&str, Cost); 2] = [
@@ -48,7 +48,8 @@ pub fn redraw(store: &Store) -> Result<()> {
             store.folder.clone()
         };
         let extent = extent(&entry.name, &entry.group);
-        let files = result_folder::drawn_files(&result_folder::read_whole(&path)?, extent)?;
+        let run = result_folder::read_whole(&path)?;
+        let files = result_folder::drawn_files(&run, extent, &comparison::sections_of_run(&run)?);
         Folder::open(&path)?.add(&files)?;
     }
     match store.is_batch {
@@ -60,7 +61,7 @@ pub fn redraw(store: &Store) -> Result<()> {
 fn drawn_files(store: &Store) -> Result<Vec<Output>> {
     let subjects = store.subjects();
     let mut files = vec![("summary.csv".to_owned(), summary_csv(store)?)];
-    if subjects.iter().any(|(_, subject)| subject.trials.len() > 1) {
+    if subjects.iter().any(|(_, subject)| subject.runs.len() > 1) {
         files.push(("means.csv".to_owned(), means_csv(&subjects)?));
     }
     let runs: Vec<&Description> = store.finished().map(|(_, run)| run).collect();
@@ -85,7 +86,7 @@ fn drawn_files(store: &Store) -> Result<Vec<Output>> {
 }
 
 fn summary_csv(store: &Store) -> Result<Vec<u8>> {
-    let lines = |(entry, run): (&Entry, &Option<Description>)| {
+    let lines = |(entry, run): (&Outcome, &Option<Description>)| {
         let failure = ["", "failed", "", "false", "", "", "", "", ""].map(str::to_owned);
         let rows = run
             .iter()
@@ -115,8 +116,8 @@ struct Mean {
     seconds: Option<f64>,
 }
 
-fn mean(subject: &Subject, solver: &str, checkpoint: Checkpoint) -> Mean {
-    let rows = subject.trials.iter().flat_map(|run| run.rows());
+fn mean(subject: &Trials, solver: &str, checkpoint: Checkpoint) -> Mean {
+    let rows = subject.runs.iter().flat_map(|run| run.rows());
     let of = |metric| {
         subject
             .mean(solver, checkpoint, metric)
@@ -132,16 +133,16 @@ fn mean(subject: &Subject, solver: &str, checkpoint: Checkpoint) -> Mean {
     }
 }
 
-fn means_csv(subjects: &[(&Entry, Subject)]) -> Result<Vec<u8>> {
+fn means_csv(subjects: &[(&Outcome, Trials)]) -> Result<Vec<u8>> {
     let lines = subjects.iter().flat_map(|(_, subject)| {
-        subject.trials[0].rows().map(move |row| {
+        subject.runs[0].rows().map(move |row| {
             let mean = mean(subject, &row.solver, row.checkpoint);
             let names = [
                 text_cell(subject.name),
                 text_cell(&row.solver),
                 row.checkpoint.to_string(),
             ];
-            let counts = [subject.trials.len(), mean.reached].map(|count| count.to_string());
+            let counts = [subject.runs.len(), mean.reached].map(|count| count.to_string());
             names
                 .into_iter()
                 .chain(counts)
@@ -163,7 +164,7 @@ fn means_csv(subjects: &[(&Entry, Subject)]) -> Result<Vec<u8>> {
     )
 }
 
-fn means_table(subject: &Subject) -> Table {
+fn means_table(subject: &Trials) -> Table {
     let row = |solver: &SolverResult| {
         let Mean {
             reached,
@@ -183,13 +184,13 @@ fn means_table(subject: &Subject) -> Table {
     Table {
         caption: vec![format!(
             "The final column, as means over {} trials. The table and figures below are the first trial's.",
-            subject.trials.len()
+            subject.runs.len()
         )],
         columns: [Column::text("solver")]
             .into_iter()
             .chain(["reached", "iter", "mult", "seconds"].map(Column::numeric))
             .collect(),
-        rows: subject.trials[0].solvers.iter().map(row).collect(),
+        rows: subject.runs[0].solvers.iter().map(row).collect(),
         ..Table::default()
     }
 }
@@ -252,7 +253,7 @@ fn outcome(run: &Description) -> String {
 
 fn page(
     store: &Store,
-    subjects: &[(&Entry, Subject)],
+    subjects: &[(&Outcome, Trials)],
     profiles: &[(&str, String)],
 ) -> Result<String> {
     let position = |name: &str| {
@@ -276,14 +277,14 @@ fn page(
             "<h2 id=\"experiment-{k}\">{}</h2>\n",
             html::escape(&heading)
         );
-        if subject.trials.len() > 1 {
+        if subject.runs.len() > 1 {
             body += &means_table(subject).to_html();
         }
         if k < MOST_ILLUSTRATED {
             let run = result_folder::read_whole(&store.folder.join(&entry.name))?;
-            body += &html::section(&run, subject, &figure::of_run(&run))?;
+            body += &page::section(&run, &comparison::section(subject)?, &figure::of_run(&run));
         } else {
-            body += &html::section(subject.trials[0], subject, &[])?;
+            body += &page::section(subject.runs[0], &comparison::section(subject)?, &[]);
             body += &format!(
                 "<p><a href=\"./{}/report.html\">Figures</a></p>\n",
                 html::escape(&entry.group)

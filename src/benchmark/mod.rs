@@ -1,25 +1,28 @@
 //! The FISTA(j) benchmark. It reads traces, and never looks inside a solver.
 
-mod cache;
+mod memory;
 mod optimum;
 mod provenance;
-pub mod race;
+mod race;
 pub mod results;
+mod subject;
 
 use std::sync::Arc;
 
-pub use crate::experiment::{ExtraFigure, Prepared};
-pub use cache::Cache;
-pub use optimum::{Optimum, Source, Wanted};
-pub use provenance::Provenance;
-pub use results::{Checkpoint, Description, FORMAT, Results, Row, SolverResult};
+use serde_json::{Map, Value, json};
 
-use crate::instance::{Defaults, Instance, Spec};
+pub use memory::{Finish, Memory};
+pub use optimum::{Basis, Optimum, Wanted};
+pub use provenance::Provenance;
+pub use race::Race;
+pub use results::{Checkpoint, Description, ExtraFigure, FORMAT, Results, Row, SolverResult};
+pub use subject::Subject;
+
+use crate::model::Defaults;
 use crate::problem::Problem;
 use crate::solver::stopping::Rule;
 use crate::solver::{Builtin, Method};
 use crate::{Error, Result};
-use race::Race;
 
 /// A comparison of solvers as in Scheinberg, Goldfarb and Bai.
 ///
@@ -102,27 +105,44 @@ impl Benchmark {
 
     /// Runs every solver on `problem`, which the results call `name`.
     pub fn run(&self, name: &str, problem: &Problem) -> Result<Results> {
-        let formula = "f(Ax) + g(x)".to_owned();
-        let instance = Instance::new(
-            name,
-            Provenance::Original,
-            formula,
-            Spec::default(),
-            problem.clone(),
-        );
-        self.check(&instance)?;
-        // The hash of the command line cannot see inside a caller's loss or operator.
-        Race::new(self, &instance, None, None, &mut |_, _, _| {}).run()
+        let subject = Subject::plain(name, problem);
+        self.check(&subject)?;
+        let (run, _) = Race::new(self, &subject, None, &mut |_, _, _| {}).run()?;
+        Ok(Results { run })
     }
 
-    /// Refuses, before anything runs, what cannot be done on this instance.
-    pub(crate) fn check(&self, instance: &Instance) -> Result<()> {
+    /// Refuses, before anything runs, what cannot be done on this subject.
+    pub(crate) fn check(&self, subject: &Subject) -> Result<()> {
         self.check_settings()?;
-        self.rule.check(&instance.problem)?;
-        optimum::check(self, instance)?;
+        self.rule.check(subject.problem)?;
+        optimum::check(self, subject)?;
         self.solvers
             .iter()
-            .try_for_each(|solver| solver.check(&instance.problem))
+            .try_for_each(|solver| solver.check(subject.problem))
+    }
+
+    /// Every resolved setting, under its name in a config.
+    pub(crate) fn settings(&self, subject: &Subject) -> Map<String, Value> {
+        let (mut names, mut external) = (Vec::new(), Vec::new());
+        for method in &self.solvers {
+            match method.command() {
+                None => names.push(method.name()),
+                Some(command) => external.push(format!("{}={command}", method.name())),
+            }
+        }
+        let own = [
+            ("solvers", json!(names)),
+            ("external", json!(external)),
+            ("checkpoints", json!(self.checkpoints)),
+            ("mu0", json!(self.mu0)),
+            ("stop", json!(self.rule)),
+            ("tol", json!(self.tolerance)),
+            ("optimum", json!(optimum::wanted(self))),
+            ("max_iter", json!(self.max_iter)),
+        ];
+        let mut settings = subject.settings.clone();
+        settings.extend(own.map(|(key, value)| (key.to_owned(), value)));
+        settings
     }
 
     pub(crate) fn check_settings(&self) -> Result<()> {

@@ -4,10 +4,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Benchmark;
-use crate::instance::Instance;
+use super::{Benchmark, Subject};
 use crate::solver::stopping::Rule;
-use crate::solver::{self, Builtin, Solve};
+use crate::solver::{self, Solve};
 use crate::{Error, Result};
 
 /// A computed gap says nothing below the round-off of the two sums that it subtracts.
@@ -16,7 +15,7 @@ const SMALLEST_GAP: f64 = 1e-14;
 const EXACT_GAP: f64 = 1e-13;
 const DEFAULT_GAP: f64 = 1e-10;
 
-/// What `--optimum` asks for.
+/// Where F* is to come from.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(
     rename_all = "kebab-case",
@@ -44,9 +43,10 @@ impl FromStr for Wanted {
     }
 }
 
+/// What a value of F* rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Source {
+pub enum Basis {
     /// By a duality gap under a hundredth of the tolerance.
     Certified,
     /// The lowest value that was seen; the gap, if any, is too wide to certify it.
@@ -63,11 +63,11 @@ pub struct Optimum {
     pub value: Option<f64>,
     /// Relative.
     pub gap: Option<f64>,
-    pub source: Source,
+    pub source: Basis,
 }
 
 impl Optimum {
-    pub(super) fn without_proof(value: Option<f64>, source: Source) -> Self {
+    pub(super) fn without_proof(value: Option<f64>, source: Basis) -> Self {
         Self {
             value,
             gap: None,
@@ -82,13 +82,13 @@ pub(super) fn wanted(benchmark: &Benchmark) -> Option<Wanted> {
     benchmark.optimum.or(by_default)
 }
 
-pub(super) fn check(benchmark: &Benchmark, instance: &Instance) -> Result<()> {
+pub(super) fn check(benchmark: &Benchmark, subject: &Subject) -> Result<()> {
     match wanted(benchmark) {
-        Some(Wanted::Truth) if instance.truth.is_none() => Err(Error::usage(
-            "`--optimum truth` needs a planted x, and this instance has none; name one with --truth",
+        Some(Wanted::Truth) if subject.truth.is_none() => Err(Error::usage(
+            "the optimum `truth` needs a planted x, and this instance has none",
         )),
-        Some(Wanted::Certified) if !instance.problem.loss().is_convex() => Err(Error::usage(
-            "this problem is not convex, so no optimum can be found; stop by a residual, or give --optimum a number",
+        Some(Wanted::Certified) if !subject.problem.loss().is_convex() => Err(Error::usage(
+            "this problem is not convex, so no optimum can be found; stop by a residual, or give the optimum as a number",
         )),
         Some(Wanted::Given(value)) if !value.is_finite() => {
             Err(Error::usage("the optimum must be finite"))
@@ -108,17 +108,18 @@ pub(super) fn certifying_gap(benchmark: &Benchmark) -> f64 {
 /// Solves the problem for F*.
 pub(super) fn certify(
     benchmark: &Benchmark,
-    instance: &Instance,
+    subject: &Subject,
     progress: &mut dyn FnMut(usize, f64),
 ) -> Result<Optimum> {
-    let (problem, needed) = (&instance.problem, certifying_gap(benchmark));
+    let (problem, needed) = (subject.problem, certifying_gap(benchmark));
     let aim = match solver::is_solved_exactly(problem) {
         true => needed.min(EXACT_GAP),
         false if problem.has_dual() => needed.min(1e-5),
         false => needed.min(1e-8),
     };
-    let method: Builtin = instance.defaults.solver.parse()?;
-    let solve = Solve::new().solver(method).tolerance(aim.max(SMALLEST_GAP));
+    let solve = Solve::new()
+        .solver(subject.certifier.clone())
+        .tolerance(aim.max(SMALLEST_GAP));
     let solution = solve.run_watched(problem, progress)?;
     if !solution.objective.is_finite() {
         return Err(Error::data(
@@ -131,9 +132,9 @@ pub(super) fn certify(
         value: Some(solution.objective),
         gap,
         source: if is_certified {
-            Source::Certified
+            Basis::Certified
         } else {
-            Source::BestSeen
+            Basis::BestSeen
         },
     })
 }

@@ -1,14 +1,11 @@
 //! One benchmark from start to end: F*, then FISTA for the targets, then each solver against them.
 
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
-use super::cache::{self, Cache};
-use super::optimum::{self, Optimum, Source, Wanted};
-use super::results::{self, Checkpoint, Description, Goal, InstanceFacts, Machine, Picture};
-use super::{Benchmark, Progress, Results, Row, SolverResult};
+use super::optimum::{self, Basis, Optimum, Wanted};
+use super::results::{self, Checkpoint, Description, Goal, InstanceFacts, Machine};
+use super::{Benchmark, Finish, Memory, Progress, Row, SolverResult, Subject};
 use crate::Result;
-use crate::format::png;
-use crate::instance::Instance;
 use crate::solver::driver::{self, Record, Run};
 use crate::solver::stopping::{Criterion, Rule, StallDetector};
 use crate::solver::{Builtin, Method, Status};
@@ -16,40 +13,31 @@ use crate::solver::{Builtin, Method, Status};
 /// A checkpoint is reached within this share of its value, which allows for round-off.
 const ALLOWANCE: f64 = 1e-12;
 
-/// A run, and the step at which it met the rule of the final column.
-#[derive(Clone)]
-pub struct Finish {
-    pub run: Run,
-    pub final_step: Option<usize>,
-}
-
 pub struct Race<'a, 'p> {
     benchmark: &'a Benchmark,
-    instance: &'a Instance,
-    hash: Option<&'a str>,
-    cache: Option<&'a Cache>,
+    subject: &'a Subject<'a>,
+    memory: Option<&'a dyn Memory>,
     progress: &'a mut Progress<'p>,
 }
 
 impl<'a, 'p> Race<'a, 'p> {
     pub fn new(
         benchmark: &'a Benchmark,
-        instance: &'a Instance,
-        hash: Option<&'a str>,
-        cache: Option<&'a Cache>,
+        subject: &'a Subject<'a>,
+        memory: Option<&'a dyn Memory>,
         progress: &'a mut Progress<'p>,
     ) -> Self {
         Self {
             benchmark,
-            instance,
-            hash,
-            cache,
+            subject,
+            memory,
             progress,
         }
     }
 
-    pub fn run(mut self) -> Result<Results> {
-        let (benchmark, instance) = (self.benchmark, self.instance);
+    /// The results, and the best of the solvers' last iterates.
+    pub fn run(mut self) -> Result<(Description, Vec<f64>)> {
+        let (benchmark, subject) = (self.benchmark, self.subject);
         let known = self.find_optimum()?;
         let tol = benchmark.tolerance;
         let value = known
@@ -72,7 +60,7 @@ impl<'a, 'p> Race<'a, 'p> {
         let targets: Vec<(usize, f64)> = benchmark.checkpoints.iter().map(fista_j).collect();
 
         let mut solvers = Vec::new();
-        let mut best = (f64::INFINITY, instance.problem.start());
+        let mut best = (f64::INFINITY, subject.problem.start());
         for method in &benchmark.solvers {
             let own_run = reference
                 .as_ref()
@@ -92,62 +80,54 @@ impl<'a, 'p> Race<'a, 'p> {
             .iter()
             .map(|solver| lowest(&solver.trace, usize::MAX))
             .fold(f64::INFINITY, f64::min);
-        let optimum = known.unwrap_or(match instance.problem.loss().is_convex() {
+        let optimum = known.unwrap_or(match subject.problem.loss().is_convex() {
             true => {
-                Optimum::without_proof(Some(seen).filter(|seen| seen.is_finite()), Source::BestSeen)
+                Optimum::without_proof(Some(seen).filter(|seen| seen.is_finite()), Basis::BestSeen)
             }
-            false => Optimum::without_proof(None, Source::None),
+            false => Optimum::without_proof(None, Basis::None),
         });
         let run = Description {
             format: results::FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
-            key: self.hash.map(|hash| key(benchmark, instance, hash)),
-            settings: settings(benchmark, instance),
+            key: None,
+            settings: benchmark.settings(subject),
             instance: InstanceFacts {
-                name: instance.name.clone(),
-                provenance: instance.provenance,
-                rows: instance.problem.rows(),
-                cols: instance.problem.cols(),
-                hash: self.hash.map(str::to_owned),
-                formula: instance.formula.clone(),
+                name: subject.name.to_owned(),
+                provenance: subject.provenance,
+                rows: subject.problem.rows(),
+                cols: subject.problem.cols(),
+                hash: subject.hash.map(str::to_owned),
+                formula: subject.formula.to_owned(),
             },
             optimum,
             goal,
             notes: self.doubts_about(optimum, seen).into_iter().collect(),
             solvers,
-            pictures: pictures(instance, &best.1)?,
+            pictures: Vec::new(),
             times_shared: false,
             machine: Machine::this(),
         };
-        Ok(Results { run })
-    }
-
-    /// The key of a piece of work on this problem.
-    fn key(&self, work: &Value) -> String {
-        cache::key(&json!([self.hash, problem_settings(self.instance), work]))
+        Ok((run, best.1))
     }
 
     fn find_optimum(&mut self) -> Result<Option<Optimum>> {
-        let (benchmark, instance) = (self.benchmark, self.instance);
+        let (benchmark, subject) = (self.benchmark, self.subject);
         Ok(Some(match optimum::wanted(benchmark) {
             None => return Ok(None),
-            Some(Wanted::Given(value)) => Optimum::without_proof(Some(value), Source::Given),
+            Some(Wanted::Given(value)) => Optimum::without_proof(Some(value), Basis::Given),
             Some(Wanted::Truth) => {
-                let value = instance
-                    .truth
-                    .as_ref()
-                    .map(|truth| instance.problem.objective(truth));
-                Optimum::without_proof(value, Source::Truth)
+                let value = subject.truth.map(|truth| subject.problem.objective(truth));
+                Optimum::without_proof(value, Basis::Truth)
             }
             Some(Wanted::Certified) => {
-                let key = self.key(&json!(["optimum", optimum::certifying_gap(benchmark)]));
-                if let Some(known) = self.cache.and_then(|cache| cache.optimum(&key)) {
+                let work = json!(["optimum", optimum::certifying_gap(benchmark)]);
+                if let Some(known) = self.memory.and_then(|memory| memory.optimum(&work)) {
                     return Ok(Some(known));
                 }
                 let mut progress = |step, objective| (self.progress)("F*", step, objective);
-                let found = optimum::certify(benchmark, instance, &mut progress)?;
-                self.cache
-                    .map_or(Ok(()), |cache| cache.keep_optimum(&key, &found))?;
+                let found = optimum::certify(benchmark, subject, &mut progress)?;
+                self.memory
+                    .map_or(Ok(()), |memory| memory.keep_optimum(&work, &found))?;
                 found
             }
         }))
@@ -186,51 +166,45 @@ impl<'a, 'p> Race<'a, 'p> {
         least_steps: usize,
     ) -> Result<Finish> {
         let Benchmark { mu0, max_iter, .. } = *self.benchmark;
-        let key = self.key(&json!([
+        let work = json!([
             method.name(),
             goal,
             lowest_target,
             least_steps,
             mu0,
             max_iter
-        ]));
-        let cache = self.cache.filter(|_| method.is_builtin());
-        if let Some(known) = cache.and_then(|cache| cache.finish(&key)) {
+        ]);
+        let memory = self.memory.filter(|_| method.is_builtin());
+        if let Some(known) = memory.and_then(|memory| memory.finish(&work)) {
             return Ok(known);
         }
         let label = method.label();
         let (mut criterion, mut stall) = (Criterion::new(goal.rule), StallDetector::default());
         let (mut final_step, mut pending) = (None, lowest_target);
         let max_steps = least_steps.max(max_iter - 1);
-        let run = driver::run(
-            &self.instance.problem,
-            method,
-            mu0,
-            max_steps,
-            &mut |probe| {
-                (self.progress)(&label, probe.step, probe.objective);
-                pending = pending.filter(|&target| !reaches(probe.objective, target));
-                let mut measure = None;
-                if final_step.is_none() && probe.step < max_iter {
-                    measure = criterion.measure(probe);
-                    let is_met = match goal.target {
-                        Some(target) => probe.objective <= target,
-                        None => measure.is_some_and(|measure| measure <= goal.tol),
-                    };
-                    final_step = is_met.then_some(probe.step);
-                }
-                let has_stalled = stall.has_stalled(probe, measure);
-                if probe.step < least_steps {
-                    None
-                } else if final_step.is_some() && pending.is_none() {
-                    Some(Status::Converged)
-                } else {
-                    has_stalled.then_some(Status::Stalled)
-                }
-            },
-        );
+        let run = driver::run(self.subject.problem, method, mu0, max_steps, &mut |probe| {
+            (self.progress)(&label, probe.step, probe.objective);
+            pending = pending.filter(|&target| !reaches(probe.objective, target));
+            let mut measure = None;
+            if final_step.is_none() && probe.step < max_iter {
+                measure = criterion.measure(probe);
+                let is_met = match goal.target {
+                    Some(target) => probe.objective <= target,
+                    None => measure.is_some_and(|measure| measure <= goal.tol),
+                };
+                final_step = is_met.then_some(probe.step);
+            }
+            let has_stalled = stall.has_stalled(probe, measure);
+            if probe.step < least_steps {
+                None
+            } else if final_step.is_some() && pending.is_none() {
+                Some(Status::Converged)
+            } else {
+                has_stalled.then_some(Status::Stalled)
+            }
+        });
         let finish = Finish { run, final_step };
-        cache.map_or(Ok(()), |cache| cache.keep_finish(&key, &finish))?;
+        memory.map_or(Ok(()), |memory| memory.keep_finish(&work, &finish))?;
         Ok(finish)
     }
 
@@ -241,11 +215,11 @@ impl<'a, 'p> Race<'a, 'p> {
         } = *self.benchmark;
         let value = optimum.value.filter(|_| rule == Rule::Objective)?;
         let mut doubt = match (optimum.source, optimum.gap) {
-            (Source::BestSeen, Some(gap)) => format!(
+            (Basis::BestSeen, Some(gap)) => format!(
                 "The tolerance {tolerance:e} lies below what can be certified here: that needs a gap under {:e}, and the gap is {gap:.1e}, known to 1e-14 at best.",
                 tolerance / 100.0
             ),
-            (Source::BestSeen, None) => {
+            (Basis::BestSeen, None) => {
                 "This problem has no duality gap to certify F* with.".to_owned()
             }
             _ => return None,
@@ -328,67 +302,5 @@ fn solver_result(method: &dyn Method, run: Run, rows: Vec<Row>) -> SolverResult 
         trace_file: results::trace_file(&method.name()),
         rows,
         trace: run.trace,
-    }
-}
-
-fn pictures(instance: &Instance, x: &[f64]) -> Result<Vec<Picture>> {
-    let picture = |(name, image): (&str, _)| {
-        Ok(Picture {
-            caption: name.to_owned(),
-            file: format!("{name}.png"),
-            png: png::encode(&image)?,
-        })
-    };
-    instance
-        .answer(x)
-        .pictures
-        .into_iter()
-        .map(picture)
-        .collect()
-}
-
-/// The settings of the problem, less those that only say where its numbers lie.
-fn problem_settings(instance: &Instance) -> Map<String, Value> {
-    let mut settings = object(json!(instance.spec));
-    for place in ["instance", "matrix", "rhs", "truth", "transpose"] {
-        settings.shift_remove(place);
-    }
-    settings
-}
-
-/// Every resolved setting, under its name in a config.
-fn settings(benchmark: &Benchmark, instance: &Instance) -> Map<String, Value> {
-    let names = benchmark
-        .solvers
-        .iter()
-        .filter(|method| method.command().is_none())
-        .map(|method| method.name());
-    let external = benchmark
-        .solvers
-        .iter()
-        .filter_map(|method| Some(format!("{}={}", method.name(), method.command()?)));
-    let mut settings = object(json!(instance.spec));
-    settings.extend(object(json!({
-        "solvers": names.collect::<Vec<_>>(),
-        "external": external.collect::<Vec<_>>(),
-        "checkpoints": benchmark.checkpoints,
-        "mu0": benchmark.mu0,
-        "stop": benchmark.rule,
-        "tol": benchmark.tolerance,
-        "optimum": optimum::wanted(benchmark),
-        "max_iter": benchmark.max_iter,
-    })));
-    settings
-}
-
-/// The hash under which a whole experiment is known.
-pub fn key(benchmark: &Benchmark, instance: &Instance, hash: &str) -> String {
-    cache::key(&json!([hash, settings(benchmark, instance)]))
-}
-
-fn object(value: Value) -> Map<String, Value> {
-    match value {
-        Value::Object(map) => map,
-        _ => Map::new(),
     }
 }

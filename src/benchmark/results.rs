@@ -6,8 +6,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{ExtraFigure, Optimum};
-use crate::benchmark::Provenance;
+use super::{Optimum, Provenance};
 use crate::linalg::parallel;
 use crate::solver::Status;
 use crate::solver::driver::{Calls, Record};
@@ -87,6 +86,14 @@ pub struct Picture {
     pub file: String,
     #[serde(skip)]
     pub png: Vec<u8>,
+}
+
+/// A figure that is drawn only if it is asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ExtraFigure {
+    Iterations,
+    Lipschitz,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

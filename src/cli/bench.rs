@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::{Console, RUNS_FOLDER};
 use crate::Result;
 use crate::batch::config::folder_name;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, result_files};
 use crate::instance::Context;
 use crate::report::result_folder::{self, Extent};
 use crate::report::table;
@@ -46,7 +46,7 @@ pub fn run(args: &Args, context: &Context, console: &Console) -> Result<ExitCode
     }
     // Each is tried whatever becomes of the other, so that the work is not lost.
     let printed = console.print(text);
-    folder.replace_with(&result_folder::files(&run, Extent::Whole)?)?;
+    folder.replace_with(&result_files(&run, Extent::Whole)?)?;
     console.note(format!("results are in {}", folder.path().display()));
     printed.map(|()| ExitCode::SUCCESS)
 }

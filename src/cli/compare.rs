@@ -5,9 +5,9 @@ use std::process::ExitCode;
 
 use super::{Console, FELL_SHORT};
 use crate::batch::{COMPARE_FILE, State, Store};
-use crate::comparison::{self, Comparison, Verdict};
+use crate::comparison::{self, Comparison, Verdict, csv_file, table};
+use crate::report::escape::printable;
 use crate::report::folder::Folder;
-use crate::report::{comparison_csv, table};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -54,7 +54,7 @@ pub fn run(args: &Args, console: &Console) -> Result<ExitCode> {
         .iter()
         .filter(|entry| !entry.state.has_results());
     parts.extend(unfinished.map(|entry| {
-        table::printable(&format!(
+        printable(&format!(
             "{} is not compared: it {}.",
             entry.name,
             match entry.state {
@@ -65,10 +65,7 @@ pub fn run(args: &Args, console: &Console) -> Result<ExitCode> {
     }));
     parts.push(format!("In all: {}.", table::tally(findings())));
     let printed = console.print(parts.join("\n\n"));
-    Folder::open(&args.dir)?.add(&[(
-        COMPARE_FILE.to_owned(),
-        comparison_csv::write(&comparisons)?,
-    )])?;
+    Folder::open(&args.dir)?.add(&[(COMPARE_FILE.to_owned(), csv_file::write(&comparisons)?)])?;
     let falls_short = findings().any(|finding| finding.verdict == Verdict::Differs)
         || store.count(State::Failed) > 0;
     printed.map(|()| {
@@ -85,7 +82,7 @@ fn with_other_run(store: &Store, folder: &Path) -> Result<Vec<Comparison>> {
     let other = Store::open(folder)?;
     let (ours, theirs) = (store.subjects(), other.subjects());
     let is_one_pair = ours.len() == 1 && theirs.len() == 1;
-    let compare = |(_, subject): &(_, comparison::Subject)| {
+    let compare = |(_, subject): &(_, comparison::Trials)| {
         let (_, twin) = theirs
             .iter()
             .find(|(_, twin)| is_one_pair || twin.name == subject.name)?;
@@ -95,7 +92,7 @@ fn with_other_run(store: &Store, folder: &Path) -> Result<Vec<Comparison>> {
 }
 
 fn with_csv(store: &Store, file: &Path) -> Result<Vec<Comparison>> {
-    let cells = comparison_csv::read_expected(file)?;
+    let cells = csv_file::read_expected(file)?;
     let subjects = store.subjects();
     let named = || {
         cells
@@ -109,7 +106,7 @@ fn with_csv(store: &Store, file: &Path) -> Result<Vec<Comparison>> {
         ));
     }
     let is_one_pair = subjects.len() == 1 && named().min() == named().max();
-    let compare = |(_, subject): &(_, comparison::Subject)| {
+    let compare = |(_, subject): &(_, comparison::Trials)| {
         let own = cells
             .iter()
             .filter(|(experiment, _)| is_one_pair || experiment.as_deref() == Some(subject.name));

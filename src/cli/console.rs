@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
+pub use crate::report::escape::printable;
 use crate::report::numbers;
-pub use crate::report::table::printable;
 use crate::{Error, Result};
 
 /// The two streams of the process. Nothing here panics when one is closed.

@@ -1,6 +1,8 @@
 //! Results held against published numbers, a user's own, or another run's, cell by cell.
 
+pub mod csv_file;
 mod published;
+pub mod table;
 mod verdict;
 
 use std::fmt;
@@ -10,14 +12,16 @@ use serde::Deserialize;
 pub use published::with_published;
 pub use verdict::Verdict;
 
-use crate::benchmark::Provenance;
-use crate::benchmark::{Checkpoint, Description, Row};
+use crate::Result;
+use crate::benchmark::{Checkpoint, Description, Provenance, Row};
+use crate::report::html;
+use crate::report::page::Sections;
 use crate::text::number;
 
 /// An experiment: one run, or several trials whose mean is compared.
-pub struct Subject<'a> {
+pub struct Trials<'a> {
     pub name: &'a str,
-    pub trials: Vec<&'a Description>,
+    pub runs: Vec<&'a Description>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
@@ -93,7 +97,7 @@ pub struct Comparison {
     pub findings: Vec<Finding>,
 }
 
-impl Subject<'_> {
+impl Trials<'_> {
     /// The mean over the trials, and whether every one reached the checkpoint.
     pub fn mean(
         &self,
@@ -102,18 +106,18 @@ impl Subject<'_> {
         metric: Metric,
     ) -> Option<(f64, bool)> {
         let (mut sum, mut reached) = (0.0, true);
-        for run in &self.trials {
+        for run in &self.runs {
             let row = run.rows().find(|row| {
                 row.solver.eq_ignore_ascii_case(solver) && row.checkpoint == checkpoint
             })?;
             sum += metric.of(row)?;
             reached &= row.reached;
         }
-        Some((sum / self.trials.len() as f64, reached))
+        Some((sum / self.runs.len() as f64, reached))
     }
 
     fn provenance(&self) -> Provenance {
-        self.trials[0].instance.provenance
+        self.runs[0].instance.provenance
     }
 
     /// `None` if the cell was not run. `is_same_data` says whether the numbers can be expected to agree.
@@ -152,7 +156,7 @@ impl Subject<'_> {
 
     /// Its own numbers, for another run to be held against.
     pub fn as_expected(&self) -> Vec<Expected> {
-        let cells = self.trials[0]
+        let cells = self.runs[0]
             .rows()
             .flat_map(|row| Metric::COLUMNS.map(|metric| (row, metric)));
         let expected = |(row, metric): (&Row, Metric)| {
@@ -173,4 +177,24 @@ impl Subject<'_> {
             .filter_map(expected)
             .collect()
     }
+}
+
+/// The published numbers beside those of these trials, as markup.
+pub fn section(trials: &Trials) -> Result<String> {
+    let markup = |comparison| {
+        html::element("h3", "Beside the published numbers")
+            + &table::of_comparison(&comparison).to_html()
+    };
+    Ok(with_published(trials)?.map(markup).unwrap_or_default())
+}
+
+pub fn sections_of_run(run: &Description) -> Result<Sections> {
+    let trials = Trials {
+        name: &run.instance.name,
+        runs: vec![run],
+    };
+    Ok(Sections {
+        below_table: section(&trials)?,
+        ..Sections::default()
+    })
 }

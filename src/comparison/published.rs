@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::{Comparison, Expected, Finding, Metric, Subject, Verdict};
+use super::{Comparison, Expected, Finding, Metric, Trials, Verdict};
 use crate::benchmark::Provenance;
 use crate::benchmark::{Checkpoint, Description};
 use crate::{Error, Result};
@@ -18,20 +18,20 @@ const FILES: &[&str] = &[
     include_str!("../../datasets/published/covariance.toml"),
 ];
 
-static SOURCES: LazyLock<std::result::Result<Vec<Source>, toml::de::Error>> =
+static SOURCES: LazyLock<std::result::Result<Vec<Publication>, toml::de::Error>> =
     LazyLock::new(|| FILES.iter().map(|text| toml::from_str(text)).collect());
 
 /// `datasets/README.md` describes these fields.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Source {
+struct Publication {
     citation: String,
-    table: Vec<Table>,
+    table: Vec<PublishedTable>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Table {
+struct PublishedTable {
     id: String,
     place: String,
     problem: Map<String, Value>,
@@ -61,8 +61,8 @@ struct Explanation {
 }
 
 /// The comparison with the published table that this experiment repeats, if there is one.
-pub fn with_published(subject: &Subject) -> Result<Option<Comparison>> {
-    let run = subject.trials[0];
+pub fn with_published(subject: &Trials) -> Result<Option<Comparison>> {
+    let run = subject.runs[0];
     let sources = SOURCES.as_ref().map_err(Error::data)?;
     let tables = sources
         .iter()
@@ -137,7 +137,7 @@ fn poses(run: &Description, problem: &Map<String, Value>) -> bool {
             .all(|key| is_off(key) || problem.contains_key(*key))
 }
 
-impl Table {
+impl PublishedTable {
     fn cells(&self) -> Result<Vec<Expected>> {
         let malformed = |what: &str| {
             Error::data(format!(
@@ -191,7 +191,7 @@ impl Table {
     }
 
     /// Whether the solvers of `order` need ever more iterations, as they did there.
-    fn order_finding(&self, subject: &Subject, is_same_data: bool) -> Option<Finding> {
+    fn order_finding(&self, subject: &Trials, is_same_data: bool) -> Option<Finding> {
         let iterations = |solver| {
             Some((
                 subject.mean(solver, Checkpoint::Final, Metric::Iter)?,

@@ -1,19 +1,22 @@
 //! The one type that the command line and a config both resolve to.
 
+mod cache;
+mod prepared;
+mod values;
+
 use std::str::FromStr;
-use std::sync::Arc;
 use std::time::Duration;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use crate::benchmark::race::{self, Race};
-use crate::benchmark::{Benchmark, Cache, Description, Progress, Wanted, results};
+pub use cache::Cache;
+pub use prepared::{Prepared, result_files};
+
+use crate::benchmark::{Benchmark, ExtraFigure, Wanted};
 use crate::external::External;
 use crate::instance::{Context, Instance, Spec};
-use crate::solver::registry::PAPER_SOLVERS;
+use crate::solver::Builtin;
 use crate::solver::stopping::Rule;
-use crate::solver::{self, Builtin, Method};
 use crate::{Error, Result};
 
 const DEFAULT_TIMEOUT: f64 = 60.0;
@@ -74,15 +77,6 @@ pub struct Protocol {
     pub figures: Vec<ExtraFigure>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum ExtraFigure {
-    /// F − F* against iterations
-    Iterations,
-    /// The Lipschitz estimate 1/μ against iterations
-    Lipschitz,
-}
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Checkpoints(Vec<usize>);
 
@@ -96,16 +90,6 @@ impl FromStr for Checkpoints {
             .collect::<std::result::Result<_, _>>()
             .map(Self)
     }
-}
-
-/// An experiment whose data is loaded and whose settings are resolved and checked.
-pub struct Prepared {
-    pub instance: Instance,
-    benchmark: Benchmark,
-    hash: String,
-    notes: Vec<String>,
-    shows_calls: bool,
-    figures: Vec<ExtraFigure>,
 }
 
 impl Protocol {
@@ -175,106 +159,6 @@ impl Experiment {
     pub fn prepare(&self, context: &Context) -> Result<Prepared> {
         self.check()?;
         let instance = Instance::load(&self.problem, context)?;
-        let mut benchmark = self
-            .protocol
-            .apply(Benchmark::with_defaults(&instance.defaults));
-        let mut notes = Vec::new();
-        let solvers = match self.protocol.named_solvers()? {
-            Some(named) => named,
-            None => default_solvers(&instance, &mut notes)?,
-        };
-        for solver in solvers {
-            benchmark.solvers.push(Arc::new(solver));
-        }
-        for external in self.protocol.externals(context)? {
-            benchmark.solvers.push(Arc::new(
-                external.describing(&instance.name, serde_json::json!(instance.spec)),
-            ));
-        }
-        benchmark.check(&instance)?;
-        Ok(Prepared {
-            hash: instance.content_hash(),
-            instance,
-            benchmark,
-            notes,
-            shows_calls: self.protocol.calls,
-            figures: ExtraFigure::value_variants()
-                .iter()
-                .copied()
-                .filter(|figure| self.protocol.figures.contains(figure))
-                .collect(),
-        })
-    }
-}
-
-/// The instance's own solvers, or the paper's; less those that do not apply, with a note.
-fn default_solvers(instance: &Instance, notes: &mut Vec<String>) -> Result<Vec<Builtin>> {
-    let problem = &instance.problem;
-    let (mut chosen, mut unfit, mut too_large) = (Vec::new(), Vec::new(), Vec::new());
-    for name in instance.defaults.solvers.unwrap_or(&PAPER_SOLVERS) {
-        let solver: Builtin = name.parse()?;
-        if solver.check(problem).is_err() {
-            unfit.push(solver.label());
-        } else if solver.solves_linear_systems() && solver::needs_iterative_solve(problem) {
-            too_large.push(solver.label());
-        } else {
-            chosen.push(solver);
-        }
-    }
-    if !unfit.is_empty() {
-        notes.push(format!(
-            "Left out, as they do not apply to this problem: {}.",
-            unfit.join(", ")
-        ));
-    }
-    if !too_large.is_empty() {
-        notes.push(format!(
-            "Left out, as both sides of A exceed 4096: {}. If named in --solvers they solve by conjugate gradients.",
-            too_large.join(", ")
-        ));
-    }
-    Ok(chosen)
-}
-
-impl Prepared {
-    /// A hash of the data, the resolved settings and the version.
-    pub fn key(&self) -> String {
-        race::key(&self.benchmark, &self.instance, &self.hash)
-    }
-
-    /// Whether a result folder is what running this would give. An outside program may have changed.
-    pub fn gave(&self, run: &Description) -> bool {
-        run.key == Some(self.key())
-            && run.shows_calls() == self.shows_calls
-            && run.extra_figures() == self.figures
-            && !run.solvers.iter().any(|solver| solver.external)
-    }
-
-    pub fn trace_files(&self) -> impl Iterator<Item = String> {
-        self.benchmark
-            .solvers
-            .iter()
-            .map(|solver| results::trace_file(&solver.name()))
-    }
-
-    pub fn max_iter(&self) -> usize {
-        self.benchmark.max_iter
-    }
-
-    pub fn run(&self, cache: Option<&Cache>, progress: &mut Progress) -> Result<Description> {
-        let race = Race::new(
-            &self.benchmark,
-            &self.instance,
-            Some(&self.hash),
-            cache,
-            progress,
-        );
-        let mut run = race.run()?.run;
-        run.notes.extend(self.notes.iter().cloned());
-        run.settings
-            .insert("calls".to_owned(), self.shows_calls.into());
-        run.settings
-            .insert("figures".to_owned(), serde_json::json!(self.figures));
-        Ok(run)
+        Prepared::new(instance, &self.protocol, context)
     }
 }

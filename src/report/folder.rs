@@ -77,7 +77,7 @@ impl Folder {
         match self.owned().contains(mark) {
             true => Err(Error::file(
                 &self.path,
-                format!("holds the results of a `{command}`; choose another --out"),
+                format!("holds the results of a `{command}`; choose another folder"),
             )),
             false => Ok(()),
         }
@@ -97,7 +97,7 @@ impl Folder {
             if let Some(path) = in_the_way {
                 return Err(Error::file(
                     path,
-                    "is in the way, and proxbench did not write it; move it, or choose another --out",
+                    "is in the way, and proxbench did not write it; move it, or choose another folder",
                 ));
             }
         }

@@ -1,11 +1,12 @@
 //! Results, as people and their tools read them: tables, CSV, figures and HTML.
 
-pub mod comparison_csv;
 pub mod csv_files;
+pub mod escape;
 pub mod figure;
 pub mod folder;
 pub mod html;
 pub mod numbers;
+pub mod page;
 pub mod result_folder;
 pub mod table;
 
@@ -14,11 +15,13 @@ use std::path::Path;
 
 use crate::Result;
 use crate::benchmark::Results;
+use page::Sections;
+use result_folder::Extent;
 
 impl Results {
     /// Writes the result folder of `proxbench bench`: tables, traces, figures and `run.json`.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
-        let files = result_folder::files(&self.run, result_folder::Extent::Whole)?;
+        let files = result_folder::files(&self.run, Extent::Whole, &Sections::default())?;
         result_folder::claim(folder.as_ref(), std::iter::empty())?.replace_with(&files)
     }
 }

@@ -5,7 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use serde::de::DeserializeOwned;
 
 use super::folder::{Folder, Output};
-use super::{csv_files, figure, html, table};
+use super::page::{self, Sections};
+use super::{csv_files, figure, table};
 use crate::benchmark::{Checkpoint, Description, FORMAT};
 use crate::{Error, Result};
 
@@ -40,7 +41,7 @@ pub fn claim(path: &Path, traces: impl Iterator<Item = String>) -> Result<Folder
 }
 
 /// What goes into the folder, with `run.json` last.
-pub fn files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
+pub fn files(run: &Description, extent: Extent, added: &Sections) -> Result<Vec<Output>> {
     let mut files = vec![("table.csv".to_owned(), csv_files::table(run)?)];
     if run.shows_calls() {
         files.push(("calls.csv".to_owned(), csv_files::calls(run)?));
@@ -55,13 +56,13 @@ pub fn files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
             .iter()
             .map(|picture| (picture.file.clone(), picture.png.clone())),
     );
-    files.extend(drawn_files(run, extent)?);
+    files.extend(drawn_files(run, extent, added));
     files.push((RUN_FILE.to_owned(), json(run)?));
     Ok(files)
 }
 
 /// The files that can be made again from the others.
-pub fn drawn_files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
+pub fn drawn_files(run: &Description, extent: Extent, added: &Sections) -> Vec<Output> {
     let table = table::of_run(run);
     let mut files = vec![
         ("table.md", table.to_markdown()),
@@ -69,13 +70,13 @@ pub fn drawn_files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
     ];
     if extent == Extent::Whole {
         let figures = figure::of_run(run);
-        let page = html::page_of_run(run, &figures)?;
+        let page = page::of_run(run, added, &figures);
         files.extend(figures.into_iter().chain([("report.html", page)]));
     }
-    Ok(files
+    files
         .into_iter()
         .map(|(name, text)| (name.to_owned(), text.into_bytes()))
-        .collect())
+        .collect()
 }
 
 pub fn json(value: &impl serde::Serialize) -> Result<Vec<u8>> {

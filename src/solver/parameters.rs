@@ -9,13 +9,13 @@ use crate::{Error, Result};
 /// A parameter that a solver accepts.
 pub struct Parameter {
     pub name: &'static str,
-    pub kind: Kind,
+    pub domain: Domain,
     /// What it means, and its default.
     pub help: &'static str,
 }
 
 /// The values that a parameter may take.
-pub enum Kind {
+pub enum Domain {
     Positive,
     NotNegative,
     /// Strictly between 0 and 1.
@@ -29,43 +29,43 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Value {
+enum Given {
     Number(f64),
     Flag(bool),
     Choice(&'static str),
 }
 
 impl Parameter {
-    pub const fn new(name: &'static str, kind: Kind, help: &'static str) -> Self {
-        Self { name, kind, help }
+    pub const fn new(name: &'static str, domain: Domain, help: &'static str) -> Self {
+        Self { name, domain, help }
     }
 
-    fn parse(&self, text: &str) -> Result<Value> {
+    fn parse(&self, text: &str) -> Result<Given> {
         let number = |allowed: fn(f64) -> bool| {
             let number = text
                 .parse()
                 .ok()
                 .filter(|&x: &f64| x.is_finite() && allowed(x));
-            number.map(Value::Number)
+            number.map(Given::Number)
         };
-        let (value, wanted) = match self.kind {
-            Kind::Positive => (number(|x| x > 0.0), "a positive number".into()),
-            Kind::NotNegative => (number(|x| x >= 0.0), "zero or a positive number".into()),
-            Kind::Fraction => (
+        let (value, wanted) = match self.domain {
+            Domain::Positive => (number(|x| x > 0.0), "a positive number".into()),
+            Domain::NotNegative => (number(|x| x >= 0.0), "zero or a positive number".into()),
+            Domain::Fraction => (
                 number(|x| x > 0.0 && x < 1.0),
                 "a number between 0 and 1".into(),
             ),
-            Kind::AboveOne => (number(|x| x > 1.0), "a number above 1".into()),
-            Kind::Count => (
+            Domain::AboveOne => (number(|x| x > 1.0), "a number above 1".into()),
+            Domain::Count => (
                 number(|x| (1.0..=1e6).contains(&x) && x.fract() == 0.0),
                 "a whole number from 1 to 1000000".into(),
             ),
-            Kind::Flag(_) => (text.parse().ok().map(Value::Flag), "true or false".into()),
-            Kind::Choice(choices) => (
+            Domain::Flag(_) => (text.parse().ok().map(Given::Flag), "true or false".into()),
+            Domain::Choice(choices) => (
                 choices
                     .iter()
                     .find(|&&choice| choice == text)
-                    .map(|choice| Value::Choice(choice)),
+                    .map(|choice| Given::Choice(choice)),
                 format!("one of {}", choices.join(", ")),
             ),
         };
@@ -73,19 +73,20 @@ impl Parameter {
     }
 }
 
-pub const MU0: Parameter = Parameter::new("mu0", Kind::Positive, "the first μ, in place of --mu0");
-pub const L0: Parameter = Parameter::new("l0", Kind::Positive, "the first μ as 1/(l0·L)");
+pub const MU0: Parameter =
+    Parameter::new("mu0", Domain::Positive, "the first μ of this solver alone");
+pub const L0: Parameter = Parameter::new("l0", Domain::Positive, "the first μ as 1/(l0·L)");
 pub const BETA: Parameter = Parameter::new(
     "beta",
-    Kind::Fraction,
+    Domain::Fraction,
     "μ shrinks by this in a backtrack (0.5)",
 );
 pub const EVERY: Parameter =
-    Parameter::new("every", Kind::Count, "μ grows by 1/β every so many steps");
+    Parameter::new("every", Domain::Count, "μ grows by 1/β every so many steps");
 
 /// The values that the user gave, in the order given.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Parameters(Vec<(&'static str, Value)>);
+pub struct Parameters(Vec<(&'static str, Given)>);
 
 impl Parameters {
     /// Reads settings of the form `name=value`; a flag may stand alone.
@@ -120,7 +121,7 @@ impl Parameters {
         Ok(given)
     }
 
-    fn get(&self, name: &str) -> Option<Value> {
+    fn get(&self, name: &str) -> Option<Given> {
         self.0
             .iter()
             .find(|(given, _)| *given == name)
@@ -129,7 +130,7 @@ impl Parameters {
 
     pub fn number(&self, parameter: &Parameter) -> Option<f64> {
         match self.get(parameter.name)? {
-            Value::Number(number) => Some(number),
+            Given::Number(number) => Some(number),
             _ => None,
         }
     }
@@ -139,12 +140,12 @@ impl Parameters {
     }
 
     pub fn flag(&self, parameter: &Parameter) -> bool {
-        self.get(parameter.name) == Some(Value::Flag(true))
+        self.get(parameter.name) == Some(Given::Flag(true))
     }
 
     pub fn choice(&self, parameter: &Parameter) -> Option<&'static str> {
         match self.get(parameter.name)? {
-            Value::Choice(choice) => Some(choice),
+            Given::Choice(choice) => Some(choice),
             _ => None,
         }
     }
@@ -178,7 +179,7 @@ pub fn safe_step(oracle: &Oracle) -> Result<f64> {
     })
 }
 
-impl fmt::Display for Value {
+impl fmt::Display for Given {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Self::Number(x) if x != 0.0 && !(1e-4..1e7).contains(&x) => write!(out, "{x:e}"),

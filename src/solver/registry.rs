@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::entry::Entry;
 use super::first_order::*;
 use super::need::Need;
-use super::parameters::{Kind, L0, Parameters};
+use super::parameters::{Domain, L0, Parameters};
 use super::{Method, Oracle, Solver, auto};
 use crate::problem::Problem;
 use crate::{Error, Result};
@@ -83,14 +83,14 @@ impl Builtin {
     }
 
     fn needs(&self) -> impl Iterator<Item = Need> {
-        let by_flags = self
-            .entry
-            .parameters
-            .iter()
-            .filter_map(|parameter| match parameter.kind {
-                Kind::Flag(need) if self.parameters.flag(parameter) => need,
-                _ => None,
-            });
+        let by_flags =
+            self.entry
+                .parameters
+                .iter()
+                .filter_map(|parameter| match parameter.domain {
+                    Domain::Flag(need) if self.parameters.flag(parameter) => need,
+                    _ => None,
+                });
         let is_fixed = self.parameters.choice(&lecture::SEARCH) == Some("fixed");
         let by_step =
             (is_fixed || self.parameters.number(&L0).is_some()).then_some(Need::Lipschitz);

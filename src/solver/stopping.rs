@@ -7,7 +7,7 @@ use crate::problem::Problem;
 use crate::{Error, Result};
 
 /// What must fall to the tolerance for a solver to be done.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Rule {
     /// F − F*, as a share of |F*|
@@ -31,7 +31,7 @@ impl Rule {
     pub fn check(self, problem: &Problem) -> Result<()> {
         if matches!(self, Self::Gap | Self::AbsoluteGap) && !problem.has_dual() {
             return Err(Error::usage(
-                "this problem has no duality gap to stop by; use a residual, as in `--stop combined`",
+                "this problem has no duality gap to stop by; stop by a residual, such as the rule `combined`",
             ));
         }
         Ok(())

@@ -23,4 +23,27 @@ fn a_config_and_its_results_of_format_1_open_whole() {
     assert!(place.read("old/results/report.html").contains("FALM-BKTR"));
     place.ok("batch old/config.toml --out new");
     place.ok("compare new --against old/results --strict");
+
+    let [old, new] = ["old/results", "new"].map(|dir| place.csv(&format!("{dir}/summary.csv")));
+    assert_eq!(old.len(), new.len());
+    for (old, new) in old.iter().zip(&new) {
+        for column in [
+            "experiment",
+            "solver",
+            "checkpoint",
+            "reached",
+            "iter",
+            "mult",
+            "shifts",
+        ] {
+            assert_eq!(old[column], new[column], "{column}");
+        }
+        for column in ["target", "objective"] {
+            let [old, new] = [old, new].map(|row| row[column].parse::<f64>().unwrap());
+            assert!(
+                (old - new).abs() <= 1e-12 * old.abs(),
+                "{old} against {new}"
+            );
+        }
+    }
 }

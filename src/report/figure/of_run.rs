@@ -1,7 +1,7 @@
 //! The figures of a benchmark.
 
 use super::{Axis, Figure, Series};
-use crate::benchmark::{Description, ExtraFigure, SolverResult, Source};
+use crate::benchmark::{Basis, Description, ExtraFigure, SolverResult};
 use crate::solver::driver::Record;
 
 /// The style of μ_g in a panel of step lengths, after those of the reference and of μ.
@@ -71,9 +71,9 @@ fn convergence(run: &Description, axis: Axis, x: fn(usize, &Record) -> f64) -> F
         .value
         .unwrap_or_else(|| objectives().fold(f64::INFINITY, f64::min));
     let label = match run.optimum.source {
-        Source::Certified | Source::Given => "F − F*",
-        Source::Truth => "F − F(planted x)",
-        Source::BestSeen | Source::None => "F − lowest F seen",
+        Basis::Certified | Basis::Given => "F − F*",
+        Basis::Truth => "F − F(planted x)",
+        Basis::BestSeen | Basis::None => "F − lowest F seen",
     };
     // A solver that diverges would flatten every other curve.
     let first = objectives()

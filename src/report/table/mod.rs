@@ -1,13 +1,11 @@
 //! A table with its caption and notes, and the forms that it is written in.
 
+mod html;
 mod latex;
-mod of_comparison;
 mod of_run;
 mod text;
 
-pub use of_comparison::{of_comparison, tally};
 pub use of_run::{calls, of_run};
-pub use text::printable;
 
 /// Every cell is plain text; each form escapes it in its own way.
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use super::{Column, Group, Table};
 use crate::benchmark::Provenance;
-use crate::benchmark::{Checkpoint, Description, Row, SolverResult, Source};
+use crate::benchmark::{Basis, Checkpoint, Description, Row, SolverResult};
 use crate::report::numbers;
 use crate::solver::Status;
 use crate::text::number;
@@ -120,13 +120,13 @@ fn caption(run: &Description) -> Vec<String> {
         .map(|gap| format!(" (relative duality gap {})", numbers::gap(gap)))
         .unwrap_or_default();
     let optimum = match run.optimum.source {
-        Source::Certified => format!("F* = {value}, certified{gap}"),
-        Source::BestSeen => format!("F* = {value} is only the best value seen{gap}"),
-        Source::Truth => {
+        Basis::Certified => format!("F* = {value}, certified{gap}"),
+        Basis::BestSeen => format!("F* = {value} is only the best value seen{gap}"),
+        Basis::Truth => {
             format!("F* = {value} is F at the planted x, which need not be the minimum")
         }
-        Source::Given => format!("F* = {value}, as given"),
-        Source::None => "Not convex: no optimum is claimed".to_owned(),
+        Basis::Given => format!("F* = {value}, as given"),
+        Basis::None => "Not convex: no optimum is claimed".to_owned(),
     };
     let goal = format!("{} ≤ {}", run.goal.rule.quantity(), number(run.goal.tol));
     vec![problem + ".", format!("{optimum}. Final: {goal}.")]

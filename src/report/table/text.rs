@@ -1,16 +1,12 @@
 //! A table for the terminal, and in Markdown.
 
 use super::Table;
+use crate::report::escape::{markdown, printable};
 
 const GUTTER: usize = 2;
 
 fn width(text: &str) -> usize {
     text.chars().count()
-}
-
-/// Keeps text from users' files from acting as terminal commands.
-pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
 }
 
 impl Table {
@@ -131,15 +127,4 @@ impl Table {
 
 fn spanned(widths: &[usize]) -> usize {
     widths.iter().sum::<usize>() + GUTTER * widths.len().saturating_sub(1)
-}
-
-fn markdown(text: &str) -> String {
-    let mut out = String::new();
-    for (k, c) in printable(text).chars().enumerate() {
-        if "\\`*_[]<>|&~$".contains(c) || (k == 0 && "#+-=".contains(c)) {
-            out.push('\\');
-        }
-        out.push(if c == '\n' { ' ' } else { c });
-    }
-    out
 }

@@ -11,7 +11,7 @@ use std::mem::swap;
 use crate::Result;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{Domain, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::line_search::StepLength;
 use crate::solver::parts::point::Point;
 use crate::solver::parts::prox_step::ProxStep;
@@ -19,22 +19,22 @@ use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const GAMMA_U: Parameter = Parameter::new(
     "gamma_u",
-    Kind::AboveOne,
+    Domain::AboveOne,
     "L grows by this in a backtrack (2)",
 );
 pub const GAMMA_D: Parameter = Parameter::new(
     "gamma_d",
-    Kind::Fraction,
+    Domain::Fraction,
     "L shrinks by this before each step (0.9)",
 );
 const SIGMA_F: Parameter = Parameter::new(
     "sigma_f",
-    Kind::NotNegative,
+    Domain::NotNegative,
     "the strong convexity of f(A·) (0)",
 );
 const SIGMA_G: Parameter = Parameter::new(
     "sigma_g",
-    Kind::NotNegative,
+    Domain::NotNegative,
     "the strong convexity of g (the penalty's own)",
 );
 

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::linalg::{DenseMatrix, symmetric, vector};
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{Domain, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::alternation::Alternation;
 use crate::solver::parts::momentum::Momentum;
 use crate::solver::parts::point::Point;
@@ -24,7 +24,7 @@ const MOST_FALLS: usize = 8;
 
 const MU_G: Parameter = Parameter::new(
     "mu_g",
-    Kind::Positive,
+    Domain::Positive,
     "the length of the g-step (that of the f-step)",
 );
 

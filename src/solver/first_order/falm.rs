@@ -9,7 +9,7 @@
 use crate::Result;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{EVERY, Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{Domain, EVERY, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::alternation::Alternation;
 use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
 use crate::solver::parts::momentum::Momentum;
@@ -21,7 +21,7 @@ const MU_G_RANGE: f64 = 1024.0;
 /// While skipping, FALM-BKTR tries the smallest μ_g again after this many steps.
 const RETRY_EVERY: usize = 20;
 
-const MU_G: Parameter = Parameter::new("mu_g", Kind::Positive, "the first μ_g (1)");
+const MU_G: Parameter = Parameter::new("mu_g", Domain::Positive, "the first μ_g (1)");
 
 pub const FALM_S: Entry = Entry {
     name: "falm-s",

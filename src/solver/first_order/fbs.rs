@@ -11,7 +11,7 @@ use crate::Result;
 use crate::linalg::{Random, vector};
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{BETA, Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{BETA, Domain, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::continuation::{self, CONTINUATION};
 use crate::solver::parts::line_search::StepLength;
 use crate::solver::parts::metric::Metric;
@@ -26,12 +26,12 @@ const MONOTONE_STEPS: usize = 10;
 
 const WINDOW: Parameter = Parameter::new(
     "window",
-    Kind::Count,
+    Domain::Count,
     "values of f that the line search looks back on; 1 is monotone (10)",
 );
 const PRECONDITION: Parameter = Parameter::new(
     "precondition",
-    Kind::Flag(Some(Need::SeparableColumns)),
+    Domain::Flag(Some(Need::SeparableColumns)),
     "step as if the columns of A had length 1 (false)",
 );
 

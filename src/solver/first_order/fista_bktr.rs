@@ -7,7 +7,7 @@ use std::mem::swap;
 
 use crate::Result;
 use crate::solver::entry::Entry;
-use crate::solver::parameters::{BETA, EVERY, Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{BETA, Domain, EVERY, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
 use crate::solver::parts::momentum::Momentum;
 use crate::solver::parts::point::Point;
@@ -16,7 +16,7 @@ use crate::solver::{Kept, Oracle, Solver, Step};
 
 const RESTART: Parameter = Parameter::new(
     "restart",
-    Kind::Flag(None),
+    Domain::Flag(None),
     "drop the momentum after a step that went uphill (false)",
 );
 

@@ -13,7 +13,7 @@ use std::mem::swap;
 use crate::Result;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{BETA, EVERY, Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{BETA, Domain, EVERY, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
 use crate::solver::parts::point::Point;
 use crate::solver::parts::prox_step::ProxStep;
@@ -21,7 +21,7 @@ use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const SEARCH: Parameter = Parameter::new(
     "search",
-    Kind::Choice(&["fixed", "1", "2"]),
+    Domain::Choice(&["fixed", "1", "2"]),
     "a fixed μ = 1/L, or line search method 1 or 2 (1)",
 );
 

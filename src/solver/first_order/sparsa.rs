@@ -9,7 +9,7 @@ use std::mem::swap;
 use crate::Result;
 use crate::linalg::vector;
 use crate::solver::entry::Entry;
-use crate::solver::parameters::{Kind, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{Domain, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::continuation::{self, CONTINUATION};
 use crate::solver::parts::line_search::StepLength;
 use crate::solver::parts::point::Point;
@@ -24,12 +24,12 @@ const WINDOW: usize = 6;
 
 const SAFEGUARD: Parameter = Parameter::new(
     "safeguard",
-    Kind::Flag(None),
+    Domain::Flag(None),
     "halve a step until F is below the largest of its last six values (false for `squares` and `huber`)",
 );
 const SECANT: Parameter = Parameter::new(
     "secant",
-    Kind::Flag(None),
+    Domain::Flag(None),
     "take α from the change of the gradient for `huber` too, as for other losses (false)",
 );
 

@@ -5,11 +5,11 @@ use super::prox_step::ProxStep;
 use crate::linalg::vector;
 use crate::solver::Oracle;
 use crate::solver::need::Need;
-use crate::solver::parameters::{Kind, Parameter, Parameters};
+use crate::solver::parameters::{Domain, Parameter, Parameters};
 
 pub const CONTINUATION: Parameter = Parameter::new(
     "continuation",
-    Kind::Flag(Some(Need::L1Penalty)),
+    Domain::Flag(Some(Need::L1Penalty)),
     "start at a fifth of the largest ρ, and divide by five as each stage is solved (false)",
 );
 

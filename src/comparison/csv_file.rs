@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::csv_files::{self, cell_text, text_cell};
-use crate::comparison::{Comparison, Expected, Metric, Verdict};
+use super::{Comparison, Expected, Metric, Verdict};
 use crate::format::text;
+use crate::report::csv_files::{self, cell_text, text_cell};
 use crate::{Error, Result};
 
 pub fn write(comparisons: &[Comparison]) -> Result<Vec<u8>> {

@@ -8,11 +8,10 @@ use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use super::Optimum;
-use super::race::Finish;
 use crate::atomic;
+use crate::benchmark::{Finish, Memory, Optimum, Subject};
 use crate::solver::driver::{Calls, Record, Run};
 use crate::solver::{Status, Step};
 use crate::{Error, Result};
@@ -27,7 +26,7 @@ pub struct Cache {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct Ending {
     status: Status,
     message: Option<String>,
     final_step: Option<usize>,
@@ -61,47 +60,32 @@ impl Cache {
         self.has_shared_times.get()
     }
 
-    pub(super) fn optimum(&self, key: &str) -> Option<Optimum> {
-        Some(self.read(key)?.0)
+    pub(super) fn shelf(&self, subject: &Subject) -> Shelf<'_> {
+        // These only say where the numbers lie.
+        let mut settings = subject.settings.clone();
+        for place in ["instance", "matrix", "rhs", "truth", "transpose"] {
+            settings.shift_remove(place);
+        }
+        Shelf {
+            cache: self,
+            problem: json!([subject.hash, settings]),
+        }
+    }
+}
+
+/// The part of a cache that is about one problem.
+pub struct Shelf<'a> {
+    cache: &'a Cache,
+    problem: Value,
+}
+
+impl Shelf<'_> {
+    fn path(&self, work: &Value) -> PathBuf {
+        self.cache.folder.join(key(&json!([self.problem, work])))
     }
 
-    pub(super) fn keep_optimum(&self, key: &str, optimum: &Optimum) -> Result<()> {
-        self.write(key, optimum, std::iter::empty())
-    }
-
-    pub(super) fn finish(&self, key: &str) -> Option<Finish> {
-        let (header, numbers): (Header, _) = self.read(key)?;
-        let (x, records) = numbers.split_at_checked(header.cols)?;
-        let run = Run {
-            status: header.status,
-            message: header.message,
-            trace: records.as_chunks().0.iter().map(unpack).collect(),
-            x: x.to_vec(),
-        };
-        let final_step = header.final_step;
-        self.has_shared_times
-            .update(|so_far| so_far || header.shared_machine);
-        Some(Finish { run, final_step })
-    }
-
-    pub(super) fn keep_finish(&self, key: &str, Finish { run, final_step }: &Finish) -> Result<()> {
-        let header = Header {
-            status: run.status,
-            message: run.message.clone(),
-            final_step: *final_step,
-            cols: run.x.len(),
-            shared_machine: self.shares_machine,
-        };
-        self.computed.update(|count| count + 1);
-        self.write(
-            key,
-            &header,
-            run.x.iter().copied().chain(run.trace.iter().flat_map(pack)),
-        )
-    }
-
-    fn read<H: DeserializeOwned>(&self, key: &str) -> Option<(H, Vec<f64>)> {
-        let bytes = std::fs::read(self.folder.join(key)).ok()?;
+    fn read<H: DeserializeOwned>(&self, work: &Value) -> Option<(H, Vec<f64>)> {
+        let bytes = std::fs::read(self.path(work)).ok()?;
         let (checksum, body) = bytes.split_first_chunk::<32>()?;
         let line_end = body
             .iter()
@@ -120,18 +104,61 @@ impl Cache {
 
     fn write(
         &self,
-        key: &str,
+        work: &Value,
         header: &impl Serialize,
         numbers: impl Iterator<Item = f64>,
     ) -> Result<()> {
         let mut body = serde_json::to_vec(header).map_err(Error::data)?;
         body.push(b'\n');
         body.extend(numbers.flat_map(f64::to_le_bytes));
-        std::fs::create_dir_all(&self.folder).map_err(|source| Error::io(&self.folder, source))?;
-        atomic::write(&self.folder.join(key), |out| {
+        let folder = &self.cache.folder;
+        std::fs::create_dir_all(folder).map_err(|source| Error::io(folder, source))?;
+        atomic::write(&self.path(work), |out| {
             out.write_all(blake3::hash(&body).as_bytes())?;
             out.write_all(&body)
         })
+    }
+}
+
+impl Memory for Shelf<'_> {
+    fn optimum(&self, work: &Value) -> Option<Optimum> {
+        Some(self.read(work)?.0)
+    }
+
+    fn keep_optimum(&self, work: &Value, optimum: &Optimum) -> Result<()> {
+        self.write(work, optimum, std::iter::empty())
+    }
+
+    fn finish(&self, work: &Value) -> Option<Finish> {
+        let (header, numbers): (Ending, _) = self.read(work)?;
+        let (x, records) = numbers.split_at_checked(header.cols)?;
+        let run = Run {
+            status: header.status,
+            message: header.message,
+            trace: records.as_chunks().0.iter().map(unpack).collect(),
+            x: x.to_vec(),
+        };
+        let final_step = header.final_step;
+        self.cache
+            .has_shared_times
+            .update(|so_far| so_far || header.shared_machine);
+        Some(Finish { run, final_step })
+    }
+
+    fn keep_finish(&self, work: &Value, Finish { run, final_step }: &Finish) -> Result<()> {
+        let header = Ending {
+            status: run.status,
+            message: run.message.clone(),
+            final_step: *final_step,
+            cols: run.x.len(),
+            shared_machine: self.cache.shares_machine,
+        };
+        self.cache.computed.update(|count| count + 1);
+        self.write(
+            work,
+            &header,
+            run.x.iter().copied().chain(run.trace.iter().flat_map(pack)),
+        )
     }
 }
 

@@ -1,9 +1,9 @@
 //! A comparison as a table.
 
-use super::{Column, Group, Table};
+use super::{Comparison, Finding, Metric, Verdict};
 use crate::benchmark::Checkpoint;
-use crate::comparison::{Comparison, Finding, Metric, Verdict};
 use crate::report::numbers;
+use crate::report::table::{Column, Group, Table};
 
 const MARKS: [(Verdict, &str); 5] = [
     (Verdict::Match, "="),

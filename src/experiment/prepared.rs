@@ -1,0 +1,170 @@
+//! An experiment that is ready to run.
+
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use serde_json::json;
+
+use super::Protocol;
+use super::cache::{self, Cache};
+use crate::benchmark::results::{self, Picture};
+use crate::benchmark::{Benchmark, Description, ExtraFigure, Progress, Race, Subject, Wanted};
+use crate::comparison;
+use crate::format::png;
+use crate::instance::{Context, Instance};
+use crate::report::folder::Output;
+use crate::report::result_folder::{self, Extent};
+use crate::solver::registry::PAPER_SOLVERS;
+use crate::solver::{self, Builtin, Method};
+use crate::{Error, Result};
+
+/// An experiment whose data is loaded and whose settings are resolved and checked.
+pub struct Prepared {
+    pub instance: Instance,
+    benchmark: Benchmark,
+    certifier: Builtin,
+    hash: String,
+    notes: Vec<String>,
+    shows_calls: bool,
+    figures: Vec<ExtraFigure>,
+}
+
+impl Prepared {
+    pub(super) fn new(instance: Instance, protocol: &Protocol, context: &Context) -> Result<Self> {
+        if protocol.optimum == Some(Wanted::Truth) && instance.truth.is_none() {
+            return Err(Error::usage(
+                "`--optimum truth` needs a planted x, and this instance has none; name one with --truth",
+            ));
+        }
+        let mut benchmark = protocol.apply(Benchmark::with_defaults(&instance.defaults));
+        let mut notes = Vec::new();
+        let solvers = match protocol.named_solvers()? {
+            Some(named) => named,
+            None => default_solvers(&instance, &mut notes)?,
+        };
+        for solver in solvers {
+            benchmark.solvers.push(Arc::new(solver));
+        }
+        for external in protocol.externals(context)? {
+            let external = external.describing(&instance.name, json!(instance.spec));
+            benchmark.solvers.push(Arc::new(external));
+        }
+        let figures = ExtraFigure::value_variants().iter().copied();
+        let prepared = Self {
+            hash: instance.content_hash(),
+            certifier: instance.defaults.solver.parse()?,
+            instance,
+            benchmark,
+            notes,
+            shows_calls: protocol.calls,
+            figures: figures
+                .filter(|figure| protocol.figures.contains(figure))
+                .collect(),
+        };
+        prepared.benchmark.check(&prepared.subject())?;
+        Ok(prepared)
+    }
+
+    fn subject(&self) -> Subject<'_> {
+        let instance = &self.instance;
+        Subject {
+            name: &instance.name,
+            provenance: instance.provenance,
+            formula: &instance.formula,
+            problem: &instance.problem,
+            truth: instance.truth.as_deref(),
+            certifier: self.certifier.clone(),
+            settings: json!(instance.spec)
+                .as_object()
+                .cloned()
+                .unwrap_or_default(),
+            hash: Some(&self.hash),
+        }
+    }
+
+    /// A hash of the data, the resolved settings and the version.
+    pub fn key(&self) -> String {
+        let settings = self.benchmark.settings(&self.subject());
+        cache::key(&json!([self.hash, settings]))
+    }
+
+    /// Whether a result folder is what running this would give. An outside program may have changed.
+    pub fn gave(&self, run: &Description) -> bool {
+        run.key == Some(self.key())
+            && run.shows_calls() == self.shows_calls
+            && run.extra_figures() == self.figures
+            && !run.solvers.iter().any(|solver| solver.external)
+    }
+
+    pub fn trace_files(&self) -> impl Iterator<Item = String> {
+        self.benchmark
+            .solvers
+            .iter()
+            .map(|solver| results::trace_file(&solver.name()))
+    }
+
+    pub fn max_iter(&self) -> usize {
+        self.benchmark.max_iter
+    }
+
+    pub fn run(&self, cache: Option<&Cache>, progress: &mut Progress) -> Result<Description> {
+        let subject = self.subject();
+        let shelf = cache.map(|cache| cache.shelf(&subject));
+        let memory = shelf.as_ref().map(|shelf| shelf as _);
+        let (mut run, best) = Race::new(&self.benchmark, &subject, memory, progress).run()?;
+        run.key = Some(self.key());
+        run.pictures = self.pictures(&best)?;
+        run.notes.extend(self.notes.iter().cloned());
+        run.settings
+            .insert("calls".to_owned(), self.shows_calls.into());
+        run.settings
+            .insert("figures".to_owned(), json!(self.figures));
+        Ok(run)
+    }
+
+    fn pictures(&self, x: &[f64]) -> Result<Vec<Picture>> {
+        let picture = |(name, image): (&str, _)| {
+            Ok(Picture {
+                caption: name.to_owned(),
+                file: format!("{name}.png"),
+                png: png::encode(&image)?,
+            })
+        };
+        let answer = self.instance.answer(x);
+        answer.pictures.into_iter().map(picture).collect()
+    }
+}
+
+/// The files of a run's folder, whose page shows the published table that it repeats.
+pub fn result_files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
+    result_folder::files(run, extent, &comparison::sections_of_run(run)?)
+}
+
+/// The instance's own solvers, or the paper's; less those that do not apply, with a note.
+fn default_solvers(instance: &Instance, notes: &mut Vec<String>) -> Result<Vec<Builtin>> {
+    let problem = &instance.problem;
+    let (mut chosen, mut unfit, mut too_large) = (Vec::new(), Vec::new(), Vec::new());
+    for name in instance.defaults.solvers.unwrap_or(&PAPER_SOLVERS) {
+        let solver: Builtin = name.parse()?;
+        if solver.check(problem).is_err() {
+            unfit.push(solver.label());
+        } else if solver.solves_linear_systems() && solver::needs_iterative_solve(problem) {
+            too_large.push(solver.label());
+        } else {
+            chosen.push(solver);
+        }
+    }
+    if !unfit.is_empty() {
+        notes.push(format!(
+            "Left out, as they do not apply to this problem: {}.",
+            unfit.join(", ")
+        ));
+    }
+    if !too_large.is_empty() {
+        notes.push(format!(
+            "Left out, as both sides of A exceed 4096: {}. If named in --solvers they solve by conjugate gradients.",
+            too_large.join(", ")
+        ));
+    }
+    Ok(chosen)
+}

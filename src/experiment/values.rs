@@ -1,0 +1,51 @@
+//! The names and the help that the library's choices have on the command line.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::benchmark::ExtraFigure;
+use crate::solver::stopping::Rule;
+
+macro_rules! values {
+    ($choice:ty: $($variant:ident $name:literal $help:literal,)*) => {
+        impl ValueEnum for $choice {
+            fn value_variants<'a>() -> &'a [Self] {
+                &[$(Self::$variant),*]
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                Some(match self {
+                    $(Self::$variant => PossibleValue::new($name).help($help),)*
+                })
+            }
+        }
+    };
+}
+
+values! { Rule:
+    Objective "objective" "F − F*, as a share of |F*|",
+    Gap "gap" "The duality gap, as a share of |F|",
+    AbsoluteGap "absolute-gap" "The duality gap",
+    Residual "residual" "The length of ∇f + γ, with γ the prox step's subgradient",
+    Relative "relative" "That residual over the longer of ∇f and γ",
+    Normalized "normalized" "That residual over the first step's",
+    Combined "combined" "The smaller of relative and normalized",
+}
+
+values! { ExtraFigure:
+    Iterations "iterations" "F − F* against iterations",
+    Lipschitz "lipschitz" "The Lipschitz estimate 1/μ against iterations",
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flag_and_a_config_key_take_the_same_names() {
+        for rule in Rule::value_variants() {
+            let name = rule.to_possible_value().unwrap();
+            assert_eq!(serde_json::json!(rule), name.get_name());
+        }
+    }
+}
