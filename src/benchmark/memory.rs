@@ -11,6 +11,8 @@ use crate::solver::driver::Run;
 pub struct Finish {
     pub run: Run,
     pub final_step: Option<usize>,
+    /// What the rule measured there, or at its last look.
+    pub measure: Option<f64>,
 }
 
 /// Keeps the work done on one problem. `work` holds every setting that the outcome depends on.

@@ -1,5 +1,6 @@
 //! The FISTA(j) benchmark. It reads traces, and never looks inside a solver.
 
+mod entrant;
 mod memory;
 mod optimum;
 mod provenance;
@@ -7,10 +8,9 @@ mod race;
 pub mod results;
 mod subject;
 
-use std::sync::Arc;
-
 use serde_json::{Map, Value, json};
 
+pub use entrant::{Entrant, ROW_PARAMETERS};
 pub use memory::{Finish, Memory};
 pub use optimum::{Basis, Optimum, Wanted};
 pub use provenance::Provenance;
@@ -20,8 +20,8 @@ pub use subject::Subject;
 
 use crate::model::Defaults;
 use crate::problem::Problem;
+use crate::solver::Method;
 use crate::solver::stopping::Rule;
-use crate::solver::{Builtin, Method};
 use crate::{Error, Result};
 
 /// A comparison of solvers as in Scheinberg, Goldfarb and Bai.
@@ -29,7 +29,7 @@ use crate::{Error, Result};
 /// FISTA(j) is the best of FISTA's first j objective values. The results give the iterations and
 /// products that each solver needs to reach each FISTA(j), and to come within a tolerance of F*.
 pub struct Benchmark {
-    pub(crate) solvers: Vec<Arc<dyn Method>>,
+    pub(crate) solvers: Vec<Entrant>,
     pub(crate) checkpoints: Vec<usize>,
     pub(crate) mu0: Option<f64>,
     pub(crate) rule: Rule,
@@ -67,7 +67,7 @@ impl Benchmark {
 
     /// Adds a row.
     pub fn solver(mut self, method: impl Method + 'static) -> Self {
-        self.solvers.push(Arc::new(method));
+        self.solvers.push(Entrant::new(method));
         self
     }
 
@@ -116,18 +116,22 @@ impl Benchmark {
         self.check_settings()?;
         self.rule.check(subject.problem)?;
         optimum::check(self, subject)?;
-        self.solvers
-            .iter()
-            .try_for_each(|solver| solver.check(subject.problem))
+        for entrant in &self.solvers {
+            entrant.method.check(subject.problem)?;
+            if let Some(stop) = entrant.own_stop {
+                stop.rule.check(subject.problem)?;
+            }
+        }
+        Ok(())
     }
 
     /// Every resolved setting, under its name in a config.
     pub(crate) fn settings(&self, subject: &Subject) -> Map<String, Value> {
         let (mut names, mut external) = (Vec::new(), Vec::new());
-        for method in &self.solvers {
-            match method.command() {
-                None => names.push(method.name()),
-                Some(command) => external.push(format!("{}={command}", method.name())),
+        for entrant in &self.solvers {
+            match entrant.method.command() {
+                None => names.push(entrant.written()),
+                Some(command) => external.push(format!("{}={command}", entrant.name())),
             }
         }
         let own = [
@@ -169,9 +173,5 @@ impl Benchmark {
             files.push(file);
         }
         Ok(())
-    }
-
-    fn is_reference(method: &dyn Method) -> bool {
-        method.is_builtin() && method.name() == Builtin::fista().name()
     }
 }

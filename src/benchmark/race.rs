@@ -3,12 +3,12 @@
 use serde_json::json;
 
 use super::optimum::{self, Basis, Optimum, Wanted};
-use super::results::{self, Checkpoint, Description, Goal, InstanceFacts, Machine};
-use super::{Benchmark, Finish, Memory, Progress, Row, SolverResult, Subject};
+use super::results::{self, Checkpoint, Description, Goal, InstanceFacts, Machine, Stop};
+use super::{Benchmark, Entrant, Finish, Memory, Progress, Row, SolverResult, Subject};
 use crate::Result;
-use crate::solver::driver::{self, Record, Run};
+use crate::solver::driver::{self, Record};
 use crate::solver::stopping::{Criterion, Rule, StallDetector};
-use crate::solver::{Builtin, Method, Status};
+use crate::solver::{Builtin, Status};
 
 /// A checkpoint is reached within this share of its value, which allows for round-off.
 const ALLOWANCE: f64 = 1e-12;
@@ -61,19 +61,22 @@ impl<'a, 'p> Race<'a, 'p> {
 
         let mut solvers = Vec::new();
         let mut best = (f64::INFINITY, subject.problem.start());
-        for method in &benchmark.solvers {
-            let own_run = reference
-                .as_ref()
-                .filter(|_| Benchmark::is_reference(&**method));
+        for entrant in &benchmark.solvers {
+            let goal = entrant.own_stop.map_or(goal, |Stop { rule, tol }| Goal {
+                rule,
+                tol,
+                target: None,
+            });
+            let own_run = reference.as_ref().filter(|_| entrant.is_reference());
             let finish = match own_run {
                 Some(finish) => finish.clone(),
-                None => self.finish(&**method, goal, targets.last().map(|&(_, value)| value), 0)?,
+                None => self.finish(entrant, goal, targets.last().map(|&(_, value)| value), 0)?,
             };
-            let rows = rows(&method.name(), &finish, &targets, goal, own_run.is_some());
+            let rows = rows(&entrant.name(), &finish, &targets, goal, own_run.is_some());
             if finish.run.last().objective < best.0 {
                 best = (finish.run.last().objective, finish.run.x.clone());
             }
-            solvers.push(solver_result(&**method, finish.run, rows));
+            solvers.push(solver_result(entrant, finish, rows));
         }
 
         let seen = solvers
@@ -138,18 +141,14 @@ impl<'a, 'p> Race<'a, 'p> {
         let Some(&last) = self.benchmark.checkpoints.last() else {
             return Ok(None);
         };
-        let is_row = self
-            .benchmark
-            .solvers
-            .iter()
-            .any(|method| Benchmark::is_reference(&**method));
+        let is_row = self.benchmark.solvers.iter().any(Entrant::is_reference);
         let anything = Goal {
             rule: Rule::Objective,
             tol: 0.0,
             target: Some(f64::MAX),
         };
         self.finish(
-            &Builtin::fista(),
+            &Entrant::new(Builtin::fista()),
             if is_row { goal } else { anything },
             None,
             last - 1,
@@ -160,50 +159,62 @@ impl<'a, 'p> Race<'a, 'p> {
     /// Runs until the goal and `lowest_target` are both met, and for at least `least_steps`.
     fn finish(
         &mut self,
-        method: &dyn Method,
+        entrant: &Entrant,
         goal: Goal,
         lowest_target: Option<f64>,
         least_steps: usize,
     ) -> Result<Finish> {
         let Benchmark { mu0, max_iter, .. } = *self.benchmark;
         let work = json!([
-            method.name(),
+            entrant.specification(),
             goal,
             lowest_target,
             least_steps,
             mu0,
             max_iter
         ]);
-        let memory = self.memory.filter(|_| method.is_builtin());
+        let memory = self.memory.filter(|_| entrant.method.is_builtin());
         if let Some(known) = memory.and_then(|memory| memory.finish(&work)) {
             return Ok(known);
         }
-        let label = method.label();
+        let label = entrant.label();
         let (mut criterion, mut stall) = (Criterion::new(goal.rule), StallDetector::default());
-        let (mut final_step, mut pending) = (None, lowest_target);
+        let (mut final_step, mut last_measure, mut pending) = (None, None, lowest_target);
         let max_steps = least_steps.max(max_iter - 1);
-        let run = driver::run(self.subject.problem, method, mu0, max_steps, &mut |probe| {
-            (self.progress)(&label, probe.step, probe.objective);
-            pending = pending.filter(|&target| !reaches(probe.objective, target));
-            let mut measure = None;
-            if final_step.is_none() && probe.step < max_iter {
-                measure = criterion.measure(probe);
-                let is_met = match goal.target {
-                    Some(target) => probe.objective <= target,
-                    None => measure.is_some_and(|measure| measure <= goal.tol),
-                };
-                final_step = is_met.then_some(probe.step);
-            }
-            let has_stalled = stall.has_stalled(probe, measure);
-            if probe.step < least_steps {
-                None
-            } else if final_step.is_some() && pending.is_none() {
-                Some(Status::Converged)
-            } else {
-                has_stalled.then_some(Status::Stalled)
-            }
-        });
-        let finish = Finish { run, final_step };
+        let run = driver::run(
+            self.subject.problem,
+            &*entrant.method,
+            mu0,
+            max_steps,
+            &mut |probe| {
+                (self.progress)(&label, probe.step, probe.objective);
+                pending = pending.filter(|&target| !reaches(probe.objective, target));
+                let mut measure = None;
+                let is_due = probe.step.is_multiple_of(entrant.look_every);
+                if final_step.is_none() && probe.step < max_iter && is_due {
+                    measure = criterion.measure(probe);
+                    last_measure = measure.filter(|measure| measure.is_finite());
+                    let is_met = match goal.target {
+                        Some(target) => probe.objective <= target,
+                        None => measure.is_some_and(|measure| measure <= goal.tol),
+                    };
+                    final_step = is_met.then_some(probe.step);
+                }
+                let has_stalled = stall.has_stalled(probe, measure);
+                if probe.step < least_steps {
+                    None
+                } else if final_step.is_some() && pending.is_none() {
+                    Some(Status::Converged)
+                } else {
+                    has_stalled.then_some(Status::Stalled)
+                }
+            },
+        );
+        let finish = Finish {
+            run,
+            final_step,
+            measure: last_measure,
+        };
         memory.map_or(Ok(()), |memory| memory.keep_finish(&work, &finish))?;
         Ok(finish)
     }
@@ -288,18 +299,22 @@ fn rows(
     targets.iter().map(at_checkpoint).chain([last]).collect()
 }
 
-fn solver_result(method: &dyn Method, run: Run, rows: Vec<Row>) -> SolverResult {
+fn solver_result(entrant: &Entrant, finish: Finish, rows: Vec<Row>) -> SolverResult {
+    let (name, run) = (entrant.name(), finish.run);
     let last = *run.last();
     SolverResult {
-        name: method.name(),
-        label: method.label(),
+        label: entrant.label(),
+        specification: Some(entrant.specification()).filter(|behind| *behind != name),
+        own_stop: entrant.own_stop,
+        measure: finish.measure,
         status: run.status,
         message: run.message,
         steps: run.trace.len() - 1,
         mult: last.mult,
         calls: last.calls,
-        external: method.command().is_some(),
-        trace_file: results::trace_file(&method.name()),
+        external: entrant.method.command().is_some(),
+        trace_file: results::trace_file(&name),
+        name,
         rows,
         trace: run.trace,
     }

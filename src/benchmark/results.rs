@@ -61,10 +61,25 @@ pub struct Goal {
     pub target: Option<f64>,
 }
 
+/// A rule that one solver has in place of the final column's.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Stop {
+    pub rule: Rule,
+    pub tol: f64,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SolverResult {
     pub name: String,
     pub label: String,
+    /// The solver and its parameters, if the name does not give them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub specification: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own_stop: Option<Stop>,
+    /// The gap or residual at the final column, if the rule measures one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub measure: Option<f64>,
     pub status: Status,
     pub message: Option<String>,
     pub steps: usize,

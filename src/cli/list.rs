@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::Console;
 use crate::Result;
 use crate::batch::config::{self, SHIPPED};
+use crate::benchmark::ROW_PARAMETERS;
 use crate::instance::RECIPES;
 use crate::instance::models::{LOSSES, MODELS, PENALTIES};
 use crate::report::table::{Column, Table};
@@ -116,6 +117,13 @@ fn parameters() -> Table {
         rows.push(vec![parameter.name.to_owned(), parameter.help.to_owned()]);
         rows.push(vec![String::new(), format!("  for {takers}")]);
     }
+    for (name, help) in ROW_PARAMETERS {
+        rows.push(vec![name.to_owned(), help.to_owned()]);
+    }
+    rows.push(vec![
+        String::new(),
+        "  these four for any solver, in `bench` and `batch`".to_owned(),
+    ]);
     Table {
         columns: [
             "parameter",

@@ -30,6 +30,7 @@ struct Ending {
     status: Status,
     message: Option<String>,
     final_step: Option<usize>,
+    measure: Option<f64>,
     cols: usize,
     shared_machine: bool,
 }
@@ -138,18 +139,23 @@ impl Memory for Shelf<'_> {
             trace: records.as_chunks().0.iter().map(unpack).collect(),
             x: x.to_vec(),
         };
-        let final_step = header.final_step;
         self.cache
             .has_shared_times
             .update(|so_far| so_far || header.shared_machine);
-        Some(Finish { run, final_step })
+        Some(Finish {
+            run,
+            final_step: header.final_step,
+            measure: header.measure,
+        })
     }
 
-    fn keep_finish(&self, work: &Value, Finish { run, final_step }: &Finish) -> Result<()> {
+    fn keep_finish(&self, work: &Value, finish: &Finish) -> Result<()> {
+        let run = &finish.run;
         let header = Ending {
             status: run.status,
             message: run.message.clone(),
-            final_step: *final_step,
+            final_step: finish.final_step,
+            measure: finish.measure,
             cols: run.x.len(),
             shared_machine: self.cache.shares_machine,
         };

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use cache::Cache;
 pub use prepared::{Prepared, result_files};
 
-use crate::benchmark::{Benchmark, ExtraFigure, Wanted};
+use crate::benchmark::{Benchmark, Entrant, ExtraFigure, Wanted};
 use crate::external::External;
 use crate::instance::{Context, Instance, Spec};
 use crate::solver::Builtin;
@@ -94,7 +94,7 @@ impl FromStr for Checkpoints {
 
 impl Protocol {
     /// The solvers that were named. A bare `name=value` belongs to the solver before it.
-    fn named_solvers(&self) -> Result<Option<Vec<Builtin>>> {
+    fn named_solvers(&self) -> Result<Option<Vec<Entrant>>> {
         let Some(pieces) = &self.solvers else {
             return Ok(None);
         };

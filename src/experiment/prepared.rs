@@ -1,21 +1,21 @@
 //! An experiment that is ready to run.
 
-use std::sync::Arc;
-
 use clap::ValueEnum;
 use serde_json::json;
 
 use super::Protocol;
 use super::cache::{self, Cache};
 use crate::benchmark::results::{self, Picture};
-use crate::benchmark::{Benchmark, Description, ExtraFigure, Progress, Race, Subject, Wanted};
+use crate::benchmark::{
+    Benchmark, Description, Entrant, ExtraFigure, Progress, Race, Subject, Wanted,
+};
 use crate::comparison;
 use crate::format::png;
 use crate::instance::{Context, Instance};
 use crate::report::folder::Output;
 use crate::report::result_folder::{self, Extent};
 use crate::solver::registry::PAPER_SOLVERS;
-use crate::solver::{self, Builtin, Method};
+use crate::solver::{self, Builtin};
 use crate::{Error, Result};
 
 /// An experiment whose data is loaded and whose settings are resolved and checked.
@@ -38,16 +38,13 @@ impl Prepared {
         }
         let mut benchmark = protocol.apply(Benchmark::with_defaults(&instance.defaults));
         let mut notes = Vec::new();
-        let solvers = match protocol.named_solvers()? {
+        benchmark.solvers = match protocol.named_solvers()? {
             Some(named) => named,
             None => default_solvers(&instance, &mut notes)?,
         };
-        for solver in solvers {
-            benchmark.solvers.push(Arc::new(solver));
-        }
         for external in protocol.externals(context)? {
             let external = external.describing(&instance.name, json!(instance.spec));
-            benchmark.solvers.push(Arc::new(external));
+            benchmark.solvers.push(Entrant::new(external));
         }
         let figures = ExtraFigure::value_variants().iter().copied();
         let prepared = Self {
@@ -141,14 +138,18 @@ pub fn result_files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
 }
 
 /// The instance's own solvers, or the paper's; less those that do not apply, with a note.
-fn default_solvers(instance: &Instance, notes: &mut Vec<String>) -> Result<Vec<Builtin>> {
+fn default_solvers(instance: &Instance, notes: &mut Vec<String>) -> Result<Vec<Entrant>> {
     let problem = &instance.problem;
     let (mut chosen, mut unfit, mut too_large) = (Vec::new(), Vec::new(), Vec::new());
     for name in instance.defaults.solvers.unwrap_or(&PAPER_SOLVERS) {
-        let solver: Builtin = name.parse()?;
-        if solver.check(problem).is_err() {
+        let solver: Entrant = name.parse()?;
+        let solves = solver
+            .builtin
+            .as_ref()
+            .is_some_and(Builtin::solves_linear_systems);
+        if solver.method.check(problem).is_err() {
             unfit.push(solver.label());
-        } else if solver.solves_linear_systems() && solver::needs_iterative_solve(problem) {
+        } else if solves && solver::needs_iterative_solve(problem) {
             too_large.push(solver.label());
         } else {
             chosen.push(solver);

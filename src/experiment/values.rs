@@ -30,6 +30,9 @@ values! { Rule:
     Relative "relative" "That residual over the longer of ∇f and γ",
     Normalized "normalized" "That residual over the first step's",
     Combined "combined" "The smaller of relative and normalized",
+    Hybrid "hybrid" "The length of a step over μ, as a share of the largest so far or of the longer of ∇f and γ",
+    Move "move" "The move of x, as a share of ‖x‖",
+    Change "change" "The change of F, as a share of |F|",
 }
 
 values! { ExtraFigure:

@@ -66,6 +66,10 @@ impl<'a> Probe<'a> {
         }
     }
 
+    pub(super) fn x(&self) -> &[f64] {
+        self.x
+    }
+
     fn image(&self) -> &[f64] {
         self.kept.image.unwrap_or(&self.workspace.image)
     }
@@ -118,6 +122,17 @@ impl<'a> Probe<'a> {
         })
     }
 
+    /// As `residual`, with ∇f at the point y that the last step started from: ‖x − y‖/μ.
+    pub fn step_residual(&mut self) -> Residual {
+        let subgradient = &mut self.workspace.subgradient;
+        match self.kept.prox_step {
+            Some(step) if step.subgradient(self.x, subgradient) => {
+                Residual::of(&step.gradient, subgradient)
+            }
+            _ => self.residual(),
+        }
+    }
+
     /// The residual (40) of Goldstein, Studer and Baraniuk. Where x did not come from a prox
     /// step, γ is that of one more proximal gradient step from x.
     pub fn residual(&mut self) -> Residual {
@@ -139,7 +154,13 @@ impl<'a> Probe<'a> {
             vector::update(subgradient, x, |p, x| (x - p) / mu);
             vector::add_scaled(subgradient, -1.0, gradient);
         }
-        Residual {
+        Residual::of(gradient, subgradient)
+    }
+}
+
+impl Residual {
+    fn of(gradient: &[f64], subgradient: &[f64]) -> Self {
+        Self {
             norm: vector::sum_pairs(gradient, subgradient, |a, b| (a + b) * (a + b)).sqrt(),
             scale: vector::norm(gradient).max(vector::norm(subgradient)),
         }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::probe::Probe;
+use crate::linalg::vector;
 use crate::problem::Problem;
 use crate::{Error, Result};
 
@@ -24,6 +25,12 @@ pub enum Rule {
     Normalized,
     /// The smaller of relative and normalized
     Combined,
+    /// ‖x − y‖/μ for the step from y to x, over the largest so far or the longer of ∇f(y) and γ
+    Hybrid,
+    /// The move of x, as a share of ‖x‖
+    Move,
+    /// The change of F, as a share of the |F| before
+    Change,
 }
 
 impl Rule {
@@ -47,6 +54,9 @@ impl Rule {
             Self::Relative => "relative residual",
             Self::Normalized => "normalised residual",
             Self::Combined => "relative or normalised residual",
+            Self::Hybrid => "relative or normalised length of a step",
+            Self::Move => "‖Δx‖/‖x‖",
+            Self::Change => "|ΔF|/|F|",
         }
     }
 }
@@ -55,6 +65,10 @@ impl Rule {
 pub struct Criterion {
     rule: Rule,
     first_residual: Option<f64>,
+    largest_residual: f64,
+    /// x and F at the last look.
+    last_x: Vec<f64>,
+    last_objective: Option<f64>,
 }
 
 impl Criterion {
@@ -62,6 +76,9 @@ impl Criterion {
         Self {
             rule,
             first_residual: None,
+            largest_residual: 0.0,
+            last_x: Vec::new(),
+            last_objective: None,
         }
     }
 
@@ -71,14 +88,26 @@ impl Criterion {
             Rule::Objective => return None,
             Rule::Gap => return Some(probe.bounds()?.relative_gap()),
             Rule::AbsoluteGap => return Some(probe.bounds()?.gap()),
+            Rule::Move => return self.relative_move(probe.x()),
+            Rule::Change => {
+                let before = self.last_objective.replace(probe.objective)?;
+                return Some(share((probe.objective - before).abs(), before.abs()));
+            }
             _ if probe.step == 0 => return None,
+            Rule::Hybrid => {
+                let residual = probe.step_residual();
+                self.largest_residual = self.largest_residual.max(residual.norm);
+                return Some(share(
+                    residual.norm,
+                    residual.scale.max(self.largest_residual),
+                ));
+            }
             _ => {}
         }
         let residual = probe.residual();
         let first = *self.first_residual.get_or_insert(residual.norm);
-        // The smallest positive ε of (42) and (43) keeps both free of the problem's scale.
-        let relative = residual.norm / (residual.scale + f64::MIN_POSITIVE);
-        let normalized = residual.norm / (first + f64::MIN_POSITIVE);
+        let relative = share(residual.norm, residual.scale);
+        let normalized = share(residual.norm, first);
         Some(match self.rule {
             Rule::Relative => relative,
             Rule::Normalized => normalized,
@@ -86,6 +115,17 @@ impl Criterion {
             _ => residual.norm,
         })
     }
+
+    fn relative_move(&mut self, x: &[f64]) -> Option<f64> {
+        let moved = (!self.last_x.is_empty()).then(|| vector::distance_squared(x, &self.last_x));
+        x.clone_into(&mut self.last_x);
+        Some(share(moved?.sqrt(), vector::norm(x)))
+    }
+}
+
+/// The smallest positive ε in the field guide's (42) and (43) keeps them free of the problem's scale.
+fn share(part: f64, whole: f64) -> f64 {
+    part / (whole + f64::MIN_POSITIVE)
 }
 
 /// Steps in a row without a change that make a run stalled.

@@ -2,6 +2,7 @@
 
 use super::{Column, Group, Table};
 use crate::benchmark::Provenance;
+use crate::benchmark::results::Stop;
 use crate::benchmark::{Basis, Checkpoint, Description, Row, SolverResult};
 use crate::report::numbers;
 use crate::solver::Status;
@@ -23,7 +24,12 @@ pub fn of_run(run: &Description) -> Table {
         span: 1,
     });
     table.columns.push(Column::text("solver"));
-    for row in run.solvers.first().map_or(&[][..], |solver| &solver.rows) {
+    // A row with a rule of its own has no target for the final column.
+    let usual = run
+        .solvers
+        .iter()
+        .min_by_key(|solver| solver.own_stop.is_some());
+    for row in usual.map_or(&[][..], |solver| &solver.rows) {
         let title = row.checkpoint.title();
         let value = row.target.map(numbers::objective).unwrap_or_default();
         table.groups.push(Group {
@@ -163,12 +169,31 @@ fn notes(run: &Description) -> Vec<String> {
             solver.message.as_ref()?
         ))
     });
+    let parameters = run.solvers.iter().filter_map(behind_the_name);
     let standing = standing
         .into_iter()
         .filter(|(applies, _)| *applies)
         .map(|(_, note)| note.to_owned());
     standing
+        .chain(parameters)
         .chain(run.notes.iter().cloned())
         .chain(messages)
         .collect()
+}
+
+/// What sets a row apart that its label does not show.
+fn behind_the_name(solver: &SolverResult) -> Option<String> {
+    let own_stop = solver.own_stop.map(|Stop { rule, tol }| {
+        format!(
+            "has its own final column, {} ≤ {}",
+            rule.quantity(),
+            number(tol)
+        )
+    });
+    let specification = solver
+        .specification
+        .as_ref()
+        .map(|text| format!("is {text}"));
+    let parts: Vec<String> = specification.into_iter().chain(own_stop).collect();
+    (!parts.is_empty()).then(|| format!("{} {}.", solver.label, parts.join(", and ")))
 }

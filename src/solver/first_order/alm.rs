@@ -28,12 +28,23 @@ const MU_G: Parameter = Parameter::new(
     "the length of the g-step (that of the f-step)",
 );
 
+const START: Parameter = Parameter::new(
+    "start",
+    Domain::Choice(&["problem", "zero"]),
+    "start where the `problem` says, or at `zero`, though f be infinite there (problem)",
+);
+const ITERATE: Parameter = Parameter::new(
+    "iterate",
+    Domain::Choice(&["f-step", "g-step"]),
+    "the half of a step whose point is measured and returned (f-step)",
+);
+
 pub const ALM: Entry = Entry {
     name: "alm",
     label: "ALM",
     summary: "alternating linearization with μ = 1/L; for covariance, with a falling μ",
     needs: &[Need::ProxOfF, Need::LipschitzOrCovariance],
-    parameters: &[MU0, L0, MU_G],
+    parameters: &[MU0, L0, MU_G, START, ITERATE],
     start: |oracle, given| start(oracle, given, Variant::Plain),
 };
 
@@ -42,8 +53,8 @@ pub const ALM_S: Entry = Entry {
     label: "ALM-S",
     summary: "ALM that skips a g-step that fails its test",
     needs: &[Need::ProxOfF, Need::Lipschitz],
+    parameters: &[MU0, L0, MU_G],
     start: |oracle, given| start(oracle, given, Variant::Skipping),
-    ..ALM
 };
 
 pub const FALM: Entry = Entry {
@@ -52,7 +63,7 @@ pub const FALM: Entry = Entry {
     summary: "ALM-S with FISTA's momentum",
     needs: &[Need::ProxOfF, Need::Lipschitz, Need::Subgradient],
     start: |oracle, given| start(oracle, given, Variant::Fast),
-    ..ALM
+    ..ALM_S
 };
 
 #[derive(PartialEq)]
@@ -70,6 +81,7 @@ struct Alm {
     mu_g: f64,
     last_mu_sum: f64,
     steps: usize,
+    shows_g_step: bool,
     lower_bound: Option<f64>,
 }
 
@@ -80,12 +92,16 @@ fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<B
     };
     Ok(Box::new(Alm {
         variant,
-        momentum: Momentum::new(Point::start(oracle)),
+        momentum: Momentum::new(match parameters.choice(&START) {
+            Some("zero") => Point::zero(oracle),
+            _ => Point::start(oracle),
+        }),
         halves: Alternation::new(oracle)?,
         mu_f,
         mu_g: parameters.number(&MU_G).unwrap_or(mu_f),
         last_mu_sum: 0.0,
         steps: 0,
+        shows_g_step: parameters.choice(&ITERATE) == Some("g-step"),
         lower_bound: None,
     }))
 }
@@ -108,6 +124,11 @@ fn first_covariance_mu(s: &DenseMatrix, rho: f64) -> f64 {
 }
 
 impl Alm {
+    /// The point of the last g-step, if that is the iterate.
+    fn g_step_point(&self) -> Option<&Point> {
+        (self.shows_g_step && self.steps > 0).then_some(&self.halves.f_step.base)
+    }
+
     /// Sets z for a step whose two lengths have this sum, and gives its t.
     fn extrapolate(&mut self, mu_sum: f64) -> f64 {
         let t = match self.variant {
@@ -168,13 +189,16 @@ impl Solver for Alm {
     }
 
     fn x(&self) -> &[f64] {
-        &self.momentum.current.x
+        &self.g_step_point().unwrap_or(&self.momentum.current).x
     }
 
     fn kept(&self) -> Kept<'_> {
         Kept {
             lower_bound: self.lower_bound,
-            ..Kept::stepped(&self.momentum.current, &self.halves.f_step)
+            ..match self.g_step_point() {
+                Some(point) => Kept::image(point),
+                None => Kept::stepped(&self.momentum.current, &self.halves.f_step),
+            }
         }
     }
 }

@@ -29,6 +29,16 @@ const WINDOW: Parameter = Parameter::new(
     Domain::Count,
     "values of f that the line search looks back on; 1 is monotone (10)",
 );
+const FIRST_STEP: Parameter = Parameter::new(
+    "first_step",
+    Domain::Positive,
+    "the first μ as a multiple of 1/L̃, unless it is given otherwise (10)",
+);
+const SEED: Parameter = Parameter::new(
+    "seed",
+    Domain::Count,
+    "draws another pair of points for the estimate L̃",
+);
 const PRECONDITION: Parameter = Parameter::new(
     "precondition",
     Domain::Flag(Some(Need::SeparableColumns)),
@@ -40,7 +50,16 @@ pub const FBS: Entry = Entry {
     label: "FBS",
     summary: "plain forward-backward splitting with a non-monotone line search",
     needs: &[],
-    parameters: &[MU0, L0, BETA, WINDOW, PRECONDITION, CONTINUATION],
+    parameters: &[
+        MU0,
+        L0,
+        FIRST_STEP,
+        SEED,
+        BETA,
+        WINDOW,
+        PRECONDITION,
+        CONTINUATION,
+    ],
     start: |oracle, given| start(oracle, given, Variant::Plain),
 };
 
@@ -86,10 +105,12 @@ fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<B
         prox.shape.metric = Metric::of_columns(oracle);
     }
     let mut length = StepLength::chosen(oracle, parameters)?;
+    // The shift keeps these points apart from data that were drawn with the same seed.
+    let seed = (parameters.count(&SEED).unwrap_or(0) as u64) << 40;
     if parameters.first_mu(oracle)?.is_none()
-        && let Some(estimate) = estimate_lipschitz(oracle, &mut prox)
+        && let Some(estimate) = estimate_lipschitz(oracle, &mut prox, seed)
     {
-        length.set(10.0 / estimate);
+        length.set(parameters.number(&FIRST_STEP).unwrap_or(10.0) / estimate);
     }
     continuation::begin(oracle, parameters, &start, &mut prox);
     Ok(Box::new(Fbs {
@@ -106,8 +127,8 @@ fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<B
 }
 
 /// ‖∇f(x₂) − ∇f(x₁)‖/‖x₂ − x₁‖ at two seeded random points: four products.
-fn estimate_lipschitz(oracle: &Oracle, prox: &mut ProxStep) -> Option<f64> {
-    let mut random = Random::new(0);
+fn estimate_lipschitz(oracle: &Oracle, prox: &mut ProxStep, seed: u64) -> Option<f64> {
+    let mut random = Random::new(seed);
     let [(x1, gradient1), (x2, gradient2)] = [(); 2].map(|()| {
         prox.base.x = random.normal_vector(oracle.cols());
         oracle.apply(&prox.base.x, &mut prox.base.image);

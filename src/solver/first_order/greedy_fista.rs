@@ -14,8 +14,7 @@ use crate::solver::parts::prox_step::ProxStep;
 use crate::solver::{Kept, Oracle, Solver, Step};
 
 const FIRST_STEP: f64 = 1.3;
-/// A step this many times the first one's length shrinks μ by this factor.
-const SAFEGUARD: f64 = 1.1;
+/// A step that is longer than the first shrinks μ by this factor.
 const SHRINKAGE: f64 = 0.96;
 
 pub const GREEDY_FISTA: Entry = Entry {
@@ -61,7 +60,7 @@ impl Solver for GreedyFista {
             1.0
         };
         let moved = vector::distance_squared(new, old).sqrt();
-        if moved >= SAFEGUARD * *self.first_move.get_or_insert(moved) && self.mu > self.safe_mu {
+        if moved > *self.first_move.get_or_insert(moved) && self.mu > self.safe_mu {
             self.mu = (SHRINKAGE * self.mu).max(self.safe_mu);
         }
         Ok(step)

@@ -44,7 +44,7 @@ impl DualBox {
     }
 
     /// W = ρI, which has the diagonal of the solution.
-    pub fn start(&self) -> Vec<f64> {
+    fn start(&self) -> Vec<f64> {
         let side = self.s.rows();
         DenseMatrix::from_fn(side, side, |i, j| self.rho * f64::from(i == j)).into_values()
     }

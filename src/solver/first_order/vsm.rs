@@ -1,8 +1,8 @@
 //! Lu's variant of Nesterov's smooth method for sparse inverse covariance.
 //!
 //! It maximises over |Wᵢⱼ| ≤ ρ the dual min −log det X + ⟨S + W, X⟩, taken over X ⪯ βI. The
-//! gradient is that X, with Lipschitz constant β². β follows the largest eigenvalue of X, and the
-//! method starts afresh whenever β changes.
+//! gradient is that X, with Lipschitz constant β². It starts at W = 0. β follows the largest
+//! eigenvalue of X, and the method starts afresh whenever β changes.
 
 use super::psm::DualBox;
 use crate::Result;
@@ -28,8 +28,8 @@ pub const VSM: Entry = Entry {
         // The solution has ρ‖X‖₁ ≤ n, which bounds its eigenvalues.
         let ceiling = dual.s.rows() as f64 / dual.rho;
         Ok(Box::new(Vsm {
-            w: dual.start(),
-            anchor: dual.start(),
+            w: vec![0.0; oracle.cols()],
+            anchor: vec![0.0; oracle.cols()],
             steps: 0.0,
             beta: ceiling,
             ceiling,

@@ -3,11 +3,14 @@
 //!
 //! A step is one exact steepest-descent step in y, then z = clip(Aᵀy + x/σ) and
 //! x += 1.618·σ·(Aᵀy − z). It works on b and ρ divided by ‖b‖∞, and starts at x = Aᵀb.
+//!
+//! σ starts at mean|b|. Later versions of the program let it fall; beta 6, which Scheinberg,
+//! Goldfarb and Bai ran, keeps it.
 
 use crate::linalg::vector;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::Parameters;
+use crate::solver::parameters::{Domain, Parameter, Parameters};
 use crate::solver::{Oracle, Solver, Step};
 use crate::{Error, Result};
 
@@ -17,12 +20,18 @@ const IMBALANCE: f64 = 50.0;
 const MOST_REDUCTIONS: u32 = 8;
 const STEPS_BEFORE_REDUCING: usize = 10;
 
+const SIGMA: Parameter = Parameter::new(
+    "sigma",
+    Domain::Choice(&["falling", "fixed"]),
+    "`fixed`, as in the program's beta 6, or `falling` when the gap lags (falling)",
+);
+
 pub const YALL1: Entry = Entry {
     name: "yall1",
     label: "YALL1",
     summary: "alternating direction method on the dual of the Lasso",
     needs: &[Need::Lasso],
-    parameters: &[],
+    parameters: &[SIGMA],
     start,
 };
 
@@ -38,12 +47,12 @@ struct Yall1 {
     back: Vec<f64>,
     x: Vec<f64>,
     steps: usize,
-    reductions: u32,
+    reductions_left: u32,
     rows: Vec<f64>,
     cols: Vec<f64>,
 }
 
-fn start(oracle: &Oracle, _: &Parameters) -> Result<Box<dyn Solver>> {
+fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     let lasso = oracle.problem.as_lasso();
     let (b, rho) = lasso.ok_or_else(|| Error::unsupported("YALL1 solves only the Lasso"))?;
     let scale = Some(vector::norm_inf(b))
@@ -64,7 +73,10 @@ fn start(oracle: &Oracle, _: &Parameters) -> Result<Box<dyn Solver>> {
         z: cols.clone(),
         back: cols.clone(),
         steps: 0,
-        reductions: 0,
+        reductions_left: match parameters.choice(&SIGMA) {
+            Some("fixed") => 0,
+            _ => MOST_REDUCTIONS,
+        },
         rows,
         cols,
     }))
@@ -112,10 +124,10 @@ impl Solver for Yall1 {
         vector::add_scaled(&mut self.scaled_x, MULTIPLIER_STEP * sigma, &self.cols);
         vector::update(&mut self.x, &self.scaled_x, |_, x| x * scale);
         self.steps += 1;
-        let may_reduce = self.steps > STEPS_BEFORE_REDUCING && self.reductions < MOST_REDUCTIONS;
+        let may_reduce = self.steps > STEPS_BEFORE_REDUCING && self.reductions_left > 0;
         if may_reduce && self.steps.is_multiple_of(2) && self.is_out_of_balance(oracle) {
             self.sigma /= 10.0;
-            self.reductions += 1;
+            self.reductions_left -= 1;
         }
         Ok(Step::default())
     }
