@@ -4,7 +4,9 @@ pub mod config;
 mod index;
 mod plan;
 mod runner;
+mod sbatch;
 pub mod slurm;
+mod stamp;
 mod summary;
 
 pub use index::{Index, Outcome, State, Store};

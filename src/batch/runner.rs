@@ -2,12 +2,13 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::stamp::Stamp;
 use super::{Outcome, Plan, State, Task, extent};
 use crate::experiment::{Cache, Prepared, result_files};
 use crate::instance::Context;
 use crate::linalg::parallel;
 use crate::report::folder::Folder;
-use crate::report::result_folder;
+use crate::report::result_folder::{self, RUN_FILE};
 use crate::{Error, Result};
 
 pub enum Event<'a> {
@@ -56,13 +57,33 @@ pub fn run_all(plan: &Plan, out: &Folder, jobs: usize, listener: &Listener) -> V
     entries
 }
 
-impl Task {
-    /// Whether its folder holds, in full, what running it would give.
-    pub(super) fn is_finished(&self, prepared: &Prepared, out: &Folder) -> bool {
-        let folder = out.path().join(&self.name);
-        result_folder::read(&folder).is_ok_and(|run| prepared.gave(&run))
-            && Folder::is_intact(&folder)
+/// Whether the task's folder holds, in full, what running it would give.
+fn has_results(task: &Task, prepared: &Prepared, out: &Folder) -> bool {
+    let folder = out.path().join(&task.name);
+    result_folder::read(&folder).is_ok_and(|run| prepared.gave(&run)) && Folder::is_intact(&folder)
+}
+
+/// The task with its data, unless it is finished. The data is loaded only if no stamp tells that.
+fn unfinished(
+    task: &Task,
+    context: &Context,
+    out: &Folder,
+) -> Result<Option<(Prepared, Option<Stamp>)>> {
+    let stamp = Stamp::take(task, context, out);
+    if stamp.as_ref().is_some_and(Stamp::holds) {
+        return Ok(None);
     }
+    let prepared = task.experiment.prepare(context)?;
+    if has_results(task, &prepared, out) {
+        stamp.iter().for_each(Stamp::keep);
+        return Ok(None);
+    }
+    Ok(Some((prepared, stamp)))
+}
+
+pub(super) fn is_finished(task: &Task, context: &Context, out: &Folder) -> bool {
+    out.path().join(&task.name).join(RUN_FILE).exists()
+        && matches!(unfinished(task, context, out), Ok(None))
 }
 
 pub(super) fn run_task(
@@ -72,10 +93,9 @@ pub(super) fn run_task(
     shares_machine: bool,
     listener: &Listener,
 ) -> Result<State> {
-    let prepared = task.experiment.prepare(context)?;
-    if task.is_finished(&prepared, out) {
+    let Some((prepared, stamp)) = unfinished(task, context, out)? else {
         return Ok(State::Reused);
-    }
+    };
     for note in &prepared.instance.notes {
         listener(Event::Note(task, note));
     }
@@ -86,6 +106,9 @@ pub(super) fn run_task(
     })?;
     run.times_shared = cache.has_shared_times();
     folder.replace_with(&result_files(&run, extent(&task.name, &task.group))?)?;
+    if let Some(stamp) = stamp.filter(|_| has_results(task, &prepared, out)) {
+        stamp.keep();
+    }
     let is_all_reused = cache.computed() == 0 && run.solvers.iter().all(|solver| !solver.external);
     Ok(if is_all_reused {
         State::Reused

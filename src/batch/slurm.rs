@@ -3,25 +3,35 @@
 //! The jobs share only the result folder. A submission is a folder in it, with the plan as it was
 //! submitted, the jobs' logs, and a file for each task that has ended.
 
-use std::io::Write;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use serde::{Deserialize, Serialize};
 
-use super::runner::{Event, Listener, run_task};
+use super::runner::{Event, Listener, is_finished, run_task};
+use super::sbatch::{Job, Sbatch};
 use super::{Index, Outcome, Plan, State, Store, Task, write_summary};
 use crate::atomic;
 use crate::benchmark::FORMAT;
 use crate::report::folder::Folder;
-use crate::report::result_folder::{self, RUN_FILE, read_json};
+use crate::report::result_folder::{self, read_json};
 use crate::{Error, Result};
 
 /// The hidden command that the jobs run.
 pub const JOB_COMMAND: &str = "slurm-job";
 const SUBMISSION_FILE: &str = "submission.json";
-/// Slurm's own default of MaxArraySize.
-const USUAL_ARRAY_LIMIT: usize = 1001;
+
+/// How the user wants the jobs submitted.
+pub struct Request<'a> {
+    /// For each call of `sbatch`.
+    pub options: &'a [String],
+    /// The most tasks in the array.
+    pub size: Option<NonZeroUsize>,
+    /// The most of them that run at once.
+    pub throttle: Option<NonZeroUsize>,
+    /// For each job.
+    pub threads: Option<usize>,
+}
 
 #[derive(Serialize, Deserialize)]
 struct Submission {
@@ -35,8 +45,8 @@ struct Submission {
 
 pub enum Submitted {
     Jobs {
-        array: String,
-        summary: String,
+        array: Job,
+        summary: Job,
         experiments: usize,
         elements: usize,
         logs: PathBuf,
@@ -45,28 +55,18 @@ pub enum Submitted {
     Nothing(Store),
 }
 
-/// `options` go to each `sbatch`, and `threads` to each job.
-pub fn submit(
-    mut plan: Plan,
-    out: &Folder,
-    options: &[String],
-    threads: Option<usize>,
-) -> Result<Submitted> {
+pub fn submit(mut plan: Plan, out: &Folder, request: &Request) -> Result<Submitted> {
+    let sbatch = Sbatch::new(request.options)?;
     let absolute =
         |path: &Path| std::path::absolute(path.join(".")).map_err(|source| Error::io(path, source));
     plan.context.base = absolute(&plan.context.base)?;
     plan.context.data_dir = absolute(&plan.context.data_dir)?;
-    let is_finished = |task: &Task| {
-        out.path().join(&task.name).join(RUN_FILE).exists()
-            && task
-                .experiment
-                .prepare(&plan.context)
-                .is_ok_and(|prepared| task.is_finished(&prepared, out))
-    };
     let unfinished: Vec<usize> = (0..plan.tasks.len())
-        .filter(|&k| !is_finished(&plan.tasks[k]))
+        .filter(|&k| !is_finished(&plan.tasks[k], &plan.context, out))
         .collect();
-    let (experiments, elements) = (unfinished.len(), unfinished.len().min(array_limit()));
+    let experiments = unfinished.len();
+    let most = request.size.map_or(experiments, NonZeroUsize::get);
+    let elements = experiments.min(most).min(sbatch.array_limit());
     let submission = Submission {
         format: FORMAT,
         out: absolute(out.path())?,
@@ -82,7 +82,9 @@ pub fn submit(
     write_json(&folder.join(SUBMISSION_FILE), &submission)?;
 
     let program = std::env::current_exe().map_err(|source| Error::io("this program", source))?;
-    let threads = threads.map(|threads| format!("--threads={threads}"));
+    let threads = request
+        .threads
+        .map(|threads| format!("--threads={threads}"));
     let words = [
         program.to_string_lossy().into_owned(),
         JOB_COMMAND.to_owned(),
@@ -92,22 +94,22 @@ pub fn submit(
         "#!/bin/sh\nexec {}",
         shell_words::join(words.into_iter().chain(threads))
     );
+    let throttle = request.throttle.map_or(String::new(), |n| format!("%{n}"));
     let array_options = [
-        format!("--array=0-{}", elements - 1),
+        format!("--array=0-{}{throttle}", elements - 1),
         "--output=task-%a.log".to_owned(),
     ];
-    let array = sbatch(
-        &folder,
-        options,
-        &array_options,
-        &format!("{script} --element \"$SLURM_ARRAY_TASK_ID\"\n"),
-    )?;
-    let summary_options = [
-        format!("--dependency=afterany:{array}"),
-        "--output=summary.log".to_owned(),
-    ];
-    let summary = sbatch(&folder, options, &summary_options, &format!("{script}\n")).map_err(|cause| {
-        Error::data(format!("the experiments were submitted as job {array}, but the summary was not: {cause}. Run this again when they have ended"))
+    let element = format!("{script} --element \"$SLURM_ARRAY_TASK_ID\"\n");
+    let array = sbatch.submit(&folder, &array_options, &element)?;
+    let mut summary_options = sbatch.after(&array);
+    summary_options.push("--output=summary.log".to_owned());
+    let summary = sbatch.submit(&folder, &summary_options, &format!("{script}\n"));
+    let summary = summary.map_err(|cause| {
+        Error::data(format!(
+            "the experiments were submitted as job {}, but the summary was not: {cause}. \
+             Run this again when they have ended",
+            array.number
+        ))
     })?;
     Ok(Submitted::Jobs {
         array,
@@ -180,78 +182,4 @@ fn ending(folder: &Path, task: usize) -> PathBuf {
 fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     let bytes = result_folder::json(value)?;
     atomic::write(path, |out| out.write_all(&bytes))
-}
-
-/// The most elements that an array may have on this cluster.
-fn array_limit() -> usize {
-    let config = Command::new("scontrol").args(["show", "config"]).output();
-    let config = config.map(|output| String::from_utf8_lossy(&output.stdout).into_owned());
-    limit_in(&config.unwrap_or_default())
-}
-
-fn limit_in(config: &str) -> usize {
-    let setting = |name: &str| {
-        let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
-        value
-            .split(|c: char| !c.is_ascii_digit())
-            .next()?
-            .parse::<usize>()
-            .ok()
-    };
-    let size = setting("MaxArraySize").unwrap_or(USUAL_ARRAY_LIMIT);
-    size.min(setting("max_array_tasks").unwrap_or(size)).max(1)
-}
-
-/// Submits a script, and gives the job's number. Our own options come last, so that they hold.
-fn sbatch(folder: &Path, options: &[String], own: &[String], script: &str) -> Result<String> {
-    let mut command = Command::new("sbatch");
-    command
-        .arg("--job-name=proxbench")
-        .args(options)
-        .args(own)
-        .arg("--parsable")
-        .arg("--chdir")
-        .arg(folder);
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(|cause| {
-        Error::data(format!("`sbatch` could not be started: {cause}. Use --slurm on a machine that can submit to Slurm"))
-    })?;
-    // If it has refused its options and left, its own message says more than the broken pipe.
-    let _ = child
-        .stdin
-        .take()
-        .map(|mut input| input.write_all(script.as_bytes()));
-    let output = child
-        .wait_with_output()
-        .map_err(|source| Error::io("sbatch", source))?;
-    let printed = String::from_utf8_lossy(&output.stdout);
-    let job = printed
-        .lines()
-        .last()
-        .and_then(|line| line.trim().split(';').next())
-        .unwrap_or_default();
-    if !output.status.success() || job.parse::<u64>().is_err() {
-        return Err(Error::data(format!(
-            "`sbatch` gave no job: {}",
-            String::from_utf8_lossy(&output.stderr).trim()
-        )));
-    }
-    Ok(job.to_owned())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::limit_in;
-
-    #[test]
-    fn the_array_limit_is_the_tighter_of_two_settings() {
-        assert_eq!(limit_in(""), 1001);
-        assert_eq!(
-            limit_in("MaxArraySize            = 40\nMaxJobCount = 9"),
-            40
-        );
-        assert_eq!(
-            limit_in("MaxArraySize = 40\nSchedulerParameters = defer,max_array_tasks=7,x=1"),
-            7
-        );
-    }
 }

@@ -34,6 +34,12 @@ pub struct Args {
     /// Submit the unfinished experiments as a Slurm job array
     #[arg(long)]
     slurm: bool,
+    /// The most tasks in the array, each of which then takes several experiments [default: the cluster's limit]
+    #[arg(long, value_name = "N", requires = "slurm")]
+    array_size: Option<NonZeroUsize>,
+    /// The most tasks of the array that run at once
+    #[arg(long, value_name = "N", requires = "slurm")]
+    array_throttle: Option<NonZeroUsize>,
     /// Options for sbatch, as in `-- --partition=long --time=2:00:00`
     #[arg(last = true, requires = "slurm", value_name = "SBATCH OPTIONS")]
     sbatch: Vec<String>,
@@ -81,7 +87,13 @@ pub fn run(
             .filter(|&&file| file != batch::COMPARE_FILE),
     )?;
     if args.slurm {
-        return submit(plan, &out, &args.sbatch, threads, console);
+        let request = slurm::Request {
+            options: &args.sbatch,
+            size: args.array_size,
+            throttle: args.array_throttle,
+            threads,
+        };
+        return submit(plan, &out, &request, console);
     }
     let bar = console.bar(
         "{bar:24} {pos} of {len} experiments  {wide_msg}",
@@ -136,11 +148,10 @@ fn refuse_externals(plan: &Plan, config: &Path) -> Result<()> {
 fn submit(
     plan: Plan,
     out: &Folder,
-    options: &[String],
-    threads: Option<usize>,
+    request: &slurm::Request,
     console: &Console,
 ) -> Result<ExitCode> {
-    match slurm::submit(plan, out, options, threads)? {
+    match slurm::submit(plan, out, request)? {
         Submitted::Nothing(store) => conclude(&store, console),
         Submitted::Jobs {
             array,
@@ -149,6 +160,10 @@ fn submit(
             elements,
             logs,
         } => {
+            if let Some(cluster) = array.cluster {
+                console.note(format!("the jobs are on the cluster `{cluster}`"));
+            }
+            let (array, summary) = (array.number, summary.number);
             console.print(format!(
                 "Job {array}: {experiments} unfinished experiments, as an array of {elements}.\nJob {summary}: the summary and the report, after it."
             ))?;

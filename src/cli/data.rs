@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use super::Console;
 use super::solve::write_variables;
@@ -29,6 +30,14 @@ pub enum Command {
         /// Replace files that are in the data folder already
         #[arg(long)]
         force: bool,
+        /// Give up on a server that sends nothing for so long
+        #[arg(
+            long,
+            value_name = "SECONDS",
+            default_value = "30",
+            allow_negative_numbers = true
+        )]
+        timeout: f64,
     },
     /// Write an instance's A, b, planted x and ρ as a .mat or .h5 file
     Export {
@@ -45,10 +54,16 @@ pub enum Command {
 pub fn run(command: &Command, context: &Context, console: &Console) -> Result<ExitCode> {
     match command {
         Command::List => console.print(listing(&context.data_dir).to_text())?,
-        Command::Fetch { name, url, force } => fetch(
+        Command::Fetch {
+            name,
+            url,
+            force,
+            timeout,
+        } => fetch(
             DataSet::named(name)?,
             url.as_deref(),
             *force,
+            *timeout,
             &context.data_dir,
             console,
         )?,
@@ -96,13 +111,16 @@ fn fetch(
     set: &DataSet,
     url: Option<&str>,
     replaces: bool,
+    timeout: f64,
     folder: &Path,
     console: &Console,
 ) -> Result<()> {
+    Error::check_positive("the timeout", timeout)?;
     let bar = console.bar("{bar:24} {bytes} of {total_bytes}, {bytes_per_sec}", 0);
     let fetched = download::fetch(
         set,
         url.unwrap_or(set.url),
+        Duration::from_secs_f64(timeout.min(1e9)),
         folder,
         replaces,
         &mut |done, total| {

@@ -3,11 +3,9 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use comfy_table::{CellAlignment, Table, presets};
-
 use super::Console;
-use super::console::printable;
 use crate::format::{self, DataFile, Variable};
+use crate::report::table::{Column, Table};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -31,28 +29,27 @@ pub fn run(args: &Args, console: &Console) -> Result<ExitCode> {
     } else if args.json {
         console.print(serde_json::to_string_pretty(file.variables()).map_err(Error::data)?)?;
     } else {
-        console.print(printable(&describe(&file)))?;
+        console.print(variables(&file).to_text())?;
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn describe(file: &DataFile) -> String {
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING);
-    table.set_header(["name", "rows", "cols", "content"]);
-    for variable in file.variables() {
+fn variables(file: &DataFile) -> Table {
+    let row = |variable: &Variable| {
         let (rows, cols) = (variable.rows.to_string(), variable.cols.to_string());
-        table.add_row([variable.name.clone(), rows, cols, content(variable)]);
+        vec![variable.name.clone(), rows, cols, content(variable)]
+    };
+    Table {
+        caption: vec![format!("{}: {}", file.path().display(), file.format())],
+        columns: vec![
+            Column::text("name"),
+            Column::numeric("rows"),
+            Column::numeric("cols"),
+            Column::text("content"),
+        ],
+        rows: file.variables().iter().map(row).collect(),
+        ..Table::default()
     }
-    for column in table.column_iter_mut().skip(1).take(2) {
-        column.set_cell_alignment(CellAlignment::Right);
-    }
-    let mut text = format!("{}: {}\n", file.path().display(), file.format());
-    text += &table.trim_fmt();
-    if let Some(names @ [_, ..]) = file.column_names() {
-        text += &format!("\ncolumns: {}", names.join(", "));
-    }
-    text
 }
 
 fn content(variable: &Variable) -> String {

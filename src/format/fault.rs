@@ -72,7 +72,16 @@ pub fn ensure(sound: bool, otherwise: &str) -> Parsed<()> {
 /// Text from a file, in backquotes and short enough for a message.
 pub fn quoted(text: &str) -> String {
     let line = text.lines().next().unwrap_or_default();
-    let shown: String = line.chars().take(40).collect();
-    let more = if shown.len() < text.len() { "…" } else { "" };
+    let words = line
+        .split('\t')
+        .map(str::trim)
+        .filter(|word| !word.is_empty());
+    let mut tidy = words
+        .flat_map(|word| [" ", word])
+        .skip(1)
+        .flat_map(str::chars);
+    let shown: String = tidy.by_ref().take(40).collect();
+    let is_cut = tidy.next().is_some() || line.len() < text.trim_end().len();
+    let more = if is_cut { "…" } else { "" };
     format!("`{shown}{more}`")
 }

@@ -6,7 +6,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ureq::tls::TlsConfig;
+use rustls_native_certs::load_certs_from_paths;
+use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
 use super::catalogue::DataSet;
 use crate::{Error, Result};
@@ -14,7 +15,6 @@ use crate::{Error, Result};
 /// Far above the largest set. They stop a wrong address or a wrong archive from filling the disk.
 const MOST_BYTES: u64 = 16 << 30;
 const MOST_BYTES_A_FILE: u64 = 2 << 30;
-const ANSWER_WITHIN: Duration = Duration::from_secs(60);
 
 /// The files that were put into the folder, and those that were there already and were kept.
 #[derive(Default)]
@@ -26,9 +26,11 @@ pub struct Fetched {
 /// Told the bytes so far, and the bytes in all if the server gave them.
 pub type Progress<'a> = dyn FnMut(u64, Option<u64>) + 'a;
 
+/// Gives up on a server that is silent for `patience`.
 pub fn fetch(
     set: &DataSet,
     url: &str,
+    patience: Duration,
     folder: &Path,
     replaces: bool,
     progress: &mut Progress,
@@ -37,8 +39,9 @@ pub fn fetch(
     fs::create_dir_all(folder).map_err(in_folder)?;
     // It has no name, so not even a killed download leaves it behind.
     let mut body = tempfile::tempfile_in(folder).map_err(in_folder)?;
-    download(url, &mut body, progress).map_err(|cause| {
-        Error::data(format!("{url}: the download failed: {cause}. If the file has moved, give its address with --url"))
+    download(url, patience, &mut body, progress).map_err(|cause| {
+        let cause = explain(cause, patience);
+        Error::data(format!("{url}: the download failed: {cause}"))
     })?;
     let staging = tempfile::Builder::new()
         .prefix(".proxbench-")
@@ -68,27 +71,70 @@ pub fn fetch(
     Ok(fetched)
 }
 
-fn download(url: &str, out: &mut File, progress: &mut Progress) -> io::Result<()> {
+/// Mozilla's authorities, the system's, and those that `SSL_CERT_FILE` and `SSL_CERT_DIR` name.
+fn trusted() -> io::Result<RootCerts> {
+    let native = rustls_native_certs::load_native_certs();
+    let mut certs = native.certs;
+    let named = std::env::var_os("SSL_CERT_FILE").filter(|file| !file.is_empty());
+    if let Some(file) = named.as_ref().map(Path::new)
+        && load_certs_from_paths(Some(file), None).certs.is_empty()
+    {
+        return Err(io::Error::other(format!(
+            "SSL_CERT_FILE names {}, from which no certificate can be read",
+            file.display()
+        )));
+    }
+    // Either variable hides the system's store from `load_native_certs`.
+    for folder in ["/etc/ssl/certs", "/etc/pki/tls/certs"] {
+        certs.extend(load_certs_from_paths(None, Some(Path::new(folder))).certs);
+    }
+    let all = certs.iter().chain(webpki_root_certs::TLS_SERVER_ROOT_CERTS);
+    Ok(all.map(|der| Certificate::from_der(der).to_owned()).into())
+}
+
+/// Says in plain words what the usual failures are, and what helps.
+fn explain(cause: io::Error, patience: Duration) -> String {
+    let cause = ureq::Error::from(cause);
+    let text = cause.to_string();
+    match cause {
+        ureq::Error::Timeout(_) => format!(
+            "the server sent nothing for {} s, so it timed out. Try again later, or give \
+             another address with --url",
+            patience.as_secs_f64()
+        ),
+        _ if text.contains("certificate") && !text.contains("SSL_CERT_FILE") => format!(
+            "{text}. If your network has an authority of its own, name its PEM file in SSL_CERT_FILE"
+        ),
+        _ => format!("{text}. If the file has moved, give its address with --url"),
+    }
+}
+
+fn download(
+    url: &str,
+    patience: Duration,
+    out: &mut File,
+    progress: &mut Progress,
+) -> io::Result<()> {
     #[expect(
         deprecated,
         reason = "its successor, aws-lc, is a large C library to build for one download"
     )]
     let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let tls = TlsConfig::builder()
+        .unversioned_rustls_crypto_provider(provider)
+        .root_certs(trusted()?);
+    // The body has no limit as a whole: a slow line may take hours, as long as bytes come.
+    let patience = Some(patience);
     let config = ureq::Agent::config_builder()
-        .tls_config(
-            TlsConfig::builder()
-                .unversioned_rustls_crypto_provider(provider)
-                .build(),
-        )
-        .timeout_connect(Some(ANSWER_WITHIN))
-        .timeout_recv_response(Some(ANSWER_WITHIN))
+        .tls_config(tls.build())
+        .timeout_resolve(patience)
+        .timeout_connect(patience)
+        .timeout_per_write(patience)
+        .timeout_recv_response(patience)
+        .timeout_per_read(patience)
         .build();
-    let body = config
-        .new_agent()
-        .get(url)
-        .call()
-        .map_err(io::Error::other)?
-        .into_body();
+    let response = config.new_agent().get(url).call();
+    let body = response.map_err(ureq::Error::into_io)?.into_body();
     let total = body.content_length();
     let mut reader = body.into_with_config().limit(MOST_BYTES).reader();
     let (mut block, mut done) = (vec![0; 1 << 16], 0);
