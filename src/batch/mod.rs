@@ -2,6 +2,7 @@
 
 pub mod config;
 mod index;
+mod page;
 mod plan;
 mod runner;
 mod sbatch;
@@ -10,7 +11,8 @@ mod stamp;
 mod summary;
 
 pub use index::{Index, Outcome, State, Store};
+pub use page::overview;
 use plan::extent;
 pub use plan::{Plan, Task};
 pub use runner::{Event, run_all};
-pub use summary::{COMPARE_FILE, SUMMARY_FILES, overview, redraw, write_summary};
+pub use summary::{COMPARE_FILE, SUMMARY_FILES, redraw, write_summary};

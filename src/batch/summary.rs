@@ -2,36 +2,35 @@
 
 use std::collections::HashSet;
 
-use super::{Outcome, State, Store, extent};
+use super::{Outcome, State, Store, extent, page};
 use crate::Result;
-use crate::benchmark::{Checkpoint, Description, SolverResult};
-use crate::comparison::{self, Metric, Trials};
+use crate::benchmark::Description;
+use crate::comparison::html::{FIGURE_STEM, sections_of_run};
+use crate::comparison::{Metric, Trials};
 use crate::report::csv_files::{self, TABLE_COLUMNS, optional, text_cell};
-use crate::report::figure::{self, Cost};
+use crate::report::figure::{self, Cost, Figure};
 use crate::report::folder::{Folder, Output};
 use crate::report::result_folder::{self, INDEX_FILE};
-use crate::report::table::{Column, Table};
-use crate::report::{html, numbers, page};
-use crate::solver::Status;
 
 const PROFILES: [(&str, Cost); 2] = [
-    ("profile-mult.svg", Cost::Products),
-    ("profile-seconds.svg", Cost::Seconds),
+    ("profile-mult", Cost::Products),
+    ("profile-seconds", Cost::Seconds),
 ];
 
 pub const COMPARE_FILE: &str = "compare.csv";
-pub const SUMMARY_FILES: [&str; 7] = [
+pub const SUMMARY_FILES: [&str; 11] = [
     "summary.csv",
     "means.csv",
     COMPARE_FILE,
     "report.html",
-    PROFILES[0].0,
-    PROFILES[1].0,
+    "profile-mult.svg",
+    "profile-mult.tex",
+    "profile-seconds.svg",
+    "profile-seconds.tex",
+    "agreement.svg",
+    "agreement.tex",
     INDEX_FILE,
 ];
-
-/// The page shows the figures of this many experiments, and links to the pages of all.
-const MOST_ILLUSTRATED: usize = 30;
 
 pub fn write_summary(out: &Folder, store: &Store) -> Result<()> {
     let mut files = drawn_files(store)?;
@@ -49,7 +48,7 @@ pub fn redraw(store: &Store) -> Result<()> {
         };
         let extent = extent(&entry.name, &entry.group);
         let run = result_folder::read_whole(&path)?;
-        let files = result_folder::drawn_files(&run, extent, &comparison::sections_of_run(&run)?);
+        let files = result_folder::drawn_files(&run, extent, &sections_of_run(&run)?);
         Folder::open(&path)?.add(&files)?;
     }
     match store.is_batch {
@@ -70,18 +69,17 @@ fn drawn_files(store: &Store) -> Result<Vec<Output>> {
         .map(|run| (&run.instance.name, &run.instance.hash))
         .collect();
     let profiles = PROFILES.iter().filter(|_| instances.len() > 1);
-    let profiles: Vec<(&str, String)> = profiles
-        .map(|&(file, cost)| (file, figure::performance_profile(&runs, cost).to_svg()))
+    let profiles: Vec<(&str, Figure)> = profiles
+        .map(|&(stem, cost)| (stem, figure::performance_profile(&runs, cost)))
         .collect();
-    files.push((
-        "report.html".to_owned(),
-        page(store, &subjects, &profiles)?.into_bytes(),
-    ));
-    files.extend(
-        profiles
-            .into_iter()
-            .map(|(file, svg)| (file.to_owned(), svg.into_bytes())),
-    );
+    let (page, agreement) = page::of_batch(store, &subjects, &profiles)?;
+    files.push(("report.html".to_owned(), page.into_bytes()));
+    for (stem, figure) in profiles
+        .iter()
+        .chain(&agreement.map(|figure| (FIGURE_STEM, figure)))
+    {
+        files.extend(figure.files(stem));
+    }
     Ok(files)
 }
 
@@ -108,45 +106,25 @@ fn summary_csv(store: &Store) -> Result<Vec<u8>> {
     )
 }
 
-/// A solver at a checkpoint, over the trials of an experiment.
-struct Mean {
-    reached: usize,
-    iter: Option<f64>,
-    mult: Option<f64>,
-    seconds: Option<f64>,
-}
-
-fn mean(subject: &Trials, solver: &str, checkpoint: Checkpoint) -> Mean {
-    let rows = subject.runs.iter().flat_map(|run| run.rows());
-    let of = |metric| {
-        subject
-            .mean(solver, checkpoint, metric)
-            .map(|(mean, _)| mean)
-    };
-    Mean {
-        reached: rows
-            .filter(|row| row.solver == solver && row.checkpoint == checkpoint && row.reached)
-            .count(),
-        iter: of(Metric::Iter),
-        mult: of(Metric::Mult),
-        seconds: of(Metric::Seconds),
-    }
-}
-
 fn means_csv(subjects: &[(&Outcome, Trials)]) -> Result<Vec<u8>> {
     let lines = subjects.iter().flat_map(|(_, subject)| {
         subject.runs[0].rows().map(move |row| {
-            let mean = mean(subject, &row.solver, row.checkpoint);
+            let of = |metric| subject.spread(&row.solver, row.checkpoint, metric);
+            let spreads = [Metric::Iter, Metric::Mult, Metric::Seconds].map(of);
             let names = [
                 text_cell(subject.name),
                 text_cell(&row.solver),
                 row.checkpoint.to_string(),
             ];
-            let counts = [subject.runs.len(), mean.reached].map(|count| count.to_string());
+            let counts = [
+                subject.runs.len(),
+                spreads[0].map_or(0, |spread| spread.reached),
+            ];
+            let means = spreads.map(|spread| optional(spread.map(|spread| spread.mean)));
             names
                 .into_iter()
-                .chain(counts)
-                .chain([mean.iter, mean.mult, mean.seconds].map(optional))
+                .chain(counts.map(|count| count.to_string()))
+                .chain(means)
         })
     });
     csv_files::write(
@@ -162,134 +140,4 @@ fn means_csv(subjects: &[(&Outcome, Trials)]) -> Result<Vec<u8>> {
         ],
         lines,
     )
-}
-
-fn means_table(subject: &Trials) -> Table {
-    let row = |solver: &SolverResult| {
-        let Mean {
-            reached,
-            iter,
-            mult,
-            seconds,
-        } = mean(subject, &solver.name, Checkpoint::Final);
-        let count = |mean: Option<f64>| mean.map(|mean| format!("{mean:.1}")).unwrap_or_default();
-        vec![
-            solver.label.clone(),
-            reached.to_string(),
-            count(iter),
-            count(mult),
-            seconds.map(numbers::seconds).unwrap_or_default(),
-        ]
-    };
-    Table {
-        caption: vec![format!(
-            "The final column, as means over {} trials. The table and figures below are the first trial's.",
-            subject.runs.len()
-        )],
-        columns: [Column::text("solver")]
-            .into_iter()
-            .chain(["reached", "iter", "mult", "seconds"].map(Column::numeric))
-            .collect(),
-        rows: subject.runs[0].solvers.iter().map(row).collect(),
-        ..Table::default()
-    }
-}
-
-/// A line for each experiment, and for each later trial that did not finish.
-pub fn overview(store: &Store) -> Table {
-    let mut table = Table {
-        columns: ["experiment", "instance", "state", "final column"]
-            .map(Column::text)
-            .into(),
-        ..Table::default()
-    };
-    for (entry, run) in store.index.experiments.iter().zip(&store.runs) {
-        let (instance, outcome) = match run {
-            Some(_) if entry.name != entry.group => continue,
-            Some(run) => (
-                format!("{} ({})", run.instance.name, run.instance.provenance),
-                outcome(run),
-            ),
-            None => Default::default(),
-        };
-        table.rows.push(vec![
-            entry.name.clone(),
-            instance,
-            entry.state.name().to_owned(),
-            outcome,
-        ]);
-        table.notes.extend(
-            entry
-                .message
-                .as_ref()
-                .map(|message| format!("{} {}: {message}", entry.name, entry.state.name())),
-        );
-    }
-    let tally = [State::Done, State::Reused, State::Skipped, State::Failed]
-        .map(|state| format!("{} {}", store.count(state), state.name()));
-    table.notes.push(tally.join(", ") + ".");
-    table
-}
-
-fn outcome(run: &Description) -> String {
-    let short = run
-        .solvers
-        .iter()
-        .filter(|solver| solver.status != Status::Converged);
-    let short: Vec<String> = short
-        .map(|solver| format!("{} {}", solver.label, solver.status))
-        .collect();
-    let reached = format!(
-        "{} of {} converged",
-        run.solvers.len() - short.len(),
-        run.solvers.len()
-    );
-    if (1..=2).contains(&short.len()) {
-        format!("{reached}; {}", short.join(", "))
-    } else {
-        reached
-    }
-}
-
-fn page(
-    store: &Store,
-    subjects: &[(&Outcome, Trials)],
-    profiles: &[(&str, String)],
-) -> Result<String> {
-    let position = |name: &str| {
-        subjects
-            .iter()
-            .position(|(_, subject)| subject.name == name)
-    };
-    let mut body = overview(store).to_html_with(|name| match position(name) {
-        Some(k) => format!("<a href=\"#experiment-{k}\">{}</a>", html::escape(name)),
-        None => html::escape(name),
-    });
-    if !profiles.is_empty() {
-        body += &html::element("h2", "Performance profiles");
-        body.extend(profiles.iter().map(|(_, svg)| html::figure(svg)));
-    }
-    for (k, (entry, subject)) in subjects.iter().enumerate() {
-        let heading = entry.title.as_ref().map_or(entry.group.clone(), |title| {
-            format!("{title} ({})", entry.group)
-        });
-        body += &format!(
-            "<h2 id=\"experiment-{k}\">{}</h2>\n",
-            html::escape(&heading)
-        );
-        if subject.runs.len() > 1 {
-            body += &means_table(subject).to_html();
-        }
-        if k < MOST_ILLUSTRATED {
-            let run = result_folder::read_whole(&store.folder.join(&entry.name))?;
-            body += &page::section(&run, &comparison::section(subject)?, &figure::of_run(&run));
-        } else {
-            body += &page::section(subject.runs[0], &comparison::section(subject)?, &[]);
-            body += &format!(
-                "<p><a href=\"./{}/report.html\">Figures</a></p>\n",
-                html::escape(&entry.group)
-            );
-        }
-    }
-    Ok(html::page(&store.index.title, &body))
 }

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use super::{Console, FELL_SHORT};
 use crate::batch::{COMPARE_FILE, State, Store};
-use crate::comparison::{self, Comparison, Verdict, csv_file, table};
+use crate::comparison::{self, Comparison, Verdict, csv_file, text};
 use crate::report::escape::printable;
 use crate::report::folder::Folder;
 use crate::{Error, Result};
@@ -44,10 +44,12 @@ pub fn run(args: &Args, console: &Console) -> Result<ExitCode> {
             Some(other) => format!("has no experiment, solver and checkpoint in common with {}", other.display()),
         }));
     }
-    let mut parts: Vec<String> = comparisons
-        .iter()
-        .map(|comparison| table::of_comparison(comparison).to_text())
-        .collect();
+    let expected = if args.against.is_some() {
+        "expected"
+    } else {
+        "published"
+    };
+    let mut parts = vec![text::of_all(&comparisons, expected)];
     let unfinished = store
         .index
         .experiments
@@ -63,7 +65,7 @@ pub fn run(args: &Args, console: &Console) -> Result<ExitCode> {
             }
         ))
     }));
-    parts.push(format!("In all: {}.", table::tally(findings())));
+    parts.push(format!("In all: {}.", text::tally(&comparisons)));
     let printed = console.print(parts.join("\n\n"));
     Folder::open(&args.dir)?.add(&[(COMPARE_FILE.to_owned(), csv_file::write(&comparisons)?)])?;
     let falls_short = findings().any(|finding| finding.verdict == Verdict::Differs)

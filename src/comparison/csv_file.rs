@@ -2,44 +2,71 @@
 
 use std::path::Path;
 
-use super::{Comparison, Expected, Metric, Verdict};
+use super::{Comparison, Expected, Finding, Metric, Spread, Verdict};
 use crate::format::text;
 use crate::report::csv_files::{self, cell_text, text_cell};
 use crate::{Error, Result};
 
+const COLUMNS: [&str; 9] = [
+    "experiment",
+    "solver",
+    "checkpoint",
+    "metric",
+    "published",
+    "measured",
+    "provenance",
+    "verdict",
+    "note",
+];
+/// These follow if any experiment has several trials.
+const SPREAD_COLUMNS: [&str; 6] = [
+    "trials",
+    "standard_error",
+    "low",
+    "median",
+    "high",
+    "in_range",
+];
+
 pub fn write(comparisons: &[Comparison]) -> Result<Vec<u8>> {
-    let columns = [
-        "experiment",
-        "solver",
-        "checkpoint",
-        "metric",
-        "published",
-        "measured",
-        "provenance",
-        "verdict",
-        "note",
-    ];
+    let mut columns = COLUMNS.to_vec();
+    if comparisons.iter().any(|comparison| comparison.trials > 1) {
+        columns.extend(SPREAD_COLUMNS);
+    }
     let lines = comparisons.iter().flat_map(|comparison| {
-        comparison.findings.iter().map(|finding| {
-            let expected = &finding.expected;
-            [
-                text_cell(&comparison.experiment),
-                text_cell(&expected.solver),
-                expected.checkpoint.to_string(),
-                expected.metric.to_string(),
-                expected.printed.clone(),
-                finding.measured.clone(),
-                comparison.provenance.to_string(),
-                if finding.verdict == Verdict::NotJudged {
-                    String::new()
-                } else {
-                    finding.verdict.to_string()
-                },
-                text_cell(&finding.note),
-            ]
-        })
+        let len = columns.len();
+        let cells = move |finding| cells(comparison, finding).into_iter().take(len);
+        comparison.findings.iter().map(cells)
     });
     csv_files::write(&columns, lines)
+}
+
+fn cells(comparison: &Comparison, finding: &Finding) -> [String; 15] {
+    let expected = &finding.expected;
+    let spread = |part: fn(Spread) -> f64| csv_files::optional(finding.spread.map(part));
+    [
+        text_cell(&comparison.experiment),
+        text_cell(&expected.solver),
+        expected.checkpoint.to_string(),
+        expected.metric.to_string(),
+        expected.printed.clone(),
+        finding.measured.clone(),
+        comparison.provenance.to_string(),
+        match finding.verdict {
+            Verdict::NotJudged => String::new(),
+            verdict => verdict.to_string(),
+        },
+        text_cell(&finding.note),
+        comparison.trials.to_string(),
+        spread(|spread| spread.standard_error),
+        spread(|spread| spread.low),
+        spread(|spread| spread.median),
+        spread(|spread| spread.high),
+        finding
+            .is_in_range()
+            .map(|is| is.to_string())
+            .unwrap_or_default(),
+    ]
 }
 
 /// Each number of a user's file, with its experiment if the file names one.
@@ -123,7 +150,7 @@ fn numbers_of<'a>(
     if let Some(name) = cell("metric").filter(|_| {
         !Metric::COLUMNS
             .into_iter()
-            .chain([Metric::Order])
+            .chain([Metric::Order, Metric::Gap])
             .any(is_named)
     }) {
         return Err(Error::data(format!(
@@ -138,8 +165,7 @@ fn numbers_of<'a>(
         }
     };
     let expected = |(metric, printed): (Metric, &str)| {
-        let is_count = matches!(metric, Metric::Iter | Metric::Mult | Metric::Shifts);
-        if is_count
+        if metric.is_count()
             && printed
                 .rfind([',', '.'])
                 .is_some_and(|mark| printed.len() == mark + 4)

@@ -1,109 +1,155 @@
-//! The published tables under `datasets/published`, and which of them a run repeats.
+//! Which published table a run repeats, and how it compares with it.
 
-use std::collections::BTreeMap;
-use std::sync::LazyLock;
-
-use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use super::publication::{Explanation, Publication, PublishedTable, SOURCES, Settings};
+use super::trials::find;
+use super::verdict::Likeness;
 use super::{Comparison, Expected, Finding, Metric, Trials, Verdict};
-use crate::benchmark::Provenance;
-use crate::benchmark::{Checkpoint, Description};
+use crate::benchmark::{Checkpoint, Description, Provenance};
 use crate::{Error, Result};
 
-const FILES: &[&str] = &[
-    include_str!("../../datasets/published/paper.toml"),
-    include_str!("../../datasets/published/slides.toml"),
-    include_str!("../../datasets/published/field-guide.toml"),
-    include_str!("../../datasets/published/covariance.toml"),
-];
-
-static SOURCES: LazyLock<std::result::Result<Vec<Publication>, toml::de::Error>> =
-    LazyLock::new(|| FILES.iter().map(|text| toml::from_str(text)).collect());
-
-/// `datasets/README.md` describes these fields.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Publication {
-    citation: String,
-    table: Vec<PublishedTable>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct PublishedTable {
-    id: String,
-    place: String,
-    problem: Map<String, Value>,
-    #[serde(rename = "final")]
-    goal: Map<String, Value>,
-    #[serde(default)]
-    targets: BTreeMap<String, String>,
-    columns: Vec<String>,
-    rows: Vec<String>,
-    #[serde(default)]
-    order: Vec<String>,
-    #[serde(default)]
-    remarks: Vec<String>,
-    #[serde(default)]
-    explained: Vec<Explanation>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Explanation {
-    solvers: Vec<String>,
-    checkpoints: Vec<String>,
-    metrics: Vec<Metric>,
-    /// The range of measured over published that the reason accounts for.
-    ratio: Option<(f64, f64)>,
-    reason: String,
-}
-
 /// The comparison with the published table that this experiment repeats, if there is one.
-pub fn with_published(subject: &Trials) -> Result<Option<Comparison>> {
-    let run = subject.runs[0];
-    let sources = SOURCES.as_ref().map_err(Error::data)?;
-    let tables = sources
-        .iter()
-        .flat_map(|source| source.table.iter().map(move |table| (source, table)));
-    let repeated = tables.filter(|(_, table)| poses(run, &table.problem));
-    let Some((source, table)) = repeated
-        .min_by_key(|(_, table)| (table.id != subject.name, !has_settings(run, &table.goal)))
-    else {
-        return Ok(None);
-    };
-    let provenance = subject.provenance();
-    let is_same_data = matches!(provenance, Provenance::Original | Provenance::Rebuilt);
-    let mut remarks = table.remarks.clone();
-    let mut cells = table.cells()?;
-    let has_same_goal = has_settings(run, &table.goal);
-    if !has_same_goal {
-        cells.retain(|cell| cell.checkpoint != Checkpoint::Final);
-        let goal = Value::Object(table.goal.clone());
-        remarks.push(format!(
-            "The final column is not compared: the published one needs the settings {goal}."
-        ));
+pub fn with_published(trials: &Trials) -> Result<Option<Comparison>> {
+    let run = trials.runs[0];
+    let mut repeated = Vec::new();
+    for source in SOURCES.as_ref().map_err(Error::data)? {
+        for table in &source.table {
+            let authors = table
+                .authors
+                .as_ref()
+                .filter(|authors| poses(run, &authors.problem));
+            if authors.is_some() || poses(run, &table.problem) {
+                repeated.push(Repeated {
+                    source,
+                    table,
+                    authors,
+                });
+            }
+        }
     }
-    let mut findings: Vec<Finding> = cells
-        .iter()
-        .filter_map(|cell| subject.find(cell, is_same_data))
-        .collect();
-    findings.extend(
-        table
-            .order_finding(subject, is_same_data)
-            .filter(|_| has_same_goal),
-    );
-    findings
-        .iter_mut()
-        .for_each(|finding| table.explain(finding));
-    Ok((!findings.is_empty()).then(|| Comparison {
-        experiment: subject.name.to_owned(),
-        provenance,
-        source: format!("{} of {}", table.place, source.citation),
-        remarks,
-        findings,
-    }))
+    let distance = |one: &Repeated| (one.table.id != trials.name, !has_settings(run, one.goal()));
+    let comparison = repeated
+        .into_iter()
+        .min_by_key(distance)
+        .map(|one| one.compare(trials));
+    Ok(comparison
+        .transpose()?
+        .filter(|comparison| !comparison.findings.is_empty()))
+}
+
+/// A table whose problem a run poses.
+struct Repeated<'a> {
+    source: &'a Publication,
+    table: &'a PublishedTable,
+    /// If it poses that of the authors' own programs.
+    authors: Option<&'a Settings>,
+}
+
+impl Repeated<'_> {
+    fn goal(&self) -> &Map<String, Value> {
+        self.authors
+            .map_or(&self.table.goal, |authors| &authors.goal)
+    }
+
+    fn compare(&self, trials: &Trials) -> Result<Comparison> {
+        let Self { source, table, .. } = *self;
+        let (likeness, remark) = self.likeness(trials);
+        let mut comparison =
+            trials.comparison(format!("{} of {}", table.place, source.citation), likeness);
+        let remarks = source.remarks.iter().chain(&table.remarks).cloned();
+        comparison.remarks = remark
+            .map(str::to_owned)
+            .into_iter()
+            .chain(remarks)
+            .collect();
+        let mut cells = table.cells()?;
+        let has_same_goal = has_settings(trials.runs[0], self.goal());
+        if !has_same_goal {
+            cells.retain(|cell| cell.checkpoint != Checkpoint::Final);
+            let goal = Value::Object(self.goal().clone());
+            comparison.remarks.push(format!(
+                "The final column is not compared: the published one needs the settings {goal}."
+            ));
+        }
+        for cell in &cells {
+            let convert = |value| source.in_its_units(cell.metric, value);
+            let spread = trials.converted(&cell.solver, cell.checkpoint, cell.metric, convert);
+            comparison
+                .findings
+                .extend(spread.map(|spread| find(cell, spread, likeness)));
+        }
+        // Where the counts themselves are judged, their order adds nothing.
+        if has_same_goal && self.authors.is_none() {
+            comparison
+                .findings
+                .extend(table.order_finding(trials, likeness));
+        }
+        for finding in &mut comparison.findings {
+            self.explain(finding, trials);
+        }
+        Ok(comparison)
+    }
+
+    /// With a remark, where the table is of a random recipe that has two versions.
+    fn likeness(&self, trials: &Trials) -> (Likeness, Option<&'static str>) {
+        let run = trials.runs[0];
+        let is_run_as_theirs = |authors: &Settings| {
+            self.table
+                .rows
+                .iter()
+                .filter_map(|row| trials.solver(0, row.split_whitespace().next()?))
+                .all(|solver| {
+                    let behind = solver.specification.as_deref().unwrap_or_default();
+                    behind
+                        .split(':')
+                        .any(|parameter| parameter == authors.parameter)
+                })
+        };
+        let remark = match (self.authors, run.instance.provenance) {
+            (_, Provenance::Original | Provenance::Rebuilt) => return (Likeness::SameData, None),
+            (None, _) if self.table.authors.is_none() => return (Likeness::OtherData, None),
+            (None, _) => {
+                "These are the settings of the text. The table was made with others, which `--recipe authors` runs."
+            }
+            (Some(authors), _) if !is_run_as_theirs(authors) => {
+                "The data are the authors', but not the solvers' settings."
+            }
+            _ if trials.runs.len() == 1 => {
+                "One draw of the authors' recipe is held against a published mean; several trials get a verdict."
+            }
+            _ => return (Likeness::SameRecipe, None),
+        };
+        (Likeness::OtherData, Some(remark))
+    }
+
+    /// Gives a difference its stored reason, if one covers it.
+    fn explain(&self, finding: &mut Finding, trials: &Trials) {
+        let cell = &finding.expected;
+        let ratio = finding.measured.parse().unwrap_or(f64::NAN) / cell.value().unwrap_or(f64::NAN);
+        let is_plain = trials
+            .solver(0, &cell.solver)
+            .is_some_and(|solver| solver.specification.is_none());
+        let covers = |explanation: &&Explanation| {
+            explanation.solvers.contains(&cell.solver)
+                && explanation
+                    .checkpoints
+                    .contains(&cell.checkpoint.to_string())
+                && explanation.metrics.contains(&cell.metric)
+                && (is_plain || !explanation.plain)
+                && explanation
+                    .ratio
+                    .is_none_or(|(low, high)| finding.reached && (low..=high).contains(&ratio))
+        };
+        let disagrees = matches!(finding.verdict, Verdict::Differs | Verdict::Unlike);
+        let mut explanations = self.table.explained.iter().chain(&self.source.explained);
+        if let Some(explanation) = explanations.find(covers).filter(|_| disagrees) {
+            finding.note.clone_from(&explanation.reason);
+            if finding.verdict == Verdict::Differs {
+                finding.verdict = Verdict::Explained;
+            }
+        }
+    }
 }
 
 fn is_same(found: Option<&Value>, wanted: &Value) -> bool {
@@ -130,7 +176,10 @@ fn poses(run: &Description, problem: &Map<String, Value>) -> bool {
     let mu0 =
         |settings: &Map<String, Value>| settings.get("mu0").and_then(Value::as_f64).unwrap_or(1.0);
     let mut named = problem.iter().filter(|(key, _)| *key != "mu0");
+    let is_authors =
+        |settings: &Map<String, Value>| settings.get("recipe") == Some(&"authors".into());
     named.all(|(key, wanted)| is_same(run.settings.get(key), wanted))
+        && is_authors(&run.settings) == is_authors(problem)
         && mu0(&run.settings) == mu0(problem)
         && crate::instance::Spec::MODIFIERS
             .iter()
@@ -138,65 +187,11 @@ fn poses(run: &Description, problem: &Map<String, Value>) -> bool {
 }
 
 impl PublishedTable {
-    fn cells(&self) -> Result<Vec<Expected>> {
-        let malformed = |what: &str| {
-            Error::data(format!(
-                "the published {} is malformed at `{what}`",
-                self.id
-            ))
-        };
-        let mut cells = Vec::new();
-        let mut add =
-            |solver: &str, checkpoint: &str, metric: Metric, printed: &str, reached: bool| {
-                cells.push(Expected {
-                    solver: solver.to_owned(),
-                    checkpoint: checkpoint.parse()?,
-                    metric,
-                    printed: printed.to_owned(),
-                    reached,
-                });
-                Ok::<(), Error>(())
-            };
-        for (j, value) in &self.targets {
-            add("fista", j, Metric::Target, value, true)?;
-        }
-        for row in &self.rows {
-            let words: Vec<&str> = row.split_whitespace().collect();
-            let (words, has_failed) = words
-                .strip_suffix(&["failed"])
-                .map_or((&words[..], false), |words| (words, true));
-            if words.len() != self.columns.len() + 1 {
-                return Err(malformed(row));
-            }
-            for (column, word) in self.columns.iter().zip(&words[1..]) {
-                let (metric, checkpoint) =
-                    column.split_once('@').ok_or_else(|| malformed(column))?;
-                let metric =
-                    Metric::deserialize(Value::from(metric)).map_err(|_| malformed(column))?;
-                let reached = !(has_failed && checkpoint == "final");
-                let (printed, shifts) = word.split_once('(').unwrap_or((word, ""));
-                add(
-                    words[0],
-                    checkpoint,
-                    metric,
-                    if printed == "-" { "" } else { printed },
-                    reached,
-                )?;
-                if let Some(shifts) = shifts.strip_suffix(')') {
-                    add(words[0], checkpoint, Metric::Shifts, shifts, reached)?;
-                }
-            }
-        }
-        Ok(cells)
-    }
-
     /// Whether the solvers of `order` need ever more iterations, as they did there.
-    fn order_finding(&self, subject: &Trials, is_same_data: bool) -> Option<Finding> {
+    fn order_finding(&self, trials: &Trials, likeness: Likeness) -> Option<Finding> {
         let iterations = |solver| {
-            Some((
-                subject.mean(solver, Checkpoint::Final, Metric::Iter)?,
-                solver,
-            ))
+            let spread = trials.spread(solver, Checkpoint::Final, Metric::Iter)?;
+            Some(((spread.mean, spread.is_reached()), solver))
         };
         let solvers = self.order.iter().map(String::as_str);
         let mut measured: Vec<((f64, bool), &str)> =
@@ -211,7 +206,7 @@ impl PublishedTable {
                 Verdict::NotJudged,
                 "solvers that stop at the iteration limit have no order",
             ),
-            agrees => (Verdict::of(agrees, is_same_data), ""),
+            agrees => (Verdict::of(agrees, likeness), ""),
         };
         Some(Finding {
             expected: Expected {
@@ -224,58 +219,8 @@ impl PublishedTable {
             verdict,
             measured: measured.join(" ≤ "),
             reached: true,
+            spread: None,
             note: note.to_owned(),
         })
-    }
-
-    /// Gives a difference its stored reason, if one covers it.
-    fn explain(&self, finding: &mut Finding) {
-        let Expected {
-            solver,
-            checkpoint,
-            metric,
-            printed,
-            ..
-        } = &finding.expected;
-        let ratio =
-            finding.measured.parse().unwrap_or(f64::NAN) / printed.parse().unwrap_or(f64::NAN);
-        let covers = |explanation: &&Explanation| {
-            explanation.solvers.contains(solver)
-                && explanation.checkpoints.contains(&checkpoint.to_string())
-                && explanation.metrics.contains(metric)
-                && explanation
-                    .ratio
-                    .is_none_or(|(low, high)| finding.reached && (low..=high).contains(&ratio))
-        };
-        let disagrees = matches!(finding.verdict, Verdict::Differs | Verdict::Unlike);
-        if let Some(explanation) = self.explained.iter().find(covers).filter(|_| disagrees) {
-            finding.note.clone_from(&explanation.reason);
-            if finding.verdict == Verdict::Differs {
-                finding.verdict = Verdict::Explained;
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_published_cell_is_a_number() {
-        let tables = SOURCES
-            .as_ref()
-            .unwrap()
-            .iter()
-            .flat_map(|source| &source.table);
-        let cells: Vec<Expected> = tables.flat_map(|table| table.cells().unwrap()).collect();
-        assert!(cells.len() > 500);
-        for cell in cells {
-            assert!(
-                cell.printed.parse::<f64>().is_ok() || !cell.reached,
-                "{}",
-                cell.printed
-            );
-        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Expected, Metric};
+use super::{Expected, Metric, Spread};
 
 /// A count matches within this share of the expected one, or within a few.
 const MATCH_SHARE: f64 = 0.15;
@@ -10,8 +10,20 @@ const FEW_ITERATIONS: f64 = 2.0;
 const FEW_PRODUCTS: f64 = 6.0;
 /// On other data, a count is similar within this factor, or within a few.
 const SIMILAR_FACTOR: f64 = 1.5;
+/// A mean over draws of the same recipe matches within this share, a few, or so many standard errors.
+const MEAN_SHARE: f64 = 0.1;
+const STANDARD_ERRORS: f64 = 3.0;
 /// Digits beyond this share of an objective value differ between processors.
 const ROUND_OFF: f64 = 1e-9;
+
+/// How far the numbers can be expected to agree.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Likeness {
+    SameData,
+    /// Both are means over draws of the authors' own recipe.
+    SameRecipe,
+    OtherData,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
@@ -38,8 +50,8 @@ impl fmt::Display for Verdict {
 }
 
 impl Verdict {
-    pub(super) fn of(agrees: bool, is_same_data: bool) -> Self {
-        match (is_same_data, agrees) {
+    pub(super) fn of(agrees: bool, likeness: Likeness) -> Self {
+        match (likeness != Likeness::OtherData, agrees) {
             (true, true) => Self::Match,
             (true, false) => Self::Differs,
             (false, true) => Self::Similar,
@@ -49,41 +61,44 @@ impl Verdict {
 }
 
 /// The verdict, and a remark if the numbers alone do not show why.
-pub fn judge(
-    expected: &Expected,
-    measured: f64,
-    reached: bool,
-    is_same_data: bool,
-) -> (Verdict, &'static str) {
-    let is_value = matches!(expected.metric, Metric::Target | Metric::Objective);
-    let verdict = |agrees| Verdict::of(agrees, is_same_data);
-    match (expected.metric, expected.reached, reached) {
+pub fn judge(expected: &Expected, found: &Spread, likeness: Likeness) -> (Verdict, &'static str) {
+    let is_value = matches!(
+        expected.metric,
+        Metric::Target | Metric::Objective | Metric::Gap
+    );
+    let verdict = |agrees| Verdict::of(agrees, likeness);
+    match (expected.metric, expected.reached, found.is_reached()) {
         (Metric::Seconds, ..) => return (Verdict::NotJudged, "times are not judged"),
-        _ if is_value && !is_same_data => {
+        _ if is_value && likeness != Likeness::SameData => {
             return (
                 Verdict::NotJudged,
                 "objective values on other data are not judged",
             );
         }
+        // A published mean counts a trial at the limit with that limit, as ours does.
+        _ if likeness == Likeness::SameRecipe => {}
         (Metric::Target, ..) | (_, true, true) => {}
         (_, false, false) => return (verdict(true), "not reached, here or there"),
         (_, true, false) => return (verdict(false), "not reached here"),
         (_, false, true) => return (verdict(false), "reached here, but not there"),
     }
-    let value: f64 = expected.printed.parse().unwrap_or(f64::NAN);
+    let (value, measured) = (expected.value().unwrap_or(f64::NAN), found.mean);
     let distance = (measured - value).abs();
-    let few = if expected.metric == Metric::Mult {
-        FEW_PRODUCTS
-    } else {
-        FEW_ITERATIONS
+    let few = match expected.metric {
+        Metric::Mult => FEW_PRODUCTS,
+        _ => FEW_ITERATIONS,
     };
-    let agrees = if is_value {
-        measured == value
-            || distance <= (0.5 * last_digit(&expected.printed)).max(ROUND_OFF * value.abs())
-    } else if is_same_data {
-        distance <= (MATCH_SHARE * value).max(few)
-    } else {
-        distance <= few || measured.max(value) <= SIMILAR_FACTOR * measured.min(value)
+    let agrees = match likeness {
+        _ if is_value => {
+            measured == value
+                || distance <= (0.5 * last_digit(&expected.printed)).max(ROUND_OFF * value.abs())
+        }
+        _ if distance <= few => true,
+        Likeness::SameData => distance <= MATCH_SHARE * value,
+        Likeness::SameRecipe => {
+            distance <= (MEAN_SHARE * value).max(STANDARD_ERRORS * found.standard_error)
+        }
+        Likeness::OtherData => measured.max(value) <= SIMILAR_FACTOR * measured.min(value),
     };
     (verdict(agrees), "")
 }
@@ -102,12 +117,11 @@ mod tests {
     use super::*;
     use crate::benchmark::Checkpoint;
 
-    fn verdict(
+    fn judged(
         metric: Metric,
         printed: &str,
-        measured: f64,
-        reached: bool,
-        is_same_data: bool,
+        trials: &[(f64, bool)],
+        likeness: Likeness,
     ) -> Verdict {
         let expected = Expected {
             solver: "fista".into(),
@@ -116,7 +130,40 @@ mod tests {
             printed: printed.into(),
             reached: true,
         };
-        judge(&expected, measured, reached, is_same_data).0
+        judge(&expected, &Spread::of(trials), likeness).0
+    }
+
+    fn verdict(
+        metric: Metric,
+        printed: &str,
+        measured: f64,
+        reached: bool,
+        is_same_data: bool,
+    ) -> Verdict {
+        let likeness = if is_same_data {
+            Likeness::SameData
+        } else {
+            Likeness::OtherData
+        };
+        judged(metric, printed, &[(measured, reached)], likeness)
+    }
+
+    #[test]
+    fn a_mean_matches_within_a_tenth_or_two_steps_or_three_standard_errors() {
+        for (printed, inside, outside) in [
+            ("100", [110.0, 110.0], [111.0, 111.0]),
+            ("8", [10.0, 10.0], [10.5, 10.5]),
+            ("100", [120.0, 140.0], [121.0, 140.0]),
+        ] {
+            let of = |values: [f64; 2]| {
+                let trials = values.map(|value| (value, true));
+                judged(Metric::Iter, printed, &trials, Likeness::SameRecipe)
+            };
+            assert_eq!(
+                [of(inside), of(outside)],
+                [Verdict::Match, Verdict::Differs]
+            );
+        }
     }
 
     #[test]
@@ -127,6 +174,7 @@ mod tests {
             (Metric::Iter, "100", 85.0, 84.0),
             (Metric::Mult, "18", 24.0, 25.0),
             (Metric::Target, "13.07180", 13.071804, 13.071806),
+            (Metric::Gap, "9.41e-6", 9.414e-6, 9.416e-6),
             (Metric::Objective, "9.997e+4", 99974.0, 99976.0),
         ] {
             assert_eq!(verdict(metric, printed, inside, true, true), Verdict::Match);

@@ -134,7 +134,7 @@ impl Prepared {
 
 /// The files of a run's folder, whose page shows the published table that it repeats.
 pub fn result_files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
-    result_folder::files(run, extent, &comparison::sections_of_run(run)?)
+    result_folder::files(run, extent, &comparison::html::sections_of_run(run)?)
 }
 
 /// The instance's own solvers, or the paper's; less those that do not apply, with a note.

@@ -72,10 +72,33 @@ const SYMBOLS: &[(char, &str)] = &[
     ('ν', "\\nu"),
     ('ρ', "\\rho"),
     ('σ', "\\sigma"),
+    ('τ', "\\tau"),
+    ('Δ', "\\Delta"),
+];
+
+/// Words of our own labels that are one formula.
+const FORMULAS: &[(&str, &str)] = &[
+    ("F − F*", "F-F^*"),
+    ("F*", "F^*"),
+    ("μ_g", "\\mu_g"),
+    ("1/μ", "1/\\mu"),
+    ("Aᵀ", "A^\\top"),
+    ("‖Ax − b‖²", "\\|Ax-b\\|^2"),
+    ("‖x‖₁", "\\|x\\|_1"),
 ];
 
 /// Text that typesets as itself. A character that pdfLaTeX has no glyph for shows as its code.
 pub fn latex(text: &str) -> String {
+    let found = FORMULAS
+        .iter()
+        .find_map(|(words, math)| Some((text.split_once(words)?, math)));
+    match found {
+        Some(((before, after), math)) => format!("{}${math}${{}}{}", latex(before), latex(after)),
+        None => latex_letters(text),
+    }
+}
+
+fn latex_letters(text: &str) -> String {
     let mut out = String::new();
     for c in text.chars() {
         match (c, SYMBOLS.iter().find(|(symbol, _)| *symbol == c)) {

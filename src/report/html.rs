@@ -11,7 +11,7 @@ pub fn note(text: &str) -> String {
 }
 
 pub fn figure(svg: &str) -> String {
-    format!("<figure>{svg}</figure>\n")
+    format!("<figure class=\"scroll\">{svg}</figure>\n")
 }
 
 pub fn page(title: &str, body: &str) -> String {

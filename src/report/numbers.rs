@@ -24,6 +24,12 @@ pub fn seconds(value: f64) -> String {
     format!("{value:.*}", if value < 0.01 { 4 } else { 3 })
 }
 
+/// A mean of counts: to a tenth, unless it is whole or large.
+pub fn tenths(value: f64) -> String {
+    let unit = if value < 1000.0 { 10.0 } else { 1.0 };
+    ((unit * value).round() / unit).to_string()
+}
+
 pub fn gap(value: f64) -> String {
     if value == 0.0 {
         "0".to_owned()

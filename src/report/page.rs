@@ -2,29 +2,30 @@
 
 use base64::Engine;
 
+use super::figure::Figure;
 use super::html::{self, escape, figure, note};
 use super::table;
 use crate::benchmark::Description;
 
-/// Markup that the caller adds to a run's page.
+/// What the caller adds to a run's page.
 #[derive(Default)]
 pub struct Sections {
     pub opening: String,
-    pub below_table: String,
+    /// The figures in that markup, each with the stem of the files that it also gets.
+    pub figures: Vec<(&'static str, Figure)>,
 }
 
-pub fn of_run(run: &Description, added: &Sections, figures: &[(&str, String)]) -> String {
-    let body = added.opening.clone() + &section(run, &added.below_table, figures);
+pub fn of_run(run: &Description, added: &Sections, figures: &[(&str, Figure)]) -> String {
+    let body = added.opening.clone() + &section(run, figures);
     html::page(&run.instance.name, &body)
 }
 
-/// The table, the caller's markup, the pictures, the figures and the provenance.
-pub fn section(run: &Description, below_table: &str, figures: &[(&str, String)]) -> String {
+/// The table, the pictures, the figures and the provenance.
+pub fn section(run: &Description, figures: &[(&str, Figure)]) -> String {
     let mut out = table::of_run(run).to_html();
     if run.shows_calls() {
         out += &table::calls(run).to_html();
     }
-    out += below_table;
     if run.pictures.iter().any(|picture| !picture.png.is_empty()) {
         out += "<div class=\"pictures\">\n";
         for picture in &run.pictures {
@@ -38,7 +39,7 @@ pub fn section(run: &Description, below_table: &str, figures: &[(&str, String)])
         }
         out += "</div>\n";
     }
-    out.extend(figures.iter().map(|(_, svg)| figure(svg)));
+    out.extend(figures.iter().map(|(_, drawn)| figure(&drawn.to_svg())));
     out + &note(&provenance(run))
 }
 

@@ -15,12 +15,14 @@ pub const RUN_FILE: &str = "run.json";
 pub const INDEX_FILE: &str = "batch.json";
 
 /// The files of every run, beside its traces.
-const STANDING_FILES: [&str; 7] = [
+const STANDING_FILES: [&str; 9] = [
     "table.csv",
     "table.md",
     "table.tex",
     "mu.svg",
+    "mu.tex",
     "convergence.svg",
+    "convergence.tex",
     "report.html",
     RUN_FILE,
 ];
@@ -64,19 +66,19 @@ pub fn files(run: &Description, extent: Extent, added: &Sections) -> Result<Vec<
 /// The files that can be made again from the others.
 pub fn drawn_files(run: &Description, extent: Extent, added: &Sections) -> Vec<Output> {
     let table = table::of_run(run);
+    let file = |name: &str, text: String| (name.to_owned(), text.into_bytes());
     let mut files = vec![
-        ("table.md", table.to_markdown()),
-        ("table.tex", table.to_latex()),
+        file("table.md", table.to_markdown()),
+        file("table.tex", table.to_latex()),
     ];
     if extent == Extent::Whole {
         let figures = figure::of_run(run);
-        let page = page::of_run(run, added, &figures);
-        files.extend(figures.into_iter().chain([("report.html", page)]));
+        files.push(file("report.html", page::of_run(run, added, &figures)));
+        for (stem, figure) in figures.iter().chain(&added.figures) {
+            files.extend(figure.files(stem));
+        }
     }
     files
-        .into_iter()
-        .map(|(name, text)| (name.to_owned(), text.into_bytes()))
-        .collect()
 }
 
 pub fn json(value: &impl serde::Serialize) -> Result<Vec<u8>> {

@@ -56,6 +56,18 @@ impl Scale {
         position(self.is_log, value).map(|at| self.share_of(at))
     }
 
+    /// The values at its two ends.
+    pub fn ends(&self) -> [f64; 2] {
+        let value = |at: f64| {
+            if self.is_log {
+                10_f64.powf(at.clamp(-307.0, 307.0))
+            } else {
+                at
+            }
+        };
+        [self.low, self.high].map(value)
+    }
+
     fn share_of(&self, at: f64) -> f64 {
         (at - self.low) / (self.high - self.low)
     }

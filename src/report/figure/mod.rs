@@ -1,12 +1,19 @@
-//! Figures, as SVG.
+//! Figures, as SVG and as pgfplots source.
 
 mod axis;
+mod look;
 mod of_run;
+mod pgfplots;
 mod profile;
 mod svg;
+mod thinning;
 
+pub use look::Mark;
 pub use of_run::of_run;
 pub use profile::{Cost, performance_profile};
+
+use super::folder::Output;
+use axis::Scale;
 
 /// One panel, or several in two columns that share their axes.
 pub struct Figure {
@@ -14,6 +21,27 @@ pub struct Figure {
     pub x: Axis,
     pub y: Axis,
     pub panels: Vec<Vec<Series>>,
+}
+
+impl Figure {
+    /// `stem.svg` and `stem.tex`.
+    pub fn files(&self, stem: &str) -> [Output; 2] {
+        [("svg", self.to_svg()), ("tex", self.to_pgfplots())]
+            .map(|(extension, text)| (format!("{stem}.{extension}"), text.into_bytes()))
+    }
+
+    fn scales(&self) -> (Scale, Scale) {
+        let points = || {
+            self.panels
+                .iter()
+                .flatten()
+                .flat_map(|series| &series.points)
+        };
+        (
+            self.x.fit(points().map(|point| point.0)),
+            self.y.fit(points().map(|point| point.1)),
+        )
+    }
 }
 
 pub struct Axis {
@@ -42,7 +70,7 @@ impl Axis {
 pub struct Series {
     /// Its name in the legend; empty for none.
     pub name: String,
-    /// Which colour and dash it has.
+    /// Which colour and dash it has; or, from [`Mark::style`], which mark stands at each point.
     pub style: usize,
     pub points: Vec<(f64, f64)>,
 }

@@ -7,26 +7,20 @@ use crate::solver::driver::Record;
 /// The style of μ_g in a panel of step lengths, after those of the reference and of μ.
 const MU_G_STYLE: usize = 2;
 
-/// Each figure's file name and content.
-pub fn of_run(run: &Description) -> Vec<(&'static str, String)> {
+/// Each figure, with the stem of its files' names.
+pub fn of_run(run: &Description) -> Vec<(&'static str, Figure)> {
     let by_products = convergence(run, Axis::log("products with A and Aᵀ"), |_, record| {
         record.mult as f64
     });
-    let mut figures = vec![
-        ("convergence.svg", by_products),
-        ("mu.svg", step_lengths(run)),
-    ];
+    let mut figures = vec![("convergence", by_products), ("mu", step_lengths(run))];
     figures.extend(run.extra_figures().into_iter().map(|extra| match extra {
         ExtraFigure::Iterations => (
-            "iterations.svg",
+            "iterations",
             convergence(run, Axis::linear("iteration"), iteration),
         ),
-        ExtraFigure::Lipschitz => ("lipschitz.svg", lipschitz_estimates(run)),
+        ExtraFigure::Lipschitz => ("lipschitz", lipschitz_estimates(run)),
     }));
     figures
-        .into_iter()
-        .map(|(file, figure)| (file, figure.to_svg()))
-        .collect()
 }
 
 fn iteration(step: usize, _: &Record) -> f64 {

@@ -1,14 +1,10 @@
 //! Draws a figure. The size of the file depends on its width, not on the length of the run.
 
 use super::axis::{Scale, Tick};
+use super::look::{Look, Mark};
+use super::thinning::{Placed, thinned};
 use super::{Figure, Series};
 use crate::report::html::escape;
-
-/// The palette of Okabe and Ito, which colour-blind readers can tell apart, less its pale yellow.
-const COLOURS: [&str; 7] = [
-    "#000000", "#d55e00", "#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9",
-];
-const DASHES: [&str; 5] = ["none", "7 3", "1.5 2.5", "9 3 1.5 3", "3.5 3.5"];
 
 const LEFT: f64 = 68.0;
 const TOP: f64 = 34.0;
@@ -30,16 +26,7 @@ struct Frame {
 
 impl Figure {
     pub fn to_svg(&self) -> String {
-        let points = || {
-            self.panels
-                .iter()
-                .flatten()
-                .flat_map(|series| &series.points)
-        };
-        let scales = (
-            self.x.fit(points().map(|point| point.0)),
-            self.y.fit(points().map(|point| point.1)),
-        );
+        let scales = self.scales();
         let (body, width, height) = match &self.panels[..] {
             [only] => self.one_panel(only, &scales),
             [] => self.one_panel(&[], &scales),
@@ -129,7 +116,8 @@ impl Figure {
         )
     }
 
-    fn panel(&self, frame: Frame, series: &[Series], (x, y): &(Scale, Scale)) -> String {
+    fn panel(&self, frame: Frame, series: &[Series], scales: &(Scale, Scale)) -> String {
+        let (x, y) = scales;
         let Frame {
             left,
             top,
@@ -163,45 +151,45 @@ impl Figure {
         );
         // The first curve is the one that the others are held against, so it is drawn on top.
         for series in series.iter().rev() {
-            let place = |&(px, py): &(f64, f64)| {
-                Some((left + x.share(px)? * width, bottom - y.share(py)? * height))
+            let place = |placed: &Placed| {
+                (
+                    left + placed.share.0 * width,
+                    bottom - placed.share.1 * height,
+                )
             };
-            let placed: Vec<_> = series.points.iter().map(place).collect();
-            let path: String = placed
-                .split(Option::is_none)
-                .map(|run| stroke(run.iter().flatten().copied()))
-                .collect();
-            out += &curve(&path, series.style);
+            let (look, runs) = (Look::of(series.style), series.runs(scales));
+            let path: String = match look.mark {
+                Some(mark) => runs
+                    .iter()
+                    .flatten()
+                    .map(|at| outline(mark, place(at)))
+                    .collect(),
+                None => runs
+                    .iter()
+                    .map(|run| stroke(thinned(run, width).iter().map(place)))
+                    .collect(),
+            };
+            out += &curve(&path, &look);
         }
         out
     }
 }
 
-/// The path through these points, keeping of each pixel column its first, extreme and last ones.
+fn outline(mark: Mark, (x, y): (f64, f64)) -> String {
+    let shape = match mark {
+        Mark::Disc => "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
+        Mark::Square => "m-2.5-2.5h5v5h-5z",
+        Mark::Triangle => "m0-4l4 7h-8z",
+        Mark::Cross => "m-3-3l6 6m0-6l-6 6",
+    };
+    format!("M{x:.1} {y:.1}{shape}")
+}
+
+/// The path through these points, to a tenth of a pixel.
 fn stroke(points: impl Iterator<Item = (f64, f64)>) -> String {
-    let points: Vec<(f64, f64)> = points.collect();
-    let mut kept: Vec<(i64, i64)> = Vec::new();
-    for column in points.chunk_by(|a, b| a.0.floor() == b.0.floor()) {
-        let by_height = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
-        let all = || 0..column.len();
-        let mut chosen = [
-            Some(0),
-            all().min_by(by_height),
-            all().max_by(by_height),
-            all().last(),
-        ];
-        chosen.sort_unstable();
-        for (x, y) in chosen.into_iter().flatten().map(|k| column[k]) {
-            let point = ((10.0 * x).round() as i64, (10.0 * y).round() as i64);
-            // The middle of three points on a level adds nothing.
-            if matches!(kept[..], [.., before, last] if before.1 == last.1 && last.1 == point.1) {
-                kept.pop();
-            }
-            if kept.last() != Some(&point) {
-                kept.push(point);
-            }
-        }
-    }
+    let rounded = |(x, y): (f64, f64)| ((10.0 * x).round() as i64, (10.0 * y).round() as i64);
+    let mut kept: Vec<(i64, i64)> = points.map(rounded).collect();
+    kept.dedup();
     let tenths = |value: i64| value as f64 / 10.0;
     let Some(&(x, y)) = kept.first() else {
         return String::new();
@@ -222,13 +210,21 @@ fn stroke(points: impl Iterator<Item = (f64, f64)>) -> String {
     )
 }
 
-fn curve(path: &str, style: usize) -> String {
-    let (colour, dash) = (
-        COLOURS[style % COLOURS.len()],
-        DASHES[style / COLOURS.len() % DASHES.len()],
-    );
+fn curve(path: &str, look: &Look) -> String {
+    let colour = format!("#{}", look.colour);
+    let fill = if look.mark == Some(Mark::Disc) {
+        &colour
+    } else {
+        "none"
+    };
+    let dash: Vec<String> = look.dash.iter().map(f64::to_string).collect();
+    let dash = if dash.is_empty() {
+        "none".to_owned()
+    } else {
+        dash.join(" ")
+    };
     format!(
-        "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-dasharray=\"{dash}\" stroke-width=\"1.4\" stroke-linejoin=\"round\" stroke-linecap=\"round\"/>\n"
+        "<path d=\"{path}\" fill=\"{fill}\" stroke=\"{colour}\" stroke-dasharray=\"{dash}\" stroke-width=\"1.4\" stroke-linejoin=\"round\" stroke-linecap=\"round\"/>\n"
     )
 }
 
@@ -251,7 +247,12 @@ fn legend_places(series: &[Series], width: f64) -> Vec<(f64, usize)> {
 
 /// Gives the right edge of the entry.
 fn legend_entry(out: &mut String, series: &Series, left: f64, middle: f64) -> f64 {
-    *out += &curve(&format!("M{left:.1} {middle}h26"), series.style);
+    let look = Look::of(series.style);
+    let sample = match look.mark {
+        Some(mark) => outline(mark, (left + 13.0, middle)),
+        None => format!("M{left:.1} {middle}h26"),
+    };
+    *out += &curve(&sample, &look);
     *out += &text(
         left + 32.0,
         middle + 4.0,

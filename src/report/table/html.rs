@@ -5,11 +5,11 @@ use crate::report::html::{element, escape, note};
 
 impl Table {
     pub fn to_html(&self) -> String {
-        self.to_html_with(escape)
+        self.to_html_with(|_, _, text| escape(text))
     }
 
-    /// `first_cell` gives the markup of each row's first cell.
-    pub fn to_html_with(&self, first_cell: impl Fn(&str) -> String) -> String {
+    /// `markup` is given the row, the column and the text of each cell.
+    pub fn to_html_with(&self, markup: impl Fn(usize, usize, &str) -> String) -> String {
         let class = |k: usize| {
             if self.columns.get(k).is_some_and(|column| column.is_numeric) {
                 " class=\"number\""
@@ -35,18 +35,10 @@ impl Table {
             out += &format!("<th{}>{}</th>", class(k), escape(&column.head));
         }
         out += "</tr></thead>\n<tbody>\n";
-        for row in &self.rows {
+        for (line, row) in self.rows.iter().enumerate() {
             out += "<tr>";
             for (k, cell) in row.iter().enumerate() {
-                out += &format!(
-                    "<td{}>{}</td>",
-                    class(k),
-                    if k == 0 {
-                        first_cell(cell)
-                    } else {
-                        escape(cell)
-                    }
-                );
+                out += &format!("<td{}>{}</td>", class(k), markup(line, k, cell));
             }
             out += "</tr>\n";
         }
