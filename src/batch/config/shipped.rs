@@ -9,6 +9,7 @@ macro_rules! shipped {
 /// The configs that are compiled in, by name.
 pub const SHIPPED: &[(&str, &str)] = shipped![
     "paper",
+    "stand-ins",
     "slides",
     "lecture",
     "robust-fista",
