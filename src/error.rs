@@ -23,6 +23,9 @@ pub enum Error {
     /// A solver can make no more progress. The driver turns this into a status.
     #[error("{0}")]
     Stalled(String),
+    /// An observer stopped work that has no partial result.
+    #[error("the work was cancelled")]
+    Cancelled,
     /// A built-in instance needs a data set that is not in the data folder.
     #[error("{} is missing; get it with `proxbench data fetch {dataset}`", path.display())]
     #[non_exhaustive]
@@ -95,6 +98,16 @@ impl Error {
         Err(Self::usage(format!(
             "{name} must be zero or a positive number, not {value}"
         )))
+    }
+
+    /// Refuses a setting that would otherwise be ignored in silence.
+    pub(crate) fn refuse_unused(setting: &str, is_given: bool, by: &str) -> Result<()> {
+        match is_given {
+            true => Err(Self::usage(format!(
+                "`{setting}` has no meaning for {by}; leave it out"
+            ))),
+            false => Ok(()),
+        }
     }
 
     /// A usage error for a name that is not among `known`, with the nearest one suggested.

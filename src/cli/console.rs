@@ -2,12 +2,15 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
+use std::ops::ControlFlow;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 pub use crate::report::escape::printable;
 use crate::report::numbers;
+use crate::solver::Progress;
 use crate::{Error, Result};
 
 /// The two streams of the process. Nothing here panics when one is closed.
@@ -68,6 +71,30 @@ impl Console {
                 bar.set_message(format!("F = {}", numbers::objective(objective)));
                 bar.set_position(step as u64);
             }
+        }
+    }
+
+    /// Shows the solves of a path, or else the steps of one solve, once they have run long enough.
+    pub fn solves(&self) -> impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + use<> {
+        let (steps, solves) = (
+            self.bar("solve  {msg}", 0),
+            self.bar("{bar:24} {pos} of {len} solves", 0),
+        );
+        let due = Mutex::new(Instant::now() + Duration::from_millis(500));
+        move |progress| {
+            if let (false, Ok(mut due)) = (steps.is_hidden(), due.try_lock())
+                && Instant::now() >= *due
+            {
+                *due = Instant::now() + Duration::from_millis(100);
+                if progress.planned > 1 {
+                    solves.set_length(progress.planned as u64);
+                    solves.set_position(progress.solved as u64);
+                } else {
+                    let objective = numbers::objective(progress.objective);
+                    steps.set_message(format!("step {}  F = {objective}", progress.step));
+                }
+            }
+            ControlFlow::Continue(())
         }
     }
 

@@ -8,8 +8,8 @@ use super::Console;
 use crate::Result;
 use crate::batch::config::{self, SHIPPED};
 use crate::benchmark::ROW_PARAMETERS;
-use crate::instance::RECIPES;
-use crate::instance::models::{LOSSES, MODELS, PENALTIES};
+use crate::instance::{MODELS, RECIPES};
+use crate::model::regression::{LOSSES, PENALTIES};
 use crate::report::table::{Column, Table};
 use crate::solver::entry::Entry;
 use crate::solver::registry::SOLVERS;
@@ -57,8 +57,8 @@ fn everything() -> Value {
         "solvers": list(SOLVERS, |entry| solver(entry)),
         "instances": list(RECIPES, |recipe| json!({ "name": recipe.name, "provenance": recipe.provenance, "summary": recipe.summary })),
         "models": list(MODELS, |model| json!({ "name": model.name, "summary": model.summary })),
-        "losses": list(LOSSES, |loss| json!({ "name": loss.name, "formula": loss.formula })),
-        "penalties": list(PENALTIES, |penalty| json!({ "name": penalty.name, "formula": penalty.formula })),
+        "losses": list(LOSSES, |loss| json!({ "name": loss.name(), "formula": loss.formula() })),
+        "penalties": list(PENALTIES, |penalty| json!({ "name": penalty.name(), "formula": penalty.formula() })),
         "configs": list(SHIPPED, |(name, text)| json!({ "name": name, "summary": config::title_of(text) })),
     })
 }

@@ -9,10 +9,10 @@ mod data;
 mod inspect;
 mod list;
 mod manual;
-mod path;
 mod report;
 mod solve;
 
+use std::ffi::OsString;
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -86,7 +86,7 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(with_negative_values_joined(std::env::args_os()));
     let console = Console::new(cli.quiet);
     let threads = cli.threads.map(|threads| usize::from(threads.get()));
     let context = Context {
@@ -104,6 +104,30 @@ pub fn main() -> ExitCode {
                 1
             })
         })
+}
+
+/// Joins `--lower -1e-3` into `--lower=-1e-3`, as clap takes only plain decimals for numbers.
+fn with_negative_values_joined(arguments: impl IntoIterator<Item = OsString>) -> Vec<OsString> {
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        let first = argument.to_str().and_then(|text| text.split(',').next());
+        let is_negative =
+            first.is_some_and(|text| text.starts_with('-') && text.parse::<f64>().is_ok());
+        let is_ours = !joined.iter().any(|earlier| earlier == "--");
+        let is_flag = |flag: &&mut OsString| {
+            flag.to_str()
+                .is_some_and(|flag| flag.starts_with("--") && !flag.contains('='))
+        };
+        match joined
+            .last_mut()
+            .filter(is_flag)
+            .filter(|_| is_negative && is_ours)
+        {
+            Some(flag) => flag.extend(["=".into(), argument]),
+            None => joined.push(argument),
+        }
+    }
+    joined
 }
 
 fn dispatch(

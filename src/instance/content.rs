@@ -1,6 +1,6 @@
 //! The hash by which a batch knows that an instance's numbers have not changed.
 
-use crate::linalg::{DenseMatrix, Matrix};
+use crate::linalg::{Array, DenseMatrix, Matrix};
 
 /// Everything that a problem depends on must be added here, but for its settings, its planted x
 /// and a stored A, which is hashed only when the hash is asked for.
@@ -30,6 +30,19 @@ impl Content {
                 self.add_words(matrix.indices());
                 self.add(matrix.values());
             }
+        }
+    }
+
+    pub fn add_array(&mut self, array: &Array) {
+        array.parts().for_each(|part| self.add_matrix(part));
+    }
+
+    /// Adds what the operator of this A will not show: its imaginary part, and columns as they
+    /// were before they are rescaled.
+    pub fn add_unless_plain(&mut self, a: &Array, is_rescaled: bool) {
+        a.imag.iter().for_each(|imag| self.add_matrix(imag));
+        if is_rescaled {
+            self.add_matrix(&a.real);
         }
     }
 

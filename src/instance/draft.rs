@@ -2,10 +2,14 @@
 
 use std::path::Path;
 
-use super::{Content, Instance, Provenance, Spec, dataset};
-use crate::format::{Array, DataFile, png};
-use crate::linalg::{DenseMatrix, Random};
-use crate::problem::Problem;
+use super::content::Content;
+use super::dataset::{self, Reading};
+use super::loaded::Instance;
+use super::spec::{Spec, in_flags, refuse_unused};
+use crate::benchmark::Provenance;
+use crate::format::{DataFile, png};
+use crate::linalg::{Array, DenseMatrix, Random, vector};
+use crate::model::{Model, Posed, checks};
 use crate::{Error, Result};
 
 pub const DEFAULT_SEED: u64 = 1;
@@ -18,6 +22,8 @@ pub struct Draft<'a> {
     /// Each default that is used is written back here.
     pub spec: Spec,
     pub notes: Vec<String>,
+    /// Of the columns that were read.
+    pub names: Option<Vec<String>>,
     pub content: Content,
 }
 
@@ -29,6 +35,7 @@ impl<'a> Draft<'a> {
             file: None,
             spec: spec.clone(),
             notes: Vec::new(),
+            names: None,
             content: Content::default(),
         }
     }
@@ -50,12 +57,13 @@ impl<'a> Draft<'a> {
         self.spec.refuse_all_but(options, &subject)
     }
 
-    /// The user's ρ, or else the default; it must be positive.
-    pub fn positive_rho(&mut self, default: Option<f64>) -> Result<f64> {
-        let rho = (self.spec.rho.or(default))
-            .ok_or_else(|| Error::usage("this problem needs ρ: give --rho"))?;
-        Error::check_positive("ρ", rho)?;
-        Ok(*self.spec.rho.insert(rho))
+    pub fn is_of_file(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// The user's ρ, or else the default.
+    pub fn rho(&self, default: Option<f64>) -> Result<f64> {
+        (self.spec.rho.or(default)).ok_or_else(|| Error::usage("this problem needs ρ: give --rho"))
     }
 
     pub fn random(&mut self) -> Random {
@@ -64,42 +72,101 @@ impl<'a> Draft<'a> {
 
     /// The real numbers that an option names: a variable of the user's file, or a file.
     pub fn side_matrix(&mut self, flag: &str, name: &str) -> Result<DenseMatrix> {
-        let own = self.file.filter(|file| {
-            !is_png(file) && DataFile::open(file).is_ok_and(|file| file.find(name).is_some())
+        self.side(flag, name, false)
+    }
+
+    /// Such numbers in a row or a column. With `gap`, that stands for any that is missing.
+    pub fn side_vector(&mut self, flag: &str, name: &str, gap: Option<f64>) -> Result<Vec<f64>> {
+        let matrix = self.side(flag, name, gap.is_some())?;
+        let (rows, cols) = (matrix.rows(), matrix.cols());
+        if rows.min(cols) != 1 {
+            return Err(Error::usage(format!(
+                "--{flag} `{name}` is {rows}×{cols}, but must be one row or one column of numbers"
+            )));
+        }
+        let mut values = matrix.into_values();
+        vector::map(&mut values, |value| {
+            gap.filter(|_| value.is_nan()).unwrap_or(value)
         });
-        let (path, variable) = match own {
-            Some(file) => (file, Some(name)),
-            None if Path::new(name).exists() => (Path::new(name), None),
-            None => {
-                return Err(Error::usage(format!(
-                    "--{flag} `{name}` is neither a file nor a variable of the instance"
-                )));
-            }
-        };
-        let array = self.read(path, variable, false)?;
-        let matrix = super::models::real_dense(array).map_err(|cause| Error::file(path, cause))?;
+        Ok(values)
+    }
+
+    fn side(&mut self, flag: &str, name: &str, has_gaps: bool) -> Result<DenseMatrix> {
+        let (array, notes) = side_array(self.file, flag, name, has_gaps)?;
+        self.notes.extend(notes);
+        let real =
+            checks::check_room(array.rows(), array.cols()).and_then(|()| checks::real(array));
+        let matrix = real.map_err(|cause| Error::file(name, cause))?.into_dense();
         self.content.add_dense(&matrix);
         Ok(matrix)
     }
 
-    /// One array of a data file, or a PNG's grey levels.
+    /// The one array of a model, from a data file, or a PNG's grey levels.
     pub fn read(&mut self, path: &Path, variable: Option<&str>, has_gaps: bool) -> Result<Array> {
-        if is_png(path) {
-            super::spec::refuse_unused("matrix", variable.is_some(), "a picture")?;
-            return Ok(png::read(path)?.into());
-        }
-        let (array, notes) = dataset::load_array(path, variable, has_gaps)?;
-        self.notes.extend(notes);
-        Ok(array)
+        let read = read(path, variable, has_gaps, &self.spec.reading)?;
+        self.notes.extend(read.notes);
+        self.names = read.names;
+        Ok(read.array)
     }
 
-    pub fn finish(self, formula: String, problem: Problem) -> Instance {
-        Instance {
-            notes: self.notes,
-            content: self.content,
-            ..Instance::new(&self.name, self.provenance, formula, self.spec, problem)
-        }
+    pub fn finish(self, model: impl Model) -> Result<Instance> {
+        self.finish_posed(model.pose())
     }
+
+    pub fn finish_posed(mut self, posed: Result<Posed>) -> Result<Instance> {
+        let mut posed = posed.map_err(in_flags)?;
+        posed.notes.splice(..0, self.notes);
+        self.spec.rho = posed.rho;
+        Ok(Instance {
+            name: self.name,
+            provenance: self.provenance,
+            spec: self.spec,
+            names: self.names,
+            regression: None,
+            posed,
+            content: self.content,
+        })
+    }
+}
+
+/// The array that an option names, a variable of `file` or another file, and notes on its reading.
+pub fn side_array(
+    file: Option<&Path>,
+    flag: &str,
+    name: &str,
+    has_gaps: bool,
+) -> Result<(Array, Vec<String>)> {
+    let own = file.filter(|file| {
+        !is_png(file) && DataFile::open(file).is_ok_and(|file| file.find(name).is_some())
+    });
+    let (path, variable) = match own {
+        Some(file) => (file, Some(name)),
+        None if Path::new(name).exists() => (Path::new(name), None),
+        None => {
+            return Err(Error::usage(format!(
+                "--{flag} `{name}` is neither a file nor a variable of the instance"
+            )));
+        }
+    };
+    read(path, variable, has_gaps, &Reading::default()).map(|read| (read.array, read.notes))
+}
+
+fn read(
+    path: &Path,
+    variable: Option<&str>,
+    has_gaps: bool,
+    reading: &Reading,
+) -> Result<dataset::NamedArray> {
+    if !is_png(path) {
+        return dataset::load_named(path, variable, has_gaps, reading);
+    }
+    let option = variable.map(|_| "matrix").or(reading.first_set());
+    refuse_unused(option.unwrap_or_default(), option.is_some(), "a picture")?;
+    Ok(dataset::NamedArray {
+        array: png::read(path)?.into(),
+        names: None,
+        notes: Vec::new(),
+    })
 }
 
 pub fn is_png(path: &Path) -> bool {

@@ -1,68 +1,40 @@
-//! Built-in recipes and files, to problems with a provenance.
+//! Built-in recipes and files, to a model's arrays and settings, with a provenance.
 
 pub mod catalogue;
 mod content;
+mod context;
 pub mod dataset;
 pub mod download;
 mod draft;
 mod file;
-mod layout;
-pub mod models;
+mod loaded;
+mod readers;
 mod recipes;
-mod regression;
-mod scaling;
 mod spec;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
+pub use context::{Context, IN_DATA_FOLDER};
+pub use draft::side_array;
+pub use loaded::Instance;
+pub use readers::MODELS;
 pub use recipes::{RECIPES, Recipe};
-pub use regression::Family;
-pub use spec::Spec;
+pub use spec::{Spec, in_flags};
 
-use crate::benchmark::Provenance;
-use crate::format::Array;
-pub use crate::model::{Answer, Defaults};
-use crate::problem::Problem;
 use crate::{Error, Result};
-use content::Content;
+use draft::{Draft, is_png};
+use file::InputFile;
+use spec::refuse_unused;
 
-/// Before a file's name, this stands for the data folder.
-pub const IN_DATA_FOLDER: &str = "data:";
-
-/// Where files are looked for.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Context {
-    /// The folder of downloaded data sets.
-    pub data_dir: PathBuf,
-    /// The folder of relative paths; empty for the working folder.
-    pub base: PathBuf,
-}
-
-/// Turns an iterate into what the user asked for.
-type AnswerOf = dyn Fn(&[f64]) -> Answer + Send + Sync;
-
-/// A problem, and all that is known about it.
-pub struct Instance {
-    pub name: String,
-    pub provenance: Provenance,
-    /// The objective in a line, with the values of its weights.
-    pub formula: String,
-    /// What was asked for, with every default filled in.
-    pub spec: Spec,
-    pub problem: Problem,
-    /// The planted x.
-    pub truth: Option<Vec<f64>>,
-    /// b, if the problem is given by a real A and a vector b alone.
-    pub rhs: Option<Vec<f64>>,
-    pub defaults: Defaults,
-    /// The same problem at other values of ρ, where some ρ gives x = 0.
-    pub family: Option<Family>,
-    /// What the user should know of how it was read or made.
-    pub notes: Vec<String>,
-    answer: Box<AnswerOf>,
-    content: Content,
+impl Spec {
+    /// Refuses what is wrong whatever the data, before any is read.
+    pub fn check(&self) -> Result<()> {
+        self.model
+            .as_deref()
+            .map(readers::reader_named)
+            .transpose()?;
+        self.check_values()
+    }
 }
 
 impl Instance {
@@ -74,7 +46,7 @@ impl Instance {
             return recipe.load(spec, context);
         }
         if let Some(file) = spec.instance.strip_prefix(IN_DATA_FOLDER) {
-            return file::load(
+            return load_file(
                 &catalogue::data_file(&context.data_dir, file)?,
                 spec,
                 context,
@@ -94,62 +66,30 @@ impl Instance {
                 format!("no such file or built-in instance; {remedy}"),
             ));
         }
-        file::load(&path, spec, context)
+        load_file(&path, spec, context)
     }
+}
 
-    /// An instance with the usual defaults, whose answer is x itself.
-    pub fn new(
-        name: &str,
-        provenance: Provenance,
-        formula: String,
-        spec: Spec,
-        problem: Problem,
-    ) -> Self {
-        Self {
-            name: name.to_owned(),
-            provenance,
-            formula,
-            spec,
-            problem,
-            truth: None,
-            rhs: None,
-            defaults: Defaults::default(),
-            family: None,
-            notes: Vec::new(),
-            answer: Box::new(|x| Answer::of("x", Array::column(x))),
-            content: Content::default(),
-        }
+fn load_file(path: &Path, spec: &Spec, context: &Context) -> Result<Instance> {
+    if spec.model.is_none() && is_png(path) {
+        return Err(Error::file(
+            path,
+            "is a picture; say what to do with it, as in --model denoising or --model deblurring",
+        ));
     }
-
-    /// Lets `change` add to every answer.
-    fn amend_answer(
-        mut self,
-        change: impl Fn(&[f64], &mut Answer) + Send + Sync + 'static,
-    ) -> Self {
-        let plain = self.answer;
-        self.answer = Box::new(move |x| {
-            let mut answer = plain(x);
-            change(x, &mut answer);
-            answer
-        });
-        self
-    }
-
-    pub fn answer(&self, x: &[f64]) -> Answer {
-        (self.answer)(x)
-    }
-
-    /// A hash of the numbers, whatever file or format they came from.
-    pub fn content_hash(&self) -> String {
-        let mut content = self.content.clone();
-        content.add(&[self.problem.rows() as f64, self.problem.cols() as f64]);
-        content.add(self.truth.as_deref().unwrap_or_default());
-        match self.problem.operator().columns() {
-            Some(columns) => content.add_matrix(columns.matrix()),
-            None if self.spec.model.is_some() => {}
-            // A built-in operator is known by its recipe.
-            None => content.add_words(self.name.as_bytes()),
-        }
-        content.hash()
-    }
+    let model = readers::reader_named(spec.model.as_deref().unwrap_or("regression"))?;
+    let input = InputFile {
+        path,
+        selection: spec.selection(context),
+        subject: format!("the model `{}`", model.name),
+    };
+    let is_seed_idle = spec.seed.is_some() && !model.starts_at_random && !spec.is_cross_validated;
+    refuse_unused(
+        "seed",
+        is_seed_idle,
+        &format!("a file and {}", input.subject),
+    )?;
+    let mut draft = Draft::of_file(path, spec);
+    draft.spec.model = Some(model.name.to_owned());
+    (model.read)(input, draft).map_err(|error| file::blame(path, error))
 }

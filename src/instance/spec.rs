@@ -1,12 +1,16 @@
 //! What the user says about the problem, on the command line or in a config.
 
+use std::convert::Infallible;
 use std::path::Path;
+use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value, json};
 
+use super::context::Context;
 use super::dataset::{Reading, Selection};
-use super::{Context, models};
+use crate::model::regression::{LOSSES, LossKind, PENALTIES, PenaltyKind};
+use crate::model::strength::Strength;
 use crate::{Error, Result};
 
 /// Each field is a flag, and a config key of the same name.
@@ -43,19 +47,26 @@ pub struct Spec {
     /// The share α of ℓ1 in the elastic net [default: 0.5]
     #[arg(long, value_name = "A", allow_negative_numbers = true)]
     pub l1_ratio: Option<f64>,
-    /// A weight for each column of A in the ℓ1 norm, or for each group
+    /// A weight for each column of A in the ℓ1 norm, for each group, or for each entry of a covariance
     #[arg(long, value_name = "VARIABLE|FILE")]
     pub weights: Option<String>,
     /// The number of neighbouring columns of A in a group, or a group's label for each column
     #[arg(long, value_name = "SIZE|VARIABLE|FILE")]
     #[serde(deserialize_with = "number_or_name")]
     pub groups: Option<String>,
-    /// A lower bound on every entry of x; 0 keeps it non-negative
-    #[arg(long, value_name = "L", allow_negative_numbers = true)]
-    pub lower: Option<f64>,
-    /// An upper bound on every entry of x
-    #[arg(long, value_name = "U", allow_negative_numbers = true)]
-    pub upper: Option<f64>,
+    /// A lower bound on all entries of x, or one for each; 0 keeps it non-negative
+    #[arg(long, value_name = "L|VARIABLE|FILE", allow_negative_numbers = true)]
+    pub lower: Option<Limit>,
+    /// An upper bound on all entries of x, or one for each
+    #[arg(long, value_name = "U|VARIABLE|FILE", allow_negative_numbers = true)]
+    pub upper: Option<Limit>,
+    /// A weight ≥ 0 for each row's term of the loss
+    #[arg(long, value_name = "VARIABLE|FILE|COLUMN")]
+    #[serde(deserialize_with = "number_or_name")]
+    pub sample_weights: Option<String>,
+    /// Leave the diagonal of an inverse covariance unpenalised
+    #[arg(long)]
+    pub free_diagonal: bool,
     /// The columns of each factor, for nmf and max-cut
     #[arg(long, value_name = "K")]
     pub rank: Option<usize>,
@@ -69,7 +80,7 @@ pub struct Spec {
     /// Penalise x as if each column had standard deviation 1
     #[arg(long)]
     pub standardize: bool,
-    /// The seed of a random built-in instance, or of a random start [default: 1]
+    /// The seed of a random built-in instance, of a random start, or that shuffles the folds of --cv [default: 1]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
     /// The variable of the file that is A, or the model's one matrix
@@ -87,6 +98,28 @@ pub struct Spec {
     #[command(flatten)]
     #[serde(flatten)]
     pub reading: Reading,
+    /// Set by `solve --cv`, which needs the rows as they were given.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub is_cross_validated: bool,
+}
+
+/// A bound on x: a number, or where to find one for each entry.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a number, a variable or a file")]
+pub enum Limit {
+    Number(f64),
+    Named(String),
+}
+
+impl FromStr for Limit {
+    type Err = Infallible;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Infallible> {
+        Ok(text
+            .parse()
+            .map_or_else(|_| Self::Named(text.to_owned()), Self::Number))
+    }
 }
 
 /// The settings that say where the numbers come from. Whoever reads the numbers checks these.
@@ -123,12 +156,13 @@ impl Spec {
         "groups",
         "lower",
         "upper",
+        "sample_weights",
+        "free_diagonal",
         "rank",
         "blur",
     ];
 
-    /// Refuses what is wrong whatever the data, before any is read.
-    pub fn check(&self) -> Result<()> {
+    pub(super) fn check_values(&self) -> Result<()> {
         if self.rho.is_some() && self.rho_ratio.is_some() {
             return Err(Error::usage("give ρ or its ratio, not both"));
         }
@@ -144,29 +178,46 @@ impl Spec {
                 "--l1-ratio must lie from 0 to 1, not {share}"
             )));
         }
-        if [self.lower, self.upper]
-            .iter()
-            .flatten()
-            .any(|bound| !bound.is_finite())
-        {
+        let [lower, upper] = [&self.lower, &self.upper].map(|limit| match limit {
+            Some(Limit::Number(value)) => Some(*value),
+            _ => None,
+        });
+        if lower.iter().chain(&upper).any(|bound| !bound.is_finite()) {
             return Err(Error::usage(
                 "a bound must be finite; for none, leave it out",
             ));
         }
-        if self
-            .lower
-            .zip(self.upper)
-            .is_some_and(|(lower, upper)| lower > upper)
-        {
+        if lower.zip(upper).is_some_and(|(lower, upper)| lower > upper) {
             return Err(Error::usage("the lower bound on x is above the upper one"));
         }
-        self.model.as_deref().map(models::model_named).transpose()?;
-        self.loss.as_deref().map(models::loss_named).transpose()?;
-        self.penalty
-            .as_deref()
-            .map(models::penalty_named)
-            .transpose()?;
+        self.loss.as_deref().map(loss_named).transpose()?;
+        self.penalty.as_deref().map(penalty_named).transpose()?;
         Ok(())
+    }
+
+    pub(super) fn strength(&self) -> Option<Strength> {
+        self.rho_ratio
+            .map(Strength::Ratio)
+            .or(self.rho.map(Strength::Rho))
+    }
+
+    /// The options that may name a file of numbers beside A and b.
+    pub fn side_inputs(&mut self) -> impl Iterator<Item = &mut String> {
+        let limits = [&mut self.lower, &mut self.upper].map(|limit| match limit {
+            Some(Limit::Named(name)) => Some(name),
+            _ => None,
+        });
+        let others = [
+            &mut self.weights,
+            &mut self.groups,
+            &mut self.blur,
+            &mut self.sample_weights,
+        ];
+        others
+            .map(Option::as_mut)
+            .into_iter()
+            .chain(limits)
+            .flatten()
     }
 
     /// The options of the problem that are set, by their keys.
@@ -175,7 +226,12 @@ impl Spec {
         let all = settings.as_object().into_iter().flatten();
         all.filter(|(_, value)| !matches!(value, Value::Null | Value::Bool(false)))
             .map(|(key, _)| key.clone())
-            .filter(|key| !SOURCES.contains(&key.as_str()))
+            .filter(|key| {
+                !SOURCES
+                    .iter()
+                    .chain(Reading::KEYS.iter())
+                    .any(|source| source == key)
+            })
             .collect()
     }
 
@@ -184,13 +240,10 @@ impl Spec {
             .try_for_each(|key| refuse_unused(key, !options.contains(&key.as_str()), by))
     }
 
-    /// With `base` before each of `weights`, `groups` and `blur` that names a file there.
+    /// With `base` before each side input that names a file there.
     pub(super) fn with_files_under(&self, base: &Path) -> Self {
         let mut spec = self.clone();
-        for name in [&mut spec.weights, &mut spec.groups, &mut spec.blur]
-            .into_iter()
-            .flatten()
-        {
+        for name in spec.side_inputs() {
             if name.parse::<f64>().is_err() && base.join(&*name).is_file() {
                 *name = base.join(&*name).to_string_lossy().into_owned();
             }
@@ -204,7 +257,6 @@ impl Spec {
             rhs: self.rhs.clone(),
             truth: self.truth.clone(),
             transpose: self.transpose,
-            rhs_matrix: false,
             reading: self.reading.clone(),
             base: Some(context.base.clone()),
             ..Selection::default()
@@ -220,5 +272,56 @@ pub fn refuse_unused(flag: &str, is_given: bool, by: &str) -> Result<()> {
             flag.replace('_', "-")
         ))),
         false => Ok(()),
+    }
+}
+
+/// A model's error, with the settings that it names as flags.
+pub fn in_flags(error: Error) -> Error {
+    let Error::Usage(message) = error else {
+        return error;
+    };
+    let options = json!(Spec::default());
+    let keys = options
+        .as_object()
+        .into_iter()
+        .flat_map(|options| options.keys());
+    let as_flag = |message: String, key: &str| {
+        message.replace(&format!("`{key}`"), &format!("--{}", key.replace('_', "-")))
+    };
+    Error::Usage(
+        keys.map(String::as_str)
+            .chain(["start", "rhos", "folds"])
+            .fold(message, as_flag),
+    )
+}
+
+pub fn loss_named(name: &str) -> Result<LossKind> {
+    named("loss", name, LOSSES, |loss| loss.name()).copied()
+}
+
+pub fn penalty_named(name: &str) -> Result<PenaltyKind> {
+    named("penalty", name, PENALTIES, |penalty| penalty.name()).cloned()
+}
+
+pub fn named<T>(
+    kind: &str,
+    name: &str,
+    all: &'static [T],
+    name_of: fn(&T) -> &str,
+) -> Result<&'static T> {
+    let found = all
+        .iter()
+        .find(|entry| name_of(entry).eq_ignore_ascii_case(name));
+    found.ok_or_else(|| Error::unknown(kind, name, all.iter().map(name_of)))
+}
+
+/// The size that an option gives, unless it names a variable or a file.
+pub fn size_in(flag: &str, text: &str) -> Result<Option<usize>> {
+    match text.parse() {
+        Ok(size @ 1..) => Ok(Some(size)),
+        _ if text.parse::<f64>().is_err() => Ok(None),
+        _ => Err(Error::usage(format!(
+            "the size in --{flag} must be a whole number from 1, not {text}"
+        ))),
     }
 }

@@ -1,5 +1,8 @@
 //! Storage of real matrices, by columns.
 
+use std::fmt;
+use std::sync::Arc;
+
 use ndarray::{ArrayBase, Data, Ix2};
 
 use super::memory;
@@ -10,9 +13,52 @@ use crate::{Error, Result};
 pub struct DenseMatrix {
     rows: usize,
     cols: usize,
+    storage: Storage,
+}
+
+#[derive(Clone)]
+enum Storage {
     /// The entries follow `padding` others.
-    values: Vec<f64>,
-    padding: usize,
+    Own { values: Vec<f64>, padding: usize },
+    /// The caller's memory, which is copied before any change.
+    Lent(Arc<dyn AsRef<[f64]> + Send + Sync>),
+}
+
+impl fmt::Debug for Storage {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.values().fmt(out)
+    }
+}
+
+impl Storage {
+    fn own(values: Vec<f64>) -> Self {
+        Self::Own { values, padding: 0 }
+    }
+
+    #[inline]
+    fn values(&self) -> &[f64] {
+        match self {
+            Self::Own { values, padding } => &values[*padding..],
+            Self::Lent(owner) => (**owner).as_ref(),
+        }
+    }
+
+    /// The vector, and its padding.
+    #[inline]
+    fn to_mut(&mut self) -> (&mut Vec<f64>, &mut usize) {
+        match self {
+            Self::Own { values, padding } => (values, padding),
+            Self::Lent(_) => self.copy_to_change(),
+        }
+    }
+
+    #[cold]
+    fn copy_to_change(&mut self) -> (&mut Vec<f64>, &mut usize) {
+        let mut values = memory::zeros(self.values().len());
+        values.copy_from_slice(self.values());
+        *self = Self::own(values);
+        self.to_mut()
+    }
 }
 
 impl PartialEq for DenseMatrix {
@@ -24,18 +70,31 @@ impl PartialEq for DenseMatrix {
 impl DenseMatrix {
     /// Takes the entries column after column.
     pub fn from_columns(rows: usize, cols: usize, values: Vec<f64>) -> Result<Self> {
-        if rows.checked_mul(cols) != Some(values.len()) {
-            return Err(Error::data(format!(
-                "{} values do not fill a {rows}×{cols} matrix",
-                values.len()
-            )));
+        Self::filled(rows, cols, Storage::own(values))
+    }
+
+    /// Reads the entries, column after column, from memory that stays its owner's: an `Arc<[f64]>`,
+    /// a mapped file, or a handle on another language's array. They are never changed, and are
+    /// copied only by a model that has to rescale them.
+    pub fn borrowing(
+        rows: usize,
+        cols: usize,
+        owner: impl AsRef<[f64]> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        Self::filled(rows, cols, Storage::Lent(Arc::new(owner)))
+    }
+
+    fn filled(rows: usize, cols: usize, storage: Storage) -> Result<Self> {
+        match storage.values().len() {
+            len if rows.checked_mul(cols) == Some(len) => Ok(Self {
+                rows,
+                cols,
+                storage,
+            }),
+            len => Err(Error::data(format!(
+                "{len} values do not fill a {rows}×{cols} matrix"
+            ))),
         }
-        Ok(Self {
-            rows,
-            cols,
-            values,
-            padding: 0,
-        })
     }
 
     /// Calls `entry(row, column)` for each entry, column after column.
@@ -50,12 +109,11 @@ impl DenseMatrix {
     }
 
     pub(crate) fn zeros(rows: usize, cols: usize) -> Self {
-        let values = memory::zeros(rows * cols);
+        let storage = Storage::own(memory::zeros(rows * cols));
         Self {
             rows,
             cols,
-            values,
-            padding: 0,
+            storage,
         }
     }
 
@@ -71,12 +129,13 @@ impl DenseMatrix {
 
     #[inline]
     pub(crate) fn column(&self, j: usize) -> &[f64] {
-        &self.values[self.padding + j * self.rows..][..self.rows]
+        &self.values()[j * self.rows..][..self.rows]
     }
 
     #[inline]
     pub(crate) fn column_mut(&mut self, j: usize) -> &mut [f64] {
-        &mut self.values[self.padding + j * self.rows..][..self.rows]
+        let rows = self.rows;
+        &mut self.values_mut()[j * rows..][..rows]
     }
 
     #[inline]
@@ -84,22 +143,32 @@ impl DenseMatrix {
         self.column(j)[i]
     }
 
+    #[inline]
     pub(crate) fn values(&self) -> &[f64] {
-        &self.values[self.padding..]
+        self.storage.values()
     }
 
+    #[inline]
     pub(crate) fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.values[self.padding..]
+        let (values, padding) = self.storage.to_mut();
+        &mut values[*padding..]
     }
 
     pub(crate) fn into_values(mut self) -> Vec<f64> {
-        self.values.drain(..self.padding);
-        self.values
+        let (values, padding) = self.storage.to_mut();
+        values.drain(..*padding);
+        std::mem::take(values)
     }
 
-    /// Moves the entries to the start of a cache line, so that no vector load spans two.
+    pub(crate) fn is_borrowed(&self) -> bool {
+        matches!(self.storage, Storage::Lent(_))
+    }
+
+    /// Moves its own entries to the start of a cache line, so that no vector load spans two.
     pub(crate) fn align(&mut self) {
-        self.padding = memory::align(&mut self.values, self.padding);
+        if let Storage::Own { values, padding } = &mut self.storage {
+            *padding = memory::align(values, *padding);
+        }
     }
 
     pub(crate) fn transposed(&self) -> Self {
@@ -196,8 +265,27 @@ impl SparseMatrix {
         &self.values
     }
 
-    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.values
+    /// `column(j)` gives the rows and values of column j, with rising rows under `rows`.
+    pub(crate) fn of_columns<I: Iterator<Item = (u32, f64)>>(
+        rows: usize,
+        cols: usize,
+        column: impl Fn(usize) -> I,
+    ) -> Self {
+        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+        for j in 0..cols {
+            for (i, value) in column(j) {
+                assert!((i as usize) < rows);
+                indices.push(i);
+                values.push(value);
+            }
+            starts.push(values.len());
+        }
+        Self {
+            rows,
+            starts,
+            indices,
+            values,
+        }
     }
 
     pub(crate) fn to_dense(&self) -> DenseMatrix {
@@ -306,13 +394,48 @@ impl Matrix {
         }
     }
 
+    /// The stored entries of column j.
+    pub(crate) fn stored_column_mut(&mut self, j: usize) -> &mut [f64] {
+        match self {
+            Self::Dense(matrix) => matrix.column_mut(j),
+            Self::Sparse(matrix) => &mut matrix.values[matrix.starts[j]..matrix.starts[j + 1]],
+        }
+    }
+
+    /// The matrix of these rows, which must rise.
+    pub(crate) fn select_rows(&self, kept: &[usize]) -> Self {
+        let matrix = match self {
+            Self::Sparse(matrix) => matrix,
+            Self::Dense(matrix) => {
+                let mut part = DenseMatrix::zeros(kept.len(), matrix.cols);
+                for j in 0..matrix.cols {
+                    let column = matrix.column(j);
+                    for (slot, &i) in part.column_mut(j).iter_mut().zip(kept) {
+                        *slot = column[i];
+                    }
+                }
+                return Self::Dense(part);
+            }
+        };
+        let mut places = vec![None; matrix.rows];
+        for (place, &i) in kept.iter().enumerate() {
+            places[i] = Some(place as u32);
+        }
+        Self::Sparse(SparseMatrix::of_columns(kept.len(), matrix.cols(), |j| {
+            let (rows, values) = matrix.column(j);
+            let entries = rows.iter().zip(values);
+            entries.filter_map(|(&i, &value)| Some((places[i as usize]?, value)))
+        }))
+    }
+
     /// Takes column j out.
     pub(crate) fn remove_column(&mut self, j: usize) -> DenseMatrix {
         let column = DenseMatrix::from_fn(self.rows(), 1, |i, _| self.get(i, j));
         match self {
             Self::Dense(matrix) => {
-                let first = matrix.padding + j * matrix.rows;
-                matrix.values.drain(first..first + matrix.rows);
+                let (values, padding) = matrix.storage.to_mut();
+                let first = *padding + j * matrix.rows;
+                values.drain(first..first + matrix.rows);
                 matrix.cols -= 1;
             }
             Self::Sparse(matrix) => {

@@ -3,6 +3,8 @@
 
 use std::sync::Mutex;
 
+use rayon::prelude::*;
+
 use super::crew;
 use crate::{Error, Result};
 
@@ -56,6 +58,11 @@ pub fn side_by_side<R: Send>(times: usize, threads: usize, job: impl Fn() -> R +
             .filter_map(|thread| thread.join().ok()?.ok())
             .collect()
     })
+}
+
+/// `task` of each item, side by side on the caller's pool.
+pub fn map<T: Sync, R: Send>(items: &[T], task: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    items.par_iter().with_max_len(1).map(&task).collect()
 }
 
 /// The number of threads that the caller's products may use.

@@ -27,6 +27,13 @@ impl Random {
         if self.uniform() < 0.5 { -1.0 } else { 1.0 }
     }
 
+    /// Puts the items in a random order.
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, (self.uniform() * (last + 1) as f64) as usize);
+        }
+    }
+
     pub fn normal_vector(&mut self, len: usize) -> Vec<f64> {
         (0..len).map(|_| self.normal()).collect()
     }

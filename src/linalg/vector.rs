@@ -6,30 +6,41 @@ use super::simd::{self, vectorized};
 const LANES: usize = 16;
 const BLOCK: usize = 8;
 
-/// Σ term(aᵢ, bᵢ).
+/// Σ term(entry i of each input).
 #[inline(always)]
-pub fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    assert_eq!(a.len(), b.len());
+pub fn sum_over<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) -> f64 {
+    let len = inputs[0].len();
+    assert!(inputs.iter().all(|input| input.len() == len));
     vectorized(
         #[inline(always)]
         || {
-            let (a_blocks, a_rest) = a.as_chunks::<LANES>();
-            let (b_blocks, b_rest) = b.as_chunks::<LANES>();
+            let count = len / LANES;
+            let blocks = inputs.map(|input| &input.as_chunks::<LANES>().0[..count]);
             let mut sums = [0.0; LANES];
-            for (a, b) in a_blocks.iter().zip(b_blocks) {
-                for lane in 0..LANES {
-                    sums[lane] += term(a[lane], b[lane]);
+            for i in 0..count {
+                for (lane, sum) in sums.iter_mut().enumerate() {
+                    *sum += term(blocks.map(|input| input[i][lane]));
                 }
             }
-            let rest = a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b));
+            let rest = (count * LANES..len).map(|i| term(inputs.map(|input| input[i])));
             sums.into_iter().chain(rest).fold(0.0, |sum, x| sum + x)
         },
     )
 }
 
+/// Σ term(aᵢ, bᵢ).
+#[inline(always)]
+pub fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    sum_over(
+        [a, b],
+        #[inline(always)]
+        |[a, b]| term(a, b),
+    )
+}
+
 /// outᵢ = entry(outᵢ, entry i of each input).
 #[inline(always)]
-fn rewrite<const K: usize>(
+pub fn rewrite<const K: usize>(
     out: &mut [f64],
     inputs: [&[f64]; K],
     entry: impl Fn(f64, [f64; K]) -> f64,

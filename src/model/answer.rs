@@ -2,7 +2,8 @@
 
 use crate::linalg::{Array, DenseMatrix};
 
-/// What `solve` prints and writes, and what the report shows.
+/// What a model makes of an x.
+#[derive(Clone, Debug)]
 pub struct Answer {
     /// The arrays to write. The first is the solution itself.
     pub variables: Vec<(&'static str, Array)>,

@@ -26,6 +26,18 @@ impl<'a> Columns<'a> {
         self.matrix
     }
 
+    /// The matrix, if it is dense and is the whole operator.
+    pub(crate) fn dense(&self) -> Option<&'a DenseMatrix> {
+        match (self.matrix, self.means) {
+            (Matrix::Dense(a), None) => Some(a),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        vector::norm_inf(self.matrix.stored_values()).is_finite()
+    }
+
     pub(crate) fn is_sparse(&self) -> bool {
         matches!(self.matrix, Matrix::Sparse(_))
     }

@@ -4,7 +4,7 @@ use super::{Operator, probe_columns};
 use crate::Result;
 use crate::linalg::decompose::{Eigen, symmetric_eigen};
 use crate::linalg::gemm::{self, View};
-use crate::linalg::{DenseMatrix, Matrix, Random, Scratch, sweep, vector};
+use crate::linalg::{DenseMatrix, Random, Scratch, sweep, vector};
 
 const LANCZOS_STEPS: usize = 300;
 
@@ -96,7 +96,7 @@ impl GramEigen {
 
 fn smaller_gram(a: &dyn Operator) -> DenseMatrix {
     let wide = a.rows() <= a.cols();
-    if let Some(Matrix::Dense(matrix)) = a.columns().map(|columns| columns.matrix()) {
+    if let Some(matrix) = a.columns().and_then(|columns| columns.dense()) {
         let a = View::of(matrix);
         return if wide {
             gemm::multiply(a, a.t())

@@ -10,7 +10,8 @@ use crate::linalg::{DenseMatrix, Matrix, Scratch, SparseMatrix, vector};
 /// A dense or sparse matrix as an [`Operator`].
 pub struct Stored {
     matrix: Matrix,
-    /// Column means that are subtracted on the fly, so that a centred sparse matrix stays sparse.
+    /// Column means that are subtracted on the fly, so that a sparse matrix stays sparse and a
+    /// borrowed one is not copied.
     means: Option<Vec<f64>>,
     /// Made only once a solver that takes proximal gradient steps has started.
     sliced: OnceLock<Option<Sliced>>,
@@ -43,14 +44,8 @@ impl Stored {
         }
     }
 
-    /// `matrix` with `means[j]`, the mean of its column j, taken from that column.
-    pub(crate) fn centred(mut matrix: Matrix, means: Vec<f64>) -> Self {
-        if let Matrix::Dense(dense) = &mut matrix {
-            for (j, &mean) in means.iter().enumerate() {
-                vector::map(dense.column_mut(j), |value| value - mean);
-            }
-            return Self::new(matrix);
-        }
+    /// `matrix` with `means[j]`, the mean of its column j, taken from that column on the fly.
+    pub(crate) fn centred(matrix: Matrix, means: Vec<f64>) -> Self {
         Self {
             means: Some(means),
             ..Self::new(matrix)

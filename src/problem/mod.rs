@@ -11,7 +11,6 @@ pub use gap::Bounds;
 pub use loss::Loss;
 pub use penalty::Penalty;
 
-use crate::linalg::vector;
 use crate::operator::spectrum::{self, GramEigen};
 use crate::operator::{self, Operator};
 use crate::{Error, Result};
@@ -42,13 +41,19 @@ impl Problem {
         loss: impl Loss + 'static,
         penalty: impl Penalty + 'static,
     ) -> Result<Self> {
-        let entries = operator
+        let problem = Self::from_shared(Arc::new(operator), Arc::new(loss), Arc::new(penalty))?;
+        problem.check_entries().map(|()| problem)
+    }
+
+    pub(crate) fn check_entries(&self) -> Result<()> {
+        match self
+            .operator
             .columns()
-            .map(|columns| columns.matrix().stored_values());
-        if !vector::norm_inf(entries.unwrap_or_default()).is_finite() {
-            return Err(Error::data("A holds NaN or Inf"));
+            .is_none_or(|columns| columns.is_finite())
+        {
+            true => Ok(()),
+            false => Err(Error::data("A holds NaN or Inf")),
         }
-        Self::from_shared(Arc::new(operator), Arc::new(loss), Arc::new(penalty))
     }
 
     pub(crate) fn from_shared(

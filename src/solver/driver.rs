@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 pub use super::oracle::Calls;
 pub use super::probe::Probe;
 use super::probe::Workspace;
-use super::{Method, Oracle, Step};
+use super::{Method, Oracle, Solver, Step};
 use crate::Error;
 use crate::problem::Problem;
 
@@ -27,6 +27,17 @@ pub enum Status {
     Diverged,
     /// The solver gave an error.
     Failed,
+    /// An observer asked it to stop.
+    Cancelled,
+    /// The objective falls for ever along some direction, so no x minimises it.
+    NoMinimum,
+}
+
+impl Status {
+    /// That of two solves together: converged only if both are.
+    pub(crate) fn or_worse(self, other: Self) -> Self {
+        if self == Self::Converged { other } else { self }
+    }
 }
 
 impl fmt::Display for Status {
@@ -37,6 +48,8 @@ impl fmt::Display for Status {
             Self::Stalled => "stalled",
             Self::Diverged => "diverged",
             Self::Failed => "failed",
+            Self::Cancelled => "cancelled",
+            Self::NoMinimum => "no-minimum",
         })
     }
 }
@@ -78,10 +91,33 @@ pub fn run(
     max_steps: usize,
     watch: &mut Watch,
 ) -> Run {
-    let oracle = Oracle::new(problem, mu0);
-    let mut seconds = 0.0;
-    let mut solver = match timed(&oracle, &mut seconds, || method.start(&oracle)) {
-        Ok(solver) if solver.x().len() == problem.cols() => solver,
+    go_on(
+        &Oracle::new(problem, mu0),
+        method,
+        &mut None,
+        max_steps,
+        watch,
+    )
+}
+
+/// As `run`, with the solver in `slot` if it can resume. The solver is left there.
+pub(super) fn go_on(
+    oracle: &Oracle,
+    method: &dyn Method,
+    slot: &mut Option<Box<dyn Solver>>,
+    max_steps: usize,
+    watch: &mut Watch,
+) -> Run {
+    let (problem, mut seconds) = (oracle.problem, 0.0);
+    let start = || match slot
+        .take()
+        .and_then(|mut solver| solver.resume(oracle).then_some(solver))
+    {
+        Some(solver) => Ok(solver),
+        None => method.start(oracle),
+    };
+    let solver = match timed(oracle, &mut seconds, start) {
+        Ok(solver) if solver.x().len() == problem.cols() => slot.insert(solver),
         Ok(_) => return never_started(problem, wrong_length(problem)),
         Err(error) => return never_started(problem, error),
     };
@@ -89,7 +125,7 @@ pub fn run(
     let mut trace = Vec::new();
     let mut step = Step::default();
     let (status, message) = loop {
-        let mut probe = Probe::new(problem, &*solver, &mut workspace, trace.len(), step.mu);
+        let mut probe = Probe::new(problem, &**solver, &mut workspace, trace.len(), step.mu);
         trace.push(Record {
             mult: oracle.operator.products(),
             objective: probe.objective,
@@ -107,7 +143,7 @@ pub fn run(
         if probe.step == max_steps {
             break (Status::MaxIter, None);
         }
-        step = match timed(&oracle, &mut seconds, || solver.step(&oracle)) {
+        step = match timed(oracle, &mut seconds, || solver.step(oracle)) {
             Ok(step) if solver.x().len() == problem.cols() => step,
             Ok(_) => break ended_by(wrong_length(problem)),
             Err(error) => break ended_by(error),

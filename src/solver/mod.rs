@@ -8,6 +8,7 @@ pub mod driver;
 pub mod entry;
 mod first_order;
 pub mod need;
+mod observer;
 mod oracle;
 pub mod parameters;
 mod parts;
@@ -20,6 +21,7 @@ mod tests;
 
 pub use auto::is_solved_exactly;
 pub use driver::Status;
+pub use observer::Progress;
 pub use oracle::Oracle;
 pub use parts::smooth_prox::needs_iterative_solve;
 pub use registry::Builtin;
@@ -74,6 +76,13 @@ pub trait Solver {
     #[doc(hidden)]
     fn kept(&self) -> Kept<'_> {
         Kept::default()
+    }
+
+    /// Goes on from its iterate with a problem that differs from the last only in the size of the
+    /// penalty, if it has something worth keeping. Otherwise it is started anew.
+    #[doc(hidden)]
+    fn resume(&mut self, _oracle: &Oracle) -> bool {
+        false
     }
 }
 

@@ -1,10 +1,14 @@
 //! Solving one problem to a certified accuracy.
 
+use std::ops::ControlFlow;
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::driver::{self, Status};
+use super::observer::{Observer, Progress};
+use super::registry::Builtin;
 use super::stopping::{Criterion, Rule, StallDetector};
-use super::{Builtin, Method};
+use super::{Method, Oracle, Solver};
 use crate::problem::{Bounds, Problem};
 use crate::{Error, Result};
 
@@ -12,10 +16,14 @@ use crate::{Error, Result};
 const LOOK_EVERY: usize = 10;
 
 /// Settings for solving a problem; by default with the solver `auto`, to a relative gap of 1e-8.
+///
+/// A [`Model`](crate::Model) has defaults of its own for what is not set here.
+#[derive(Clone, Default)]
 pub struct Solve {
-    method: Box<dyn Method>,
-    tolerance: f64,
-    max_iter: usize,
+    method: Option<Arc<dyn Method>>,
+    tolerance: Option<f64>,
+    max_iter: Option<usize>,
+    observer: Observer,
     pub(crate) rule: Option<Rule>,
     pub(crate) mu0: Option<f64>,
 }
@@ -43,18 +51,6 @@ pub struct Solution {
     pub(crate) message: Option<String>,
 }
 
-impl Default for Solve {
-    fn default() -> Self {
-        Self {
-            method: Box::new(Builtin::auto()),
-            tolerance: 1e-8,
-            max_iter: 100_000,
-            rule: None,
-            mu0: None,
-        }
-    }
-}
-
 impl Solve {
     /// The default settings.
     pub fn new() -> Self {
@@ -63,26 +59,71 @@ impl Solve {
 
     /// Uses another solver.
     pub fn solver(mut self, method: impl Method + 'static) -> Self {
-        self.method = Box::new(method);
+        self.method = Some(Arc::new(method));
         self
     }
 
     /// The relative duality gap to reach; for a problem with no usable dual, the relative or
     /// normalised residual.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.tolerance = tolerance;
+        self.tolerance = Some(tolerance);
         self
     }
 
     /// The most steps to take.
     pub fn max_iter(mut self, max_iter: usize) -> Self {
-        self.max_iter = max_iter;
+        self.max_iter = Some(max_iter);
+        self
+    }
+
+    /// Calls `observer` after each step, from whichever thread took it. If it answers `Break`, the
+    /// solve ends as [`Status::Cancelled`].
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use proxbench::{Model, Regression, Solve, Status};
+    ///
+    /// let impatient = Solve::new().observer(|progress| match progress.step {
+    ///     0 => ControlFlow::Break(()),
+    ///     _ => ControlFlow::Continue(()),
+    /// });
+    /// let lasso = Regression::new(vec![1.0, 2.0], vec![2.0, 4.0]).rho(0.1);
+    /// assert_eq!(lasso.solve_with(&impatient)?.status, Status::Cancelled);
+    /// # Ok::<(), proxbench::Error>(())
+    /// ```
+    pub fn observer(
+        mut self,
+        observer: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.observer.callback = Some(Arc::new(observer));
+        self
+    }
+
+    /// With these for whatever is not set.
+    pub(crate) fn or_else(
+        self,
+        method: Builtin,
+        stop: Option<(Rule, f64)>,
+        max_iter: usize,
+    ) -> Self {
+        Self {
+            method: self.method.or_else(|| Some(Arc::new(method))),
+            tolerance: self.tolerance.or(stop.map(|(_, tolerance)| tolerance)),
+            max_iter: self.max_iter.or(Some(max_iter)),
+            rule: self.rule.or(stop.map(|(rule, _)| rule)),
+            ..self
+        }
+    }
+
+    /// Has the observer count towards this many solves.
+    pub(crate) fn planning(mut self, solves: usize) -> Self {
+        self.observer.plan(solves);
         self
     }
 
     /// Solves the problem. Not converging is no error: see [`Solution::status`].
     pub fn run(&self, problem: &Problem) -> Result<Solution> {
-        self.run_watched(problem, &mut |_, _| {})
+        self.resume(problem, &mut None)
     }
 
     /// Tells `progress` each step and its objective value.
@@ -91,9 +132,35 @@ impl Solve {
         problem: &Problem,
         progress: &mut dyn FnMut(usize, f64),
     ) -> Result<Solution> {
+        self.go_on(problem, &mut None, progress)
+    }
+
+    /// Solves the problem with the solver that the last point of a path left in `slot`.
+    pub(crate) fn resume(
+        &self,
+        problem: &Problem,
+        slot: &mut Option<Box<dyn Solver>>,
+    ) -> Result<Solution> {
+        self.go_on(problem, slot, &mut |_, _| {})
+    }
+
+    fn go_on(
+        &self,
+        problem: &Problem,
+        slot: &mut Option<Box<dyn Solver>>,
+        progress: &mut dyn FnMut(usize, f64),
+    ) -> Result<Solution> {
         let began = Instant::now();
-        Error::check_not_negative("the tolerance", self.tolerance)?;
-        self.method.check(problem)?;
+        let method = self
+            .method
+            .clone()
+            .unwrap_or_else(|| Arc::new(Builtin::auto()));
+        let (tolerance, max_iter) = (
+            self.tolerance.unwrap_or(1e-8),
+            self.max_iter.unwrap_or(100_000),
+        );
+        Error::check_not_negative("the tolerance", tolerance)?;
+        method.check(problem)?;
         let has_dual = problem.has_dual();
         let rule = self
             .rule
@@ -101,34 +168,37 @@ impl Solve {
         check_rule(rule, problem)?;
         let (mut criterion, mut stall) = (Criterion::new(rule), StallDetector::default());
         let mut lower = None;
-        let run = driver::run(
-            problem,
-            &*self.method,
-            self.mu0,
-            self.max_iter,
+        let run = driver::go_on(
+            &Oracle::new(problem, self.mu0),
+            &*method,
+            slot,
+            max_iter,
             &mut |probe| {
                 progress(probe.step, probe.objective);
-                let is_due =
-                    probe.step % LOOK_EVERY == 0 || [1, self.max_iter].contains(&probe.step);
+                if self.observer.cancels(probe.step, probe.objective) {
+                    return Some(Status::Cancelled);
+                }
+                let is_due = probe.step % LOOK_EVERY == 0 || [1, max_iter].contains(&probe.step);
                 if !is_due && !probe.gap_is_free() {
                     return None;
                 }
                 let bounds = has_dual.then(|| probe.bounds()).flatten();
                 lower = bounds.map(|bounds| bounds.lower);
                 let measure = criterion.measure(probe);
-                if measure.is_some_and(|measure| measure <= self.tolerance) {
+                if measure.is_some_and(|measure| measure <= tolerance) {
                     return Some(Status::Converged);
                 }
                 stall.has_stalled(probe, measure).then_some(Status::Stalled)
             },
         );
+        self.observer.count_solve();
         let last = *run.last();
+        if matches!(run.status, Status::Failed | Status::Diverged) {
+            problem.check_entries()?;
+        }
         if run.status == Status::Failed {
             let cause = run.message.unwrap_or_default();
-            return Err(Error::data(format!(
-                "{} failed: {cause}",
-                self.method.name()
-            )));
+            return Err(Error::data(format!("{} failed: {cause}", method.name())));
         }
         let upper = last.objective;
         Ok(Solution {
@@ -148,6 +218,11 @@ fn check_rule(rule: Rule, problem: &Problem) -> Result<()> {
     if rule == Rule::Objective {
         return Err(Error::usage(
             "the rule `objective` needs a known optimum; stop by `gap` or by a residual",
+        ));
+    }
+    if matches!(rule, Rule::Move | Rule::Change) {
+        return Err(Error::usage(
+            "a short step proves nothing of an answer; stop by `gap` or by a residual",
         ));
     }
     rule.check(problem)

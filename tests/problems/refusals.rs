@@ -50,7 +50,6 @@ fn a_setting_out_of_range_is_refused() {
         ("real.npz --rho 1 --lower 1 --upper 0", "above the upper"),
         ("box-qp --lower 2", "above the upper"),
         ("real.npz --rho 1 --lower nan", "must be finite"),
-        ("real.npz --rho 1 --upper 1 --standardize", "bounds of 0"),
         (
             "real.npz --rho 1 --penalty elastic-net --l1-ratio 2",
             "from 0 to 1",
@@ -70,8 +69,8 @@ fn a_setting_out_of_range_is_refused() {
             "real.npz --rho 1 --weights absent",
             "neither a file nor a variable",
         ),
-        ("real.npz --rho-ratio 0.5 --weights some_free", "give --rho"),
-        ("complex.npz --rho 1 --intercept", "real matrix"),
+        ("real.npz --rho-ratio 0.5 --penalty l2", "give --rho"),
+        ("sparco3 --intercept", "stored matrix"),
         ("image.npz --matrix f --model denoising --rho 0", "positive"),
         (
             "image.npz --matrix f --model deblurring --rho 1",

@@ -1,9 +1,11 @@
 //! Sparse inverse covariance: the slides' five gene sets (Li and Toh), and a seeded stand-in.
 
 use super::{Order, Recipe};
+use crate::benchmark::Provenance;
 use crate::instance::catalogue::{DataSet, is_gene_file};
-use crate::instance::models::{covariance, real_dense};
-use crate::instance::{Instance, Provenance, file};
+use crate::instance::readers::matrices;
+use crate::instance::{Instance, file};
+use crate::model::covariance;
 use crate::{Error, Result};
 
 pub const COVARIANCE: Recipe = Recipe {
@@ -56,7 +58,7 @@ fn gene_set(order: Order) -> Result<Instance> {
         })?;
     let mut draft = order.draft();
     let s = draft.read(&path, Some("S"), false)?;
-    let posed = real_dense(s).and_then(|s| covariance::pose(s, Some(RHO), draft));
+    let posed = matrices::covariance(s, Some(RHO), draft);
     posed.map_err(|error| file::blame(&path, error))
 }
 
@@ -72,5 +74,5 @@ fn chain(order: Order) -> Result<Instance> {
     // As for the genes, S holds correlations.
     let s = covariance::of_observations(draws);
     let s = covariance::divided(&s, &covariance::deviations(&s));
-    covariance::pose(s, Some(RHO), order.draft())
+    matrices::covariance(s.into(), Some(RHO), order.draft())
 }

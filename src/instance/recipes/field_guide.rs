@@ -8,15 +8,16 @@ use std::sync::Arc;
 use super::planted::{self, gaussian};
 use super::{Order, Recipe};
 use crate::Result;
+use crate::benchmark::Provenance;
 use crate::format::Array;
-use crate::instance::layout::Layout;
-use crate::instance::models::completion::{self, Observed};
-use crate::instance::models::{max_cut, nmf, phase_retrieval, svm};
-use crate::instance::regression::{Design, Regression};
-use crate::instance::{Defaults, Instance, Provenance};
+use crate::instance::Instance;
+use crate::instance::readers::matrices;
 use crate::linalg::decompose::symmetric_eigen;
 use crate::linalg::gemm::{self, View};
 use crate::linalg::{DenseMatrix, Matrix, vector};
+use crate::model::Defaults;
+use crate::model::layout::Layout;
+use crate::model::regression::{Design, Grouping, LossKind, PenaltyKind, Regression};
 use crate::operator::{self, Columnwise, PartialFourier, Stored, spectrum};
 
 const fn generated(
@@ -73,7 +74,7 @@ pub const SVM: Recipe = generated(
     "the dual support vector machine, 1000 points with 15 features; ρ = 1/C = 100",
     |order| {
         let (points, labels) = planted::two_classes(1000, 15, |_| 1.0, &mut order.random());
-        svm::pose(&points, labels, Some(100.0), order.draft())
+        matrices::svm(points.into(), labels.into(), Some(100.0), order.draft())
     },
 );
 pub const PHASELIFT: Recipe = generated(
@@ -88,7 +89,7 @@ pub const NMF: Recipe = generated(
         let mut random = order.random();
         let mut q = planted::low_rank(800, 200, 10, || random.uniform());
         planted::add_noise(q.values_mut(), 0.1, &mut random);
-        nmf::pose(q, Some(10), random, order.draft())
+        matrices::nmf(q.into(), Some(10), random, order.draft())
     },
 );
 pub const MAX_CUT: Recipe = generated(
@@ -113,8 +114,7 @@ fn lasso(order: &Order, rows: usize) -> Result<Instance> {
     vector::scale(a.values_mut(), norm.recip());
     let mut data = planted::measured(a, planted::spikes(UNKNOWNS, SPIKES, &mut random), 15.0);
     planted::add_noise_at(&mut data.b, 13.0, &mut random);
-    data.penalty = "l1-ball";
-    fill(order, data)
+    fill(order, data.penalty(PenaltyKind::L1Ball))
 }
 
 fn bpdn(order: &Order, rows: usize) -> Result<Instance> {
@@ -130,8 +130,7 @@ fn sparse_logistic(order: Order) -> Result<Instance> {
     let a = gaussian(500, UNKNOWNS, 2.0, &mut random);
     let mut data = planted::measured(a, planted::spikes(UNKNOWNS, SPIKES, &mut random), 20.0);
     planted::draw_labels(&mut data.b, &mut random);
-    data.loss = "logistic";
-    fill(&order, data)
+    fill(&order, data.loss(LossKind::Logistic))
 }
 
 fn mmv(order: Order) -> Result<Instance> {
@@ -141,24 +140,17 @@ fn mmv(order: Order) -> Result<Instance> {
     let x = planted::blocks(30, SIGNALS, 7, &mut random);
     let mut b = operator::image_of(&Columnwise::new(a.clone(), None, SIGNALS), &x);
     planted::add_noise(&mut b, 0.1, &mut random);
-    let data = Regression {
-        layout: Layout::real(SIGNALS),
-        penalty: "group",
-        ..Regression::lasso(Design::Columnwise(a.into()), b, Some(x), Some(1.0))
-    };
-    fill(&order, data)
+    let data = Regression::flat(Design::Stored(a.into()), b, Layout::real(SIGNALS));
+    let rows = PenaltyKind::Group(Grouping::Size(1));
+    fill(&order, data.truth(x).penalty(rows).rho(1.0))
 }
 
 fn democratic(order: Order) -> Result<Instance> {
     let mut random = order.random();
     let a = PartialFourier::new(UNKNOWNS, random.subset(UNKNOWNS, 500));
     let b = random.normal_vector(2 * 500);
-    let data = Regression {
-        layout: Layout::COMPLEX_VECTOR,
-        penalty: "linf",
-        ..Regression::lasso(Design::MatrixFree(Arc::new(a)), b, None, Some(300.0))
-    };
-    fill(&order, data)
+    let data = Regression::flat(Design::MatrixFree(Arc::new(a)), b, Layout::COMPLEX_VECTOR);
+    fill(&order, data.penalty(PenaltyKind::MaxNorm).rho(300.0))
 }
 
 fn one_bit_completion(order: Order) -> Result<Instance> {
@@ -175,8 +167,8 @@ fn one_bit_completion(order: Order) -> Result<Instance> {
     );
     let truth = bits.transposed().into_values();
     planted::draw_labels(bits.values_mut(), &mut random);
-    let observed = Observed::of(&Matrix::Dense(bits))?;
-    let mut instance = completion::pose(observed, "logistic", Some(25.0), order.draft())?;
+    let mut instance =
+        matrices::completion(bits.into(), LossKind::Logistic, Some(25.0), order.draft())?;
     (instance.truth, instance.defaults) = (Some(truth), Defaults::field_guide());
     Ok(instance)
 }
@@ -196,7 +188,7 @@ fn phaselift(order: Order) -> Result<Instance> {
     let mut b: Vec<f64> = waves.chunks_exact(2).map(vector::norm_squared).collect();
     planted::add_noise_at(&mut b, 13.0, &mut random);
     let truth = Layout::COMPLEX_VECTOR.array(&x);
-    phase_retrieval::pose(a, b, Some(truth), Some(7.5), order.draft())
+    matrices::phase_retrieval(a, b.into(), Some(truth), Some(7.5), order.draft())
 }
 
 /// Two interlocking half circles of radius 1, with Wᵢⱼ = δ − exp(−‖pᵢ − pⱼ‖²/σ²).
@@ -220,5 +212,5 @@ fn two_moons(order: Order) -> Result<Instance> {
         let ([x1, y1], [x2, y2]) = (points[i], points[j]);
         DELTA - (-((x1 - x2).powi(2) + (y1 - y2).powi(2)) / (SIGMA * SIGMA)).exp()
     });
-    max_cut::pose(Matrix::Dense(weights), random, order.draft())
+    matrices::max_cut(weights.into(), random, order.draft())
 }

@@ -3,9 +3,11 @@
 use super::planted::add_noise;
 use super::{Order, Recipe};
 use crate::Result;
-use crate::instance::models::image;
-use crate::instance::{Instance, Provenance};
+use crate::benchmark::Provenance;
+use crate::instance::Instance;
+use crate::instance::readers::pictures;
 use crate::linalg::{DenseMatrix, vector};
+use crate::model::deblurring::blur_of;
 
 pub const TV_DENOISING: Recipe = Recipe {
     name: "tv-denoising",
@@ -14,7 +16,7 @@ pub const TV_DENOISING: Recipe = Recipe {
     build: |order| {
         let mut noisy = phantom();
         add_noise(noisy.values_mut(), 0.05, &mut order.random());
-        image::denoise(noisy, Some(0.1), order.draft()).map(beside_phantom)
+        pictures::denoise(noisy, Some(0.1), order.draft()).map(beside_phantom)
     },
 };
 
@@ -59,10 +61,10 @@ fn phantom() -> DenseMatrix {
 fn deblurring(order: Order) -> Result<Instance> {
     let (mut blurred, mut draft) = (phantom(), order.draft());
     draft.spec.blur.get_or_insert("9".to_owned());
-    let blur = image::chosen_blur(&blurred, &mut draft)?;
-    blur.apply(blurred.values_mut());
+    let kernel = pictures::chosen_kernel(&blurred, &mut draft)?;
+    blur_of(&blurred, kernel.clone())?.apply(blurred.values_mut());
     add_noise(blurred.values_mut(), 0.002, &mut order.random());
-    image::deblur(blurred, blur, Some(0.001), draft).map(beside_phantom)
+    pictures::deblur(blurred, kernel, Some(0.001), draft).map(beside_phantom)
 }
 
 /// Shows the original too, and the peak signal-to-noise ratio in decibels before and after.

@@ -4,9 +4,12 @@
 use super::planted::gaussian;
 use super::{Order, Recipe};
 use crate::Result;
-use crate::instance::regression::{Design, Regression};
-use crate::instance::{Instance, Provenance};
-use crate::linalg::{DenseMatrix, Matrix, Random, vector};
+use crate::benchmark::Provenance;
+use crate::instance::Instance;
+use crate::instance::readers::regression;
+use crate::instance::spec::Limit;
+use crate::linalg::{DenseMatrix, Random, vector};
+use crate::model::regression::{LossKind, PenaltyKind, Regression};
 
 pub const LOG_SUM_EXP: Recipe = Recipe {
     name: "log-sum-exp",
@@ -29,13 +32,13 @@ pub const L1_LEAST_SQUARES: Recipe = Recipe {
     build: |order| {
         let mut random = order.random();
         let a = random.normal_matrix(2000, 1000);
-        order.fill(with_gaussian_b(a, Some(1.0), &mut random))
+        order.fill(with_gaussian_b(a, &mut random).rho(1.0))
     },
 };
 
-fn with_gaussian_b(a: DenseMatrix, rho: Option<f64>, random: &mut Random) -> Regression {
+fn with_gaussian_b(a: DenseMatrix, random: &mut Random) -> Regression {
     let b = random.normal_vector(a.rows());
-    Regression::lasso(Design::Matrix(Matrix::Dense(a)), b, None, rho)
+    Regression::new(a, b)
 }
 
 /// With twice as many Gaussian rows as columns, half of all draws are unbounded below. Centring
@@ -47,24 +50,18 @@ fn log_sum_exp(order: Order) -> Result<Instance> {
         let mean = vector::sum(a.column(j)) / a.rows() as f64;
         vector::map(a.column_mut(j), |value| value - mean);
     }
-    order.fill(Regression {
-        loss: "log-sum-exp",
-        penalty: "none",
-        ..with_gaussian_b(a, None, &mut random)
-    })
+    let data = with_gaussian_b(a, &mut random).loss(LossKind::LogSumExp);
+    order.fill(data.penalty(PenaltyKind::None))
 }
 
 /// ½‖Ax − b‖² is the lecture's ½xᵀQx + cᵀx plus a constant, for Q = AᵀA and c = −Aᵀb.
 fn box_qp(order: Order) -> Result<Instance> {
     const SIZE: usize = 3000;
     let (mut random, mut draft) = (order.random(), order.draft());
-    draft.spec.lower.get_or_insert(0.0);
-    draft.spec.upper.get_or_insert(1.0);
+    draft.spec.lower.get_or_insert(Limit::Number(0.0));
+    draft.spec.upper.get_or_insert(Limit::Number(1.0));
     draft.spec.check()?;
     let a = gaussian(SIZE, SIZE, (SIZE as f64).sqrt().recip(), &mut random);
-    let data = Regression {
-        penalty: "none",
-        ..with_gaussian_b(a, None, &mut random)
-    };
-    data.pose(draft)
+    let data = with_gaussian_b(a, &mut random).penalty(PenaltyKind::None);
+    regression::pose(data, draft)
 }

@@ -11,10 +11,13 @@ mod sparco;
 mod stand_ins;
 
 use super::draft::{DEFAULT_SEED, Draft};
+use super::readers::regression;
 use super::spec::refuse_unused;
-use super::{Context, Instance, Provenance, Spec};
+use super::{Context, Instance, Spec};
 use crate::Result;
+use crate::benchmark::Provenance;
 use crate::linalg::Random;
+use crate::model::regression::Regression;
 
 pub const RECIPES: &[&Recipe] = &[
     &stand_ins::SPEAR10,
@@ -88,7 +91,10 @@ impl Recipe {
         refuse_unused("rhs", spec.rhs.is_some(), &built_in)?;
         refuse_unused("truth", spec.truth.is_some(), &built_in)?;
         refuse_unused("transpose", spec.transpose, &built_in)?;
-        refuse_unused("seed", spec.seed.is_some() && !self.is_random(), &built_in)?;
+        let reading = spec.reading.first_set();
+        refuse_unused(reading.unwrap_or_default(), reading.is_some(), &built_in)?;
+        let is_seed_idle = !self.is_random() && !spec.is_cross_validated;
+        refuse_unused("seed", spec.seed.is_some() && is_seed_idle, &built_in)?;
         let mut instance = (self.build)(Order {
             recipe: self,
             spec,
@@ -111,7 +117,7 @@ impl Order<'_> {
         Draft::new(self.recipe.name, self.recipe.provenance, self.spec)
     }
 
-    fn fill(&self, data: super::regression::Regression) -> Result<Instance> {
-        data.pose(self.draft())
+    fn fill(&self, data: Regression) -> Result<Instance> {
+        regression::pose(data, self.draft())
     }
 }

@@ -3,10 +3,11 @@
 
 use super::{Order, Recipe};
 use crate::Result;
+use crate::benchmark::Provenance;
 use crate::instance::file::real_values;
-use crate::instance::regression::{Design, Regression};
-use crate::instance::{Instance, Provenance, catalogue, dataset};
-use crate::linalg::{Matrix, vector};
+use crate::instance::{Instance, catalogue, dataset};
+use crate::linalg::vector;
+use crate::model::regression::{LossKind, PenaltyKind, Regression};
 use crate::solver::stopping::Rule;
 
 pub const OPTDIGITS: Recipe = Recipe {
@@ -26,16 +27,8 @@ fn build(order: Order) -> Result<Instance> {
         &mut labels,
         |digit| if digit % 2.0 == 0.0 { 1.0 } else { -1.0 },
     );
-    let mut instance = order.fill(Regression {
-        loss: "logistic",
-        penalty: "l2",
-        ..Regression::lasso(
-            Design::Matrix(Matrix::Dense(pixels)),
-            labels,
-            None,
-            Some(1.0),
-        )
-    })?;
+    let data = Regression::new(pixels, labels).loss(LossKind::Logistic);
+    let mut instance = order.fill(data.penalty(PenaltyKind::L2).rho(1.0))?;
     instance.defaults.solvers = Some(&["fista", "fista-bktr:every=1"]);
     instance.defaults.stop = (Rule::Residual, 1e-2);
     Ok(instance)

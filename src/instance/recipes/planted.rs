@@ -1,8 +1,8 @@
 //! The random pieces that recipes share.
 
-use crate::instance::regression::{Design, Regression};
 use crate::linalg::gemm::{self, View};
 use crate::linalg::{DenseMatrix, Matrix, Random, dense, vector};
+use crate::model::regression::Regression;
 
 pub fn gaussian(rows: usize, cols: usize, deviation: f64, random: &mut Random) -> DenseMatrix {
     DenseMatrix::from_fn(rows, cols, |_, _| deviation * random.normal())
@@ -68,7 +68,7 @@ pub fn draw_labels(scores: &mut [f64], random: &mut Random) {
 /// The Lasso with b = Ax for this x.
 pub fn measured(a: DenseMatrix, x: Vec<f64>, rho: f64) -> Regression {
     let b = dense::times(&a, &x);
-    Regression::lasso(Design::Matrix(Matrix::Dense(a)), b, Some(x), Some(rho))
+    Regression::new(a, b).truth(x).rho(rho)
 }
 
 /// Points and their labels, which alternate. Feature j has unit variance and the mean ±`mean(j)`.

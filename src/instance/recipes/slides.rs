@@ -3,10 +3,11 @@
 use super::planted;
 use super::{Order, Recipe};
 use crate::Result;
-use crate::instance::models::completion::{self, Observed};
-use crate::instance::regression::{Design, Regression};
-use crate::instance::{Instance, Provenance};
-use crate::linalg::Matrix;
+use crate::benchmark::Provenance;
+use crate::instance::Instance;
+use crate::instance::readers::matrices;
+use crate::instance::readers::regression;
+use crate::model::regression::{HINGE_NU, LossKind, PenaltyKind, Regression};
 
 pub const GROUP_LASSO: Recipe = Recipe {
     name: "group-lasso",
@@ -33,14 +34,14 @@ pub const SVM_L2: Recipe = Recipe {
     name: "svm-l2",
     provenance: Provenance::StandIn,
     summary: "smoothed hinge with ℓ2 and an intercept, 500 points, 10 of 100 features telling; ρ = 10",
-    build: |order| svm(&order, "l2"),
+    build: |order| svm(&order, PenaltyKind::L2),
 };
 
 pub const SVM_L1: Recipe = Recipe {
     name: "svm-l1",
     provenance: Provenance::StandIn,
     summary: "the same with ℓ1",
-    build: |order| svm(&order, "l1"),
+    build: |order| svm(&order, PenaltyKind::L1),
 };
 
 const SIDE: usize = 100;
@@ -60,7 +61,7 @@ fn group_lasso(order: Order) -> Result<Instance> {
     {
         draft.spec.groups.get_or_insert(GROUP.to_string());
     }
-    data.pose(draft)
+    regression::pose(data, draft)
 }
 
 fn matrix_completion(order: Order) -> Result<Instance> {
@@ -71,8 +72,8 @@ fn matrix_completion(order: Order) -> Result<Instance> {
     for place in random.subset(SIDE * SIDE, SIDE * SIDE / 2) {
         matrix.values_mut()[place] = f64::NAN;
     }
-    let observed = Observed::of(&Matrix::Dense(matrix))?;
-    let mut instance = completion::pose(observed, "squares", Some(2.0), order.draft())?;
+    let mut instance =
+        matrices::completion(matrix.into(), LossKind::Squares, Some(2.0), order.draft())?;
     instance.truth = Some(truth);
     Ok(instance)
 }
@@ -84,21 +85,16 @@ fn robust_pca(order: Order) -> Result<Instance> {
     for place in random.subset(SIDE * SIDE, 500) {
         matrix.values_mut()[place] += random.sign() * (5.0 + 5.0 * random.uniform());
     }
-    let mut instance =
-        completion::pose_robust(Observed::of(&Matrix::Dense(matrix))?, order.draft())?;
+    let mut instance = matrices::robust_pca(matrix.into(), order.draft())?;
     instance.truth = Some(truth);
     Ok(instance)
 }
 
-fn svm(order: &Order, penalty: &'static str) -> Result<Instance> {
+fn svm(order: &Order, penalty: PenaltyKind) -> Result<Instance> {
     let mean = |feature| if feature < 10 { 0.5 } else { 0.0 };
     let (points, labels) = planted::two_classes(500, 100, mean, &mut order.random());
     let mut draft = order.draft();
     draft.spec.intercept = true;
-    let data = Regression {
-        loss: "hinge",
-        penalty,
-        ..Regression::lasso(Design::Matrix(points), labels, None, Some(10.0))
-    };
-    data.pose(draft)
+    let data = Regression::new(points, labels).loss(LossKind::Hinge(HINGE_NU));
+    regression::pose(data.penalty(penalty).rho(10.0), draft)
 }

@@ -1,10 +1,9 @@
 //! Problems of the Sparco toolbox (van den Berg, Friedlander et al.), rebuilt from their recipes.
 
-use std::sync::Arc;
-
 use super::{Order, Recipe};
-use crate::instance::regression::{Design, Regression};
-use crate::instance::{Instance, Provenance};
+use crate::benchmark::Provenance;
+use crate::instance::Instance;
+use crate::model::regression::Regression;
 use crate::operator::{
     self, CumulativeSum, HaarSynthesis, Identity, InverseDct, Operator, SideBySide,
 };
@@ -58,10 +57,7 @@ fn cosines_and_spikes(order: Order) -> Result<Instance> {
     }
     let a = SideBySide::new(InverseDct::new(LEN), Identity(LEN));
     let b = operator::image_of(&a, &x);
-    fill(
-        &order,
-        Regression::lasso(Design::MatrixFree(Arc::new(a)), b, Some(x), Some(0.01)),
-    )
+    fill(&order, Regression::matrix_free(a, b).truth(x).rho(0.01))
 }
 
 fn blocks(order: &Order, a: impl Operator + 'static) -> Result<Instance> {
@@ -80,11 +76,8 @@ fn blocks(order: &Order, a: impl Operator + 'static) -> Result<Instance> {
             .map(|(&place, height)| height * step(t, place))
             .sum()
     };
-    let b = (1..=a.rows()).map(signal).collect();
-    fill(
-        order,
-        Regression::lasso(Design::MatrixFree(Arc::new(a)), b, None, Some(0.1)),
-    )
+    let b: Vec<f64> = (1..=a.rows()).map(signal).collect();
+    fill(order, Regression::matrix_free(a, b).rho(0.1))
 }
 
 fn fill(order: &Order, data: Regression) -> Result<Instance> {

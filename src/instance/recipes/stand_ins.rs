@@ -4,12 +4,13 @@
 
 use super::{Order, Recipe, planted};
 use crate::Result;
+use crate::benchmark::Provenance;
 use crate::instance::file::real_values;
-use crate::instance::regression::{Design, Regression};
-use crate::instance::{Instance, Provenance, dataset};
+use crate::instance::{Instance, dataset};
 use crate::linalg::decompose::orthonormal_basis;
 use crate::linalg::gemm::{self, View};
 use crate::linalg::{DenseMatrix, Random, dense, vector};
+use crate::model::regression::Regression;
 
 pub const SPEAR10: Recipe = Recipe {
     name: "spear10",
@@ -110,8 +111,8 @@ fn spear(
     if order.spec.seed.is_none() && path.exists() {
         match original(&path, signal, rho) {
             Ok(data) => {
-                let mut instance =
-                    data.into_instance(order.recipe.name, Provenance::Original, order.spec)?;
+                let mut instance = order.fill(data)?;
+                instance.provenance = Provenance::Original;
                 instance.notes.push(format!("{file} in the data folder fits the paper's description, and replaces the stand-in"));
                 return Ok(instance);
             }
@@ -146,12 +147,7 @@ fn original(
     let x = real_values(file.truth.ok_or("it holds no x")?);
     match signal.mismatch(&x) {
         Some(cause) => Err(cause),
-        None => Ok(Regression::lasso(
-            Design::Matrix(file.a.real),
-            real_values(file.b),
-            Some(x),
-            Some(rho),
-        )),
+        None => Ok(Regression::new(file.a, file.b).truth(x).rho(rho)),
     }
 }
 

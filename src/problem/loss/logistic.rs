@@ -6,6 +6,7 @@ use crate::{Error, Result};
 
 /// f(z) = Σ log(1 + exp(−lᵢzᵢ)), with labels lᵢ = ±1.
 pub struct Logistic {
+    /// Each label times the weight of its term.
     labels: Vec<f64>,
 }
 
@@ -13,6 +14,12 @@ impl Logistic {
     /// Takes labels of two classes, such as ±1, {0, 1} or {1, 2}; the larger becomes +1.
     pub fn new(labels: Vec<f64>) -> Result<Self> {
         signed_labels(labels).map(|labels| Self { labels })
+    }
+
+    /// With each term times a positive weight.
+    pub(crate) fn weighted(mut self, weights: &[f64]) -> Self {
+        vector::update(&mut self.labels, weights, |label, weight| label * weight);
+        self
     }
 }
 
@@ -51,41 +58,45 @@ impl Loss for Logistic {
     }
 
     fn value(&self, z: &[f64]) -> f64 {
-        vector::sum_pairs(z, &self.labels, |z, label| softplus(-label * z))
+        vector::sum_pairs(z, &self.labels, |z, label| {
+            label.abs() * softplus(-label.signum() * z)
+        })
     }
 
     fn gradient(&self, z: &[f64], out: &mut [f64]) {
         vector::map_pairs(out, z, &self.labels, |z, label| {
-            -label / (1.0 + (label * z).exp())
+            -label / (1.0 + (label.signum() * z).exp())
         });
     }
 
     fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
         let term = |i: usize| {
-            let (label, p) = (self.labels[i], gradient[i].abs());
+            let (label, weight) = (self.labels[i].signum(), self.labels[i].abs());
+            let p = gradient[i].abs() / weight;
             let step = -label * (to[i] - from[i]);
-            if step.abs() < 1e-4 {
-                // The Taylor series, where the exact form would cancel.
-                0.5 * p * (1.0 - p) * step * step * (1.0 + (1.0 - 2.0 * p) * step / 3.0)
-            } else if step.abs() < 1.0 {
-                (p * step.exp_m1()).ln_1p() - p * step
-            } else {
-                softplus(-label * to[i]) - softplus(-label * from[i]) - p * step
-            }
+            weight
+                * if step.abs() < 1e-4 {
+                    // The Taylor series, where the exact form would cancel.
+                    0.5 * p * (1.0 - p) * step * step * (1.0 + (1.0 - 2.0 * p) * step / 3.0)
+                } else if step.abs() < 1.0 {
+                    (p * step.exp_m1()).ln_1p() - p * step
+                } else {
+                    softplus(-label * to[i]) - softplus(-label * from[i]) - p * step
+                }
         };
         (0..to.len()).map(term).sum()
     }
 
     fn conjugate(&self, u: &[f64]) -> Option<f64> {
         Some(vector::sum_pairs(u, &self.labels, |u, label| {
-            match -label * u {
-                p @ 0.0..=1.0 => entropy_term(p) + entropy_term(1.0 - p),
+            match -u / label {
+                p @ 0.0..=1.0 => label.abs() * (entropy_term(p) + entropy_term(1.0 - p)),
                 _ => f64::INFINITY,
             }
         }))
     }
 
     fn smoothness(&self) -> Option<f64> {
-        Some(0.25)
+        Some(0.25 * vector::norm_inf(&self.labels))
     }
 }

@@ -5,11 +5,12 @@ use super::{Loss, ProximalLoss, check_finite};
 use crate::linalg::vector;
 use crate::{Error, Result};
 
-/// f(z) = Σ max u(zᵢ − bᵢ) − νu²/2, over the slopes u of the function that is smoothed.
+/// f(z) = Σ wᵢ·max u(zᵢ − bᵢ) − νu²/2, over the slopes u of the function that is smoothed.
 ///
-/// Each term lies at most ν/2 below that function.
+/// With a weight of 1, a term lies at most ν/2 below that function.
 pub struct Smoothed {
     b: Vec<f64>,
+    weights: Vec<f64>,
     nu: f64,
     is_hinge: bool,
 }
@@ -19,8 +20,13 @@ impl Smoothed {
     pub fn absolute(b: Vec<f64>, nu: f64) -> Result<Self> {
         check_finite(&b)?;
         Error::check_positive("ν", nu)?;
-        let is_hinge = false;
-        Ok(Self { b, nu, is_hinge })
+        let (weights, is_hinge) = (vec![1.0; b.len()], false);
+        Ok(Self {
+            b,
+            weights,
+            nu,
+            is_hinge,
+        })
     }
 
     /// Of Σ max(0, 1 − lᵢzᵢ), for labels of two classes.
@@ -29,6 +35,12 @@ impl Smoothed {
             is_hinge: true,
             ..Self::absolute(signed_labels(labels)?, nu)?
         })
+    }
+
+    /// With each term times a positive weight.
+    pub fn weighted(self, weights: &[f64]) -> Self {
+        let weights = weights.to_vec();
+        Self { weights, ..self }
     }
 
     /// The slope nearest to u that the term of this b can have.
@@ -57,35 +69,42 @@ impl Loss for Smoothed {
     }
 
     fn value(&self, z: &[f64]) -> f64 {
-        vector::sum_pairs(z, &self.b, |z, b| {
+        vector::sum_over([z, &self.b, &self.weights], |[z, b, weight]| {
             let u = self.slope(z, b);
-            u * (z - b - 0.5 * self.nu * u)
+            weight * u * (z - b - 0.5 * self.nu * u)
         })
     }
 
     fn gradient(&self, z: &[f64], out: &mut [f64]) {
-        vector::map_pairs(out, z, &self.b, |z, b| self.slope(z, b));
+        vector::rewrite(out, [z, &self.b, &self.weights], |_, [z, b, weight]| {
+            weight * self.slope(z, b)
+        });
     }
 
     fn bregman(&self, to: &[f64], _from: &[f64], gradient: &[f64]) -> f64 {
-        let term = |((&z, &b), &u): ((&f64, &f64), &f64)| {
+        let term = |i: usize| {
+            let (z, b, u) = (to[i], self.b[i], gradient[i] / self.weights[i]);
             let (w, reach) = (self.slope(z, b), (z - b) / self.nu);
-            (w - u) * (0.5 * (w - u) + (reach - w))
+            self.weights[i] * (w - u) * (0.5 * (w - u) + (reach - w))
         };
-        self.nu * to.iter().zip(&self.b).zip(gradient).map(term).sum::<f64>()
+        self.nu * (0..to.len()).map(term).sum::<f64>()
     }
 
     fn conjugate(&self, u: &[f64]) -> Option<f64> {
-        Some(vector::sum_pairs(u, &self.b, |u, b| {
-            match (self.clamp(u, b) - u).abs() <= 1e-12 {
-                true => u * (b + 0.5 * self.nu * u),
-                false => f64::INFINITY,
-            }
-        }))
+        Some(vector::sum_over(
+            [u, &self.b, &self.weights],
+            |[u, b, weight]| {
+                let u = u / weight;
+                match (self.clamp(u, b) - u).abs() <= 1e-12 {
+                    true => weight * u * (b + 0.5 * self.nu * u),
+                    false => f64::INFINITY,
+                }
+            },
+        ))
     }
 
     fn smoothness(&self) -> Option<f64> {
-        Some(self.nu.recip())
+        Some(vector::norm_inf(&self.weights) / self.nu)
     }
 
     fn proximal(&self) -> Option<&dyn ProximalLoss> {
@@ -95,7 +114,8 @@ impl Loss for Smoothed {
 
 impl ProximalLoss for Smoothed {
     fn prox(&self, z: &mut [f64], mu: f64) {
-        vector::update(z, &self.b, |z, b| {
+        vector::rewrite(z, [&self.b, &self.weights], |z, [b, weight]| {
+            let mu = mu * weight;
             z - mu * self.clamp((z - b) / (self.nu + mu), b)
         });
     }

@@ -1,34 +1,36 @@
 //! Weighted ℓ1, the elastic net and bounds, in any combination.
 
-use super::{FORGIVEN, Penalty, Separable};
+use super::{FORGIVEN, Penalty, PerEntry, Separable};
 use crate::linalg::vector;
 
 /// g(x) = Σ l1·wᵢ|xᵢ| + l2·xᵢ²/2, for lower ≤ xᵢ ≤ upper.
 #[derive(Clone)]
 pub struct Entrywise {
     pub l1: f64,
-    /// All 1, if `None`.
-    pub weights: Option<Vec<f64>>,
+    pub weights: PerEntry,
     pub l2: f64,
-    pub lower: f64,
-    pub upper: f64,
+    pub lower: PerEntry,
+    pub upper: PerEntry,
 }
 
 impl Entrywise {
-    /// The constraint alone. A bound may be infinite.
-    pub fn between(lower: f64, upper: f64) -> Self {
-        assert!(lower <= upper);
+    /// The constraint alone. A bound may be infinite, and no lower one is above its upper one.
+    pub fn between(lower: impl Into<PerEntry>, upper: impl Into<PerEntry>) -> Self {
         Self {
             l1: 0.0,
-            weights: None,
+            weights: PerEntry::All(1.0),
             l2: 0.0,
-            lower,
-            upper,
+            lower: lower.into(),
+            upper: upper.into(),
         }
     }
 
     fn slope(&self, i: usize) -> f64 {
-        self.l1 * self.weights.as_ref().map_or(1.0, |weights| weights[i])
+        self.l1 * self.weights.at(i)
+    }
+
+    fn clamp(&self, i: usize, x: f64) -> f64 {
+        x.clamp(self.lower.at(i), self.upper.at(i))
     }
 
     fn term(&self, i: usize, x: f64) -> f64 {
@@ -37,18 +39,25 @@ impl Entrywise {
 
     fn holds(&self, x: &[f64]) -> bool {
         let slack = FORGIVEN * vector::norm_inf(x);
-        let (lower, upper) = (self.lower - slack, self.upper + slack);
-        !x.iter().any(|&x| x < lower || x > upper)
+        let is_outside =
+            |(i, &x): (usize, &f64)| x < self.lower.at(i) - slack || x > self.upper.at(i) + slack;
+        !x.iter().enumerate().any(is_outside)
     }
 
     /// The largest s ≤ 1 at which s·v pulls no entry away to infinity; `None` if an entry is free
     /// to go, since no scaling makes its pull exactly zero.
     fn feasible_scale(&self, v: &[f64]) -> Option<f64> {
-        let (may_fall, may_rise) = (self.lower.is_infinite(), self.upper.is_infinite());
-        if self.l2 > 0.0 || !(may_fall || may_rise) {
+        if self.l2 > 0.0 {
             return Some(1.0);
         }
         v.iter().enumerate().try_fold(1.0, |scale: f64, (i, &v)| {
+            let (may_fall, may_rise) = (
+                self.lower.at(i).is_infinite(),
+                self.upper.at(i).is_infinite(),
+            );
+            if !(may_fall || may_rise) {
+                return Some(scale);
+            }
             let is_open = if v > 0.0 { may_rise } else { may_fall };
             let slope = Some(self.slope(i)).filter(|&slope| slope > 0.0)?;
             Some(if is_open {
@@ -73,7 +82,9 @@ impl Penalty for Entrywise {
     }
 
     fn size(&self) -> Option<usize> {
-        self.weights.as_ref().map(Vec::len)
+        (self.weights.size())
+            .or(self.lower.size())
+            .or(self.upper.size())
     }
 
     fn scaled_conjugate(&self, v: &[f64]) -> Option<(f64, f64)> {
@@ -85,8 +96,8 @@ impl Penalty for Entrywise {
                 excess => excess / self.l2,
             };
             // After the scaling, only round-off pulls towards an absent bound.
-            let x = Some(best.clamp(self.lower, self.upper)).filter(|x| !x.is_infinite());
-            let x = x.unwrap_or(0_f64.clamp(self.lower, self.upper));
+            let x = Some(self.clamp(i, best)).filter(|x| !x.is_infinite());
+            let x = x.unwrap_or(self.clamp(i, 0.0));
             v * x - self.term(i, x)
         };
         Some((scale, v.iter().enumerate().map(term).sum()))
@@ -100,10 +111,10 @@ impl Penalty for Entrywise {
             let (slope, smooth) = (self.slope(i), self.l2 * x);
             let left = smooth + if x > 0.0 { slope } else { -slope };
             let right = smooth + if x < 0.0 { -slope } else { slope };
-            if x > self.lower {
+            if x > self.lower.at(i) {
                 *gamma = gamma.max(left);
             }
-            if x < self.upper {
+            if x < self.upper.at(i) {
                 *gamma = gamma.min(right);
             }
         }
@@ -122,12 +133,17 @@ impl Penalty for Entrywise {
 impl Separable for Entrywise {
     fn prox_from(&self, first: usize, x: &mut [f64], mu: f64) {
         let (threshold, kept) = (mu * self.l1, (1.0 + mu * self.l2).recip());
-        let prox = |x: f64, weight: f64| {
-            (kept * vector::shrink(x, threshold * weight)).clamp(self.lower, self.upper)
+        let shrunk = |x: f64, weight: f64| kept * vector::shrink(x, threshold * weight);
+        let (&PerEntry::All(lower), &PerEntry::All(upper)) = (&self.lower, &self.upper) else {
+            for (i, x) in (first..).zip(x) {
+                *x = self.clamp(i, shrunk(*x, self.weights.at(i)));
+            }
+            return;
         };
+        let prox = |x: f64, weight: f64| shrunk(x, weight).clamp(lower, upper);
         match &self.weights {
-            Some(weights) => vector::update(x, &weights[first..][..x.len()], prox),
-            None => vector::map(x, |x| prox(x, 1.0)),
+            PerEntry::Each(weights) => vector::update(x, &weights[first..][..x.len()], prox),
+            &PerEntry::All(weight) => vector::map(x, |x| prox(x, weight)),
         }
     }
 }

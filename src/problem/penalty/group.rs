@@ -38,10 +38,12 @@ impl Groups {
         })
     }
 
-    /// The largest length of a group over its weight.
+    /// The largest length of a group over its weight, among those that have one.
     pub fn dual_norm(&self, v: &[f64]) -> f64 {
         self.with_lengths(v, |lengths| {
-            vector::update(lengths, &self.weights, |length, weight| length / weight);
+            vector::update(lengths, &self.weights, |length, weight| {
+                if weight > 0.0 { length / weight } else { 0.0 }
+            });
             vector::norm_inf(lengths)
         })
     }

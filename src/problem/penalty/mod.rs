@@ -5,6 +5,7 @@ mod entrywise;
 mod group;
 mod l1;
 mod nuclear;
+mod per_entry;
 mod squared_l2;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ pub use entrywise::Entrywise;
 pub use group::{GroupNorm, Groups};
 pub use l1::L1;
 pub use nuclear::{Nuclear, PositiveTrace};
+pub use per_entry::PerEntry;
 pub use squared_l2::SquaredL2;
 
 /// A constraint holds within this share of the size of x, since combinations of points that meet

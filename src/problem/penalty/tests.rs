@@ -10,12 +10,11 @@ const SIZE: usize = 16;
 
 fn penalties(rho: f64) -> Vec<Box<dyn Penalty>> {
     let weights = |count: usize| (1..=count).map(|k| k as f64 / 8.0).collect::<Vec<_>>();
-    let weighted = |l2, lower, upper| Entrywise {
+    let weighted = |l2, lower: f64, upper: f64| Entrywise {
         l1: rho,
         l2,
-        weights: Some(weights(SIZE)),
-        lower,
-        upper,
+        weights: weights(SIZE).into(),
+        ..Entrywise::between(lower, upper)
     };
     let grouped = |l2| GroupNorm {
         groups: Arc::new(Groups::new((0..SIZE).map(|k| k % 5).collect(), weights(5))),

@@ -1,7 +1,6 @@
 //! How a matrix or complex unknown lies in a flat vector.
 
-use crate::format::Array;
-use crate::linalg::{DenseMatrix, Matrix};
+use crate::linalg::{Array, DenseMatrix, Matrix};
 
 /// Row after row, each of `columns` entries; a complex entry is a pair.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,6 +35,9 @@ impl Layout {
     }
 
     pub fn flatten(self, array: &Array) -> Vec<f64> {
+        if self == Self::VECTOR {
+            return array.values().into_owned();
+        }
         let mut flat = vec![0.0; array.rows() * self.width()];
         for (k, entry) in flat.chunks_exact_mut(self.cell()).enumerate() {
             for (slot, part) in entry.iter_mut().zip(array.parts()) {
@@ -46,6 +48,9 @@ impl Layout {
     }
 
     pub fn array(self, flat: &[f64]) -> Array {
+        if self == Self::VECTOR {
+            return Array::column(flat);
+        }
         let part = |offset: usize| {
             let entry = |i, j| flat[i * self.width() + j * self.cell() + offset];
             Matrix::Dense(DenseMatrix::from_fn(

@@ -1,0 +1,144 @@
+//! The options of a regression, to its settings.
+
+use crate::instance::draft::Draft;
+use crate::instance::file::InputFile;
+use crate::instance::loaded::Instance;
+use crate::instance::spec::{Limit, Spec, loss_named, penalty_named, refuse_unused, size_in};
+use crate::model::checks;
+use crate::model::regression::{Design, Grouping, LossKind, PenaltyKind, Regression};
+use crate::problem::penalty::PerEntry;
+use crate::{Error, Result};
+
+const OF_PENALTY: [&str; 7] = [
+    "rho",
+    "rho_ratio",
+    "l1_ratio",
+    "weights",
+    "groups",
+    "lower",
+    "upper",
+];
+const OTHERS: [&str; 6] = [
+    "loss",
+    "nu",
+    "penalty",
+    "intercept",
+    "standardize",
+    "sample_weights",
+];
+
+pub fn read(mut input: InputFile, mut draft: Draft) -> Result<Instance> {
+    let penalty = penalty_named(draft.spec.penalty.as_deref().unwrap_or("l1"))?;
+    let loss = loss_named(draft.spec.loss.as_deref().unwrap_or("squares"))?;
+    input.selection.rhs_matrix = matches!(penalty, PenaltyKind::Group(_) | PenaltyKind::Nuclear);
+    input.selection.wants_labels = loss.takes_labels();
+    input.selection.sample_weights = draft.spec.sample_weights.clone();
+    let data = input.pair(&mut draft)?;
+    let mut model = Regression::new(data.a, data.b).names(draft.names.clone());
+    if let Some(truth) = data.truth {
+        if truth.imag.is_some() && !model.layout.is_complex {
+            return Err(Error::data("the true x is complex, but A and b are real"));
+        }
+        model.truth = Some(model.layout.flatten(&truth));
+    }
+    if let Some(weights) = data.sample_weights {
+        draft.content.add(&weights);
+        model = model.sample_weights(weights);
+    }
+    pose(model, draft)
+}
+
+/// Lays the options over the settings that `model` has, and writes the outcome back to them.
+pub fn pose(mut model: Regression, mut draft: Draft) -> Result<Instance> {
+    draft.accept_only(&[&OF_PENALTY[..], &OTHERS].concat())?;
+    draft.content.add(&model.b);
+    model.loss = chosen_loss(model.loss, &mut draft.spec)?;
+    model.shape.kind = chosen_penalty(&model, &mut draft)?;
+    model.strength = draft.spec.strength().or(model.strength);
+    if model.strength.is_none() && model.shape.kind.takes("rho") {
+        return Err(Error::usage(
+            "this problem needs ρ: give --rho or --rho-ratio, or --penalty none",
+        ));
+    }
+    let spec = draft.spec.clone();
+    if let Some(name) = &spec.weights {
+        model = model.weights(draft.side_vector("weights", name, None)?);
+    }
+    if let Some(lower) = &spec.lower {
+        model = model.lower(bound(lower, "lower", f64::NEG_INFINITY, &mut draft)?);
+    }
+    if let Some(upper) = &spec.upper {
+        model = model.upper(bound(upper, "upper", f64::INFINITY, &mut draft)?);
+    }
+    if let (Some(name), false) = (&spec.sample_weights, draft.is_of_file()) {
+        model = model.sample_weights(draft.side_vector("sample-weights", name, None)?);
+    }
+    let model = model
+        .intercept(spec.intercept)
+        .standardize(spec.standardize);
+    if let Design::Stored(a) = &model.a {
+        draft
+            .content
+            .add_unless_plain(a, spec.intercept || spec.standardize);
+    }
+    let kept = spec.is_cross_validated.then(|| model.clone());
+    let mut instance = draft.finish_posed(model.assemble())?;
+    instance.regression = kept;
+    Ok(instance)
+}
+
+/// The loss that the options name, or else `usual`. Writes it and its ν into them.
+pub fn chosen_loss(usual: LossKind, spec: &mut Spec) -> Result<LossKind> {
+    let mut loss = spec.loss.as_deref().map_or(Ok(usual), loss_named)?;
+    let by = format!("the loss `{}`", loss.name());
+    match loss.nu_mut() {
+        Some(nu) => *nu = *spec.nu.get_or_insert(*nu),
+        None => refuse_unused("nu", spec.nu.is_some(), &by)?,
+    }
+    spec.loss = Some(loss.name().to_owned());
+    Ok(loss)
+}
+
+fn chosen_penalty(model: &Regression, draft: &mut Draft) -> Result<PenaltyKind> {
+    let spec = &mut draft.spec;
+    let penalty = spec
+        .penalty
+        .as_deref()
+        .map_or(Ok(model.shape.kind.clone()), penalty_named)?;
+    let by = format!("the penalty `{}`", penalty.name());
+    for key in spec.given() {
+        refuse_unused(
+            &key,
+            OF_PENALTY.contains(&key.as_str()) && !penalty.takes(&key),
+            &by,
+        )?;
+    }
+    spec.penalty = Some(penalty.name().to_owned());
+    Ok(match (penalty, spec.groups.clone()) {
+        (PenaltyKind::ElasticNet(usual), _) => {
+            PenaltyKind::ElasticNet(*spec.l1_ratio.get_or_insert(usual))
+        }
+        (PenaltyKind::Group(_), Some(name)) => {
+            PenaltyKind::Group(match size_in("groups", &name)? {
+                Some(size) => Grouping::Size(size),
+                None => {
+                    Grouping::Labels(checks::numbered(&draft.side_vector("groups", &name, None)?))
+                }
+            })
+        }
+        (PenaltyKind::Group(_), None) if model.layout.columns == 1 => {
+            return Err(Error::usage(
+                "the penalty `group` needs --groups, unless b has several columns",
+            ));
+        }
+        (penalty, _) => penalty,
+    })
+}
+
+/// A gap in a list of bounds stands for `absent`.
+fn bound(limit: &Limit, flag: &str, absent: f64, draft: &mut Draft) -> Result<PerEntry> {
+    match limit {
+        Limit::Number(value) => Ok((*value).into()),
+        Limit::Named(name) => Ok(draft.side_vector(flag, name, Some(absent))?.into()),
+    }
+}

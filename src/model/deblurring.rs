@@ -1,0 +1,90 @@
+//! Deblurring of a grey picture, as the Lasso in its wavelet coefficients.
+
+use super::checks::real_dense;
+use super::regression::Regression;
+use super::strength::{Strength, strength_setters};
+use super::{Model, Posed};
+use crate::linalg::{Array, DenseMatrix, vector};
+use crate::operator::{Blur, Blurred, ImageWavelets, Operator};
+use crate::solver::stopping::Rule;
+use crate::{Error, Result};
+
+const WAVELET_LEVELS: u32 = 4;
+
+/// min ½‖RWx − f‖² + ρ‖x‖₁, for a blur R and the orthonormal Haar basis W.
+///
+/// Its variables are `image` and `x`.
+///
+/// ```
+/// use proxbench::{Deblurring, DenseMatrix, Model};
+///
+/// let blurred = DenseMatrix::from_fn(16, 16, |i, _| (i as f64 / 5.0).sin().abs());
+/// let kernel = DenseMatrix::from_fn(3, 3, |_, _| 1.0);
+/// assert_eq!(Deblurring::new(blurred, kernel).rho(0.01).solve()?.x().len(), 256);
+/// # Ok::<(), proxbench::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Deblurring {
+    blurred: Array,
+    kernel: Array,
+    pub(crate) strength: Option<Strength>,
+}
+
+impl Deblurring {
+    /// Takes the grey levels f, and the kernel of the blur, which is scaled to sum to 1.
+    pub fn new(blurred: impl Into<Array>, kernel: impl Into<Array>) -> Self {
+        Self {
+            blurred: blurred.into(),
+            kernel: kernel.into(),
+            strength: None,
+        }
+    }
+
+    strength_setters!(strength);
+}
+
+pub fn check_fit(image: &DenseMatrix, rows: usize, cols: usize) -> Result<()> {
+    let (height, width) = (image.rows(), image.cols());
+    match rows <= height && cols <= width {
+        true => Ok(()),
+        false => Err(Error::usage(format!(
+            "the blur is {rows}×{cols}, larger than the {height}×{width} picture"
+        ))),
+    }
+}
+
+/// The blur of pictures like this one by a kernel, scaled to keep the brightness.
+pub fn blur_of(image: &DenseMatrix, mut kernel: DenseMatrix) -> Result<Blur> {
+    check_fit(image, kernel.rows(), kernel.cols())?;
+    let sum = vector::sum(kernel.values());
+    if sum <= 1e-9 * vector::norm_1(kernel.values()) {
+        return Err(Error::usage(
+            "the kernel of a blur must have a positive sum",
+        ));
+    }
+    vector::scale(kernel.values_mut(), sum.recip());
+    Ok(Blur::new(image.rows(), image.cols(), &kernel))
+}
+
+impl Model for Deblurring {
+    fn pose(self) -> Result<Posed> {
+        let blurred = real_dense(self.blurred)?;
+        let blur = blur_of(&blurred, real_dense(self.kernel)?)?;
+        let (height, width) = (blurred.rows(), blurred.cols());
+        let basis = move || ImageWavelets::new(height, width, WAVELET_LEVELS);
+        let mut lasso =
+            Regression::matrix_free(Blurred::new(blur, basis()), blurred.values().to_vec());
+        lasso.strength = self.strength;
+        let mut posed = lasso.pose()?;
+        posed.formula += ", where A blurs the picture whose Haar coefficients are x";
+        posed.defaults.solvers = Some(&["ista", "fista", "alm-s", "falm-s"]);
+        posed.defaults.solve_stop = Some((Rule::Gap, 1e-3));
+        posed.unknown = None;
+        Ok(posed.amend_answer(move |x, answer| {
+            let mut image = DenseMatrix::zeros(height, width);
+            basis().apply(x, image.values_mut());
+            answer.variables.insert(0, ("image", image.clone().into()));
+            answer.pictures = vec![("blurred", blurred.clone()), ("deblurred", image)];
+        }))
+    }
+}

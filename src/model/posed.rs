@@ -1,0 +1,141 @@
+//! A model as a problem, with the way back to the user's terms.
+
+use std::sync::Arc;
+
+use super::answer::Answer;
+use super::defaults::Defaults;
+use super::fit::Fit;
+use crate::linalg::Array;
+use crate::problem::Problem;
+use crate::solver::{Solution, Solve};
+use crate::{Error, Result};
+
+/// Arrays and settings that pose a problem min f(Ax) + g(x).
+pub trait Model: Sized {
+    /// Checks the arrays and the settings, and puts the problem together.
+    fn pose(self) -> Result<Posed>;
+
+    /// Solves it with the solver and the tolerance that suit the model. Not converging is no
+    /// error: see [`Fit::status`].
+    fn solve(self) -> Result<Fit> {
+        self.solve_with(&Solve::new())
+    }
+
+    /// As [`solve`](Self::solve), with whatever `settings` choose in place of the model's own.
+    fn solve_with(self, settings: &Solve) -> Result<Fit> {
+        self.pose()?.solve(settings)
+    }
+}
+
+/// One problem at every ρ.
+pub trait Family: Send + Sync {
+    fn at(&self, problem: &Problem, rho: f64) -> Result<Problem>;
+
+    /// The smallest ρ at which all that is penalised is zero.
+    fn largest_rho(&self, problem: &Problem) -> Result<f64>;
+}
+
+type AnswerOf = dyn Fn(&[f64]) -> Answer + Send + Sync;
+type UnknownOf = dyn Fn(&Array) -> Result<Vec<f64>> + Send + Sync;
+
+/// The problem of a [`Model`], to solve or to race solvers on.
+pub struct Posed {
+    pub(crate) problem: Problem,
+    /// The objective in a line, with the values of its weights.
+    pub(crate) formula: String,
+    pub(crate) rho: Option<f64>,
+    /// The planted x.
+    pub(crate) truth: Option<Vec<f64>>,
+    /// b, if the problem is given by a real A and a vector b alone.
+    pub(crate) rhs: Option<Vec<f64>>,
+    pub(crate) defaults: Defaults,
+    /// What the user should know of the data.
+    pub(crate) notes: Vec<String>,
+    pub(super) family: Option<Arc<dyn Family>>,
+    /// Undoes `answer`, where the solution fixes the unknown.
+    pub(super) unknown: Option<Box<UnknownOf>>,
+    answer: Box<AnswerOf>,
+}
+
+impl Posed {
+    pub(crate) fn new(
+        problem: Problem,
+        formula: String,
+        answer: impl Fn(&[f64]) -> Answer + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            problem,
+            formula,
+            rho: None,
+            truth: None,
+            rhs: None,
+            defaults: Defaults::default(),
+            notes: Vec::new(),
+            family: None,
+            unknown: None,
+            answer: Box::new(answer),
+        }
+    }
+
+    pub(super) fn with(self, rho: Option<f64>, defaults: Defaults) -> Self {
+        Self {
+            rho,
+            defaults,
+            ..self
+        }
+    }
+
+    /// The problem that the solvers see. Its unknown may be scaled, or that of a dual.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// Starts from an earlier solution, given as the first of [`Fit::variables`]. A model that is
+    /// solved by its dual or from a random point takes none.
+    pub fn starting_at(mut self, solution: &Array) -> Result<Self> {
+        let unknown =
+            (self.unknown.as_ref()).ok_or_else(|| Error::usage("this model takes no `start`"))?;
+        self.problem = self.problem.starting_at(&unknown(solution)?)?;
+        Ok(self)
+    }
+
+    /// Solves the problem. The model chooses what `settings` leave open.
+    pub fn solve(&self, settings: &Solve) -> Result<Fit> {
+        let solution = self.complete(settings)?.run(&self.problem)?;
+        Ok(self.fit(&solution, self.rho))
+    }
+
+    pub(crate) fn complete(&self, settings: &Solve) -> Result<Solve> {
+        let Defaults {
+            solver,
+            solve_stop,
+            max_iter,
+            ..
+        } = self.defaults;
+        Ok(settings
+            .clone()
+            .or_else(solver.parse()?, solve_stop, max_iter))
+    }
+
+    pub(super) fn fit(&self, solution: &Solution, rho: Option<f64>) -> Fit {
+        Fit::new(solution, self.answer(&solution.x), rho, &self.notes)
+    }
+
+    pub(crate) fn answer(&self, x: &[f64]) -> Answer {
+        (self.answer)(x)
+    }
+
+    /// Lets `change` add to every answer.
+    pub(crate) fn amend_answer(
+        mut self,
+        change: impl Fn(&[f64], &mut Answer) + Send + Sync + 'static,
+    ) -> Self {
+        let plain = self.answer;
+        self.answer = Box::new(move |x| {
+            let mut answer = plain(x);
+            change(x, &mut answer);
+            answer
+        });
+        self
+    }
+}

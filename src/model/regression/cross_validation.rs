@@ -1,0 +1,176 @@
+//! Choosing ρ by the error on rows that were held out.
+
+use super::Regression;
+use super::folds::{Folds, Split};
+use super::losses::LossKind;
+use crate::linalg::{parallel, vector};
+use crate::model::fit::Fit;
+use crate::model::path::Rhos;
+use crate::model::strength::Strength;
+use crate::operator;
+use crate::problem::loss::signed_labels;
+use crate::solver::{Solve, Status};
+use crate::{Error, Result};
+
+/// The error curve of [`Regression::cross_validate`], and the fit of all rows at the ρ that it picks.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CrossValidation {
+    /// The values of ρ that were tried.
+    pub rhos: Vec<f64>,
+    /// For each fold and each ρ, the mean error on the rows held out: the squared error for the
+    /// losses `Squares` and `Huber`, and otherwise the loss itself.
+    pub errors: Vec<Vec<f64>>,
+    /// For each ρ, the mean of the folds' errors.
+    pub mean: Vec<f64>,
+    /// The standard error of that mean.
+    pub standard_error: Vec<f64>,
+    /// The place in `rhos` of the least mean error.
+    pub best: usize,
+    /// The place of the ρ that was picked.
+    pub chosen: usize,
+    /// `Converged` if every solve of every fold was, and otherwise the status of one that was not.
+    pub status: Status,
+    /// The fit of all rows at that ρ.
+    pub fit: Fit,
+}
+
+impl Regression {
+    /// Follows the path `rhos` on each fold, side by side, and fits all rows at the best ρ.
+    ///
+    /// The loss is a sum, so a fold is fitted with ρ times its share of the rows (for `Huber`,
+    /// the square root of that share).
+    ///
+    /// ```
+    /// use proxbench::{DenseMatrix, Folds, Regression, Solve};
+    ///
+    /// let a = DenseMatrix::from_fn(40, 5, |i, j| ((i * (j + 2)) as f64).sin());
+    /// let b: Vec<f64> = (0..40).map(|i| 3.0 * (2.0 * i as f64).sin() + (i as f64).cos()).collect();
+    /// let tried = Regression::new(a, b).cross_validate(30, &Folds::new(5), &Solve::new())?;
+    /// assert!(tried.mean[tried.chosen] < tried.mean[0] && tried.fit.x()[0] > 2.5);
+    /// # Ok::<(), proxbench::Error>(())
+    /// ```
+    pub fn cross_validate(
+        mut self,
+        rhos: impl Into<Rhos>,
+        folds: &Folds,
+        settings: &Solve,
+    ) -> Result<CrossValidation> {
+        self.check()?;
+        if !self.loss.fits_entries() {
+            return Err(Error::usage(
+                "cross-validation needs a loss that compares Ax with b",
+            ));
+        }
+        // A fold may hold one class alone, and then could not tell which it is.
+        if self.loss.takes_labels() {
+            self.b = signed_labels(self.b)?;
+        }
+        let rhos = rhos.into();
+        let rhos = self.clone().ending(&rhos).assemble()?.grid(rhos)?;
+        let classes = (self.loss.takes_labels() && self.layout.width() == 1).then_some(&self.b[..]);
+        let splits = folds.splits(self.rows(), classes)?;
+        let settings = settings.clone().planning(splits.len() * rhos.len() + 1);
+        let curves = parallel::map(&splits, |split| self.error_curve(split, &rhos, &settings));
+        let (errors, statuses): (Vec<_>, Vec<_>) = curves.into_iter().collect::<Result<_>>()?;
+
+        let count = splits.len() as f64;
+        let of_folds = |k: usize| errors.iter().map(move |curve: &Vec<f64>| curve[k]);
+        let mean: Vec<f64> = (0..rhos.len())
+            .map(|k| of_folds(k).sum::<f64>() / count)
+            .collect();
+        let spread = |k: usize| {
+            of_folds(k)
+                .map(|error| (error - mean[k]).powi(2))
+                .sum::<f64>()
+        };
+        let standard_error: Vec<f64> = (0..rhos.len())
+            .map(|k| (spread(k) / (count * (count - 1.0).max(1.0))).sqrt())
+            .collect();
+        let largest_rho_within = |limit: f64| {
+            let within = (0..rhos.len()).filter(|&k| mean[k] <= limit);
+            within.max_by(|&a, &b| rhos[a].total_cmp(&rhos[b]))
+        };
+        let best = largest_rho_within(mean.iter().copied().fold(f64::INFINITY, f64::min))
+            .ok_or_else(|| Error::data("no ρ has a finite error on the rows held out"))?;
+        let simpler = largest_rho_within(mean[best] + standard_error[best]);
+        let chosen = simpler.filter(|_| folds.prefers_simpler).unwrap_or(best);
+        self.strength = Some(Strength::Rho(rhos[chosen]));
+        let fit = self.assemble()?.solve(&settings)?;
+        let status = statuses
+            .into_iter()
+            .fold(Status::Converged, Status::or_worse);
+        Ok(CrossValidation {
+            rhos,
+            errors,
+            mean,
+            standard_error,
+            best,
+            chosen,
+            status,
+            fit,
+        })
+    }
+
+    fn total_weight(&self) -> f64 {
+        self.sample_weights
+            .as_deref()
+            .map_or(self.rows() as f64, vector::sum)
+    }
+
+    fn error_curve(
+        &self,
+        (fitted, held): &Split,
+        rhos: &[f64],
+        settings: &Solve,
+    ) -> Result<(Vec<f64>, Status)> {
+        let (mut part, held) = (self.on_rows(fitted)?, self.on_rows(held)?);
+        if part.total_weight() == 0.0 || held.total_weight() == 0.0 {
+            return Err(Error::data(
+                "all the rows that a fold fits, or holds out, have weight 0",
+            ));
+        }
+        let share = match (self.loss, self.shape.kind.takes("rho_ratio")) {
+            // The radius of a ball is in the units of x.
+            (_, false) => 1.0,
+            (LossKind::Huber(_), _) => (part.total_weight() / self.total_weight()).sqrt(),
+            _ => part.total_weight() / self.total_weight(),
+        };
+        let rhos: Vec<f64> = rhos.iter().map(|rho| share * rho).collect();
+        let error_of = held.error_measure()?;
+        let (mut errors, mut status) = (vec![f64::NAN; rhos.len()], Status::Converged);
+        part.strength = Some(Strength::Rho(0.0));
+        part.assemble()?.follow(&rhos, settings, |k, fit| {
+            errors[k] = error_of(&fit);
+            status = fit.status.or_worse(status);
+        })?;
+        match status {
+            Status::Cancelled => Err(Error::Cancelled),
+            _ => Ok((errors, status)),
+        }
+    }
+
+    /// The mean error of a fit on these rows.
+    fn error_measure(self) -> Result<impl Fn(&Fit) -> f64> {
+        let data = self.counted_rows()?;
+        let (layout, total, weights) =
+            (data.layout, data.total_weight(), data.weights_of_entries());
+        let (kind, factor) = match data.loss.is_of_distance() {
+            true => (LossKind::Squares, 2.0),
+            false => (data.loss, 1.0),
+        };
+        let loss = kind.build(data.b, weights.as_deref())?;
+        let a = data.a.into_operator(layout, None);
+        Ok(move |fit: &Fit| {
+            let mut flat = fit.variables().map(|(_, array)| layout.flatten(array));
+            let mut scores = operator::image_of(&*a, &flat.next().unwrap_or_default());
+            if let Some(intercepts) = flat.next() {
+                scores
+                    .iter_mut()
+                    .zip(intercepts.iter().cycle())
+                    .for_each(|(score, beta)| *score += beta);
+            }
+            factor * loss.value(&scores) / total
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! The support vector machine by its dual, (23) of the field guide.
+
+use std::sync::Arc;
+
+use super::checks::{check_finite, real, real_vector};
+use super::{Answer, Defaults, Model, Posed};
+use crate::linalg::{Array, DenseMatrix, Matrix, SparseMatrix, vector};
+use crate::operator::{self, Operator, Stored};
+use crate::problem::Problem;
+use crate::problem::loss::{SvmDual, signed_labels};
+use crate::problem::penalty::Entrywise;
+use crate::text::number;
+use crate::{Error, Result};
+
+/// min Σ max(0, 1 − bᵢ·aᵢᵀw) + ½ρ‖w‖², with the exact hinge and no intercept; ρ is 1/C.
+///
+/// Its variables are `w` and `dual`. The objective and the gap are those of the dual.
+///
+/// ```
+/// use proxbench::{Model, Svm};
+///
+/// let points = ndarray::array![[2.0, 0.0], [-2.0, 0.0], [4.0, 1.0]];
+/// let fit = Svm::new(&points, vec![1.0, -1.0, 1.0], 0.1).solve()?;
+/// assert!((fit.x()[0] - 0.5).abs() < 1e-6);
+/// # Ok::<(), proxbench::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Svm {
+    points: Array,
+    labels: Array,
+    rho: f64,
+}
+
+impl Svm {
+    /// Takes a point in each row, and its label, of two classes.
+    pub fn new(points: impl Into<Array>, labels: impl Into<Array>, rho: f64) -> Self {
+        Self {
+            points: points.into(),
+            labels: labels.into(),
+            rho,
+        }
+    }
+}
+
+impl Model for Svm {
+    fn pose(self) -> Result<Posed> {
+        let rho = self.rho;
+        Error::check_positive("ρ", rho)?;
+        check_finite(&self.points)?;
+        let points = &real(self.points)?;
+        let labels = real_vector(self.labels, points.rows())?;
+        let features = points.cols();
+        let a = Arc::new(Stored::new(signed_points_over_ones(
+            points,
+            &signed_labels(labels)?,
+        )?));
+        let bounds = Entrywise::between(0.0, rho.recip());
+        let problem =
+            Problem::from_shared(a.clone(), Arc::new(SvmDual { features }), Arc::new(bounds))?;
+        let formula = format!(
+            "½‖w‖² − Σ xᵢ for w = Σ xᵢbᵢaᵢ and 0 ≤ x ≤ 1/ρ, the dual of Σ max(0, 1 − bᵢ·aᵢᵀw) + ½ρ‖w‖², ρ = {}",
+            number(rho)
+        );
+        let posed = Posed::new(problem, formula, move |x| {
+            let mut w = operator::image_of(&*a, x);
+            w[features] = 0.0;
+            let mut margins = vec![0.0; x.len()];
+            a.adjoint(&w, &mut margins);
+            let hinge: f64 = margins.iter().map(|margin| (1.0 - margin).max(0.0)).sum();
+            let right = margins.iter().filter(|&&margin| margin > 0.0).count();
+            Answer {
+                variables: vec![
+                    ("w", Array::column(&w[..features])),
+                    ("dual", Array::column(x)),
+                ],
+                facts: vec![
+                    (
+                        "primal_objective",
+                        hinge + 0.5 * rho * vector::norm_squared(&w),
+                    ),
+                    ("support_vectors", vector::nonzeros(x) as f64),
+                    ("accuracy", right as f64 / x.len() as f64),
+                ],
+                pictures: Vec::new(),
+            }
+        });
+        Ok(posed.with(Some(rho), Defaults::field_guide()))
+    }
+}
+
+/// Column i is point i times its label, and then a 1; so Ax is w, and then Σ xᵢ.
+fn signed_points_over_ones(points: &Matrix, labels: &[f64]) -> Result<Matrix> {
+    let features = points.cols();
+    let Matrix::Sparse(sparse) = points else {
+        let entry = |j, i: usize| {
+            if j < features {
+                labels[i] * points.get(i, j)
+            } else {
+                1.0
+            }
+        };
+        return Ok(Matrix::Dense(DenseMatrix::from_fn(
+            features + 1,
+            labels.len(),
+            entry,
+        )));
+    };
+    let by_point = sparse.transposed();
+    let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
+    for (i, label) in labels.iter().enumerate() {
+        let (own, entries) = by_point.column(i);
+        indices.extend(own.iter().copied().chain([features as u32]));
+        values.extend(entries.iter().map(|entry| label * entry).chain([1.0]));
+        starts.push(values.len());
+    }
+    SparseMatrix::from_columns(features + 1, starts, indices, values).map(Matrix::Sparse)
+}
