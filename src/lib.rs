@@ -40,6 +40,9 @@ mod benchmark;
 pub mod cli;
 #[cfg(feature = "cli")]
 mod comparison;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod embed;
 mod error;
 #[cfg(feature = "cli")]
 mod experiment;

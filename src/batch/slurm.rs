@@ -5,6 +5,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,8 @@ use crate::{Error, Result};
 /// The hidden command that the jobs run.
 pub const JOB_COMMAND: &str = "slurm-job";
 const SUBMISSION_FILE: &str = "submission.json";
+/// The words that start proxbench, where it runs inside another program.
+pub static LAUNCHER: OnceLock<Vec<String>> = OnceLock::new();
 
 /// How the user wants the jobs submitted.
 pub struct Request<'a> {
@@ -82,17 +85,18 @@ pub fn submit(mut plan: Plan, out: &Folder, request: &Request) -> Result<Submitt
     write_json(&folder.join(SUBMISSION_FILE), &submission)?;
 
     let program = std::env::current_exe().map_err(|source| Error::io("this program", source))?;
+    let itself = vec![program.to_string_lossy().into_owned()];
+    let launcher = LAUNCHER.get().cloned().unwrap_or(itself);
     let threads = request
         .threads
         .map(|threads| format!("--threads={threads}"));
     let words = [
-        program.to_string_lossy().into_owned(),
         JOB_COMMAND.to_owned(),
         folder.to_string_lossy().into_owned(),
     ];
     let script = format!(
         "#!/bin/sh\nexec {}",
-        shell_words::join(words.into_iter().chain(threads))
+        shell_words::join(launcher.into_iter().chain(words).chain(threads))
     );
     let throttle = request.throttle.map_or(String::new(), |n| format!("%{n}"));
     let array_options = [

@@ -46,6 +46,17 @@ impl Entrant {
         }
     }
 
+    /// In a row of this name.
+    pub fn in_row(self, name: &str) -> Result<Self> {
+        if name.trim().is_empty() || name.contains(char::is_control) {
+            return Err(Error::usage(format!(
+                "{name:?} cannot be the name of a row"
+            )));
+        }
+        let row = Some(name.to_owned());
+        Ok(Self { row, ..self })
+    }
+
     /// What is run, whatever the row is called.
     pub fn specification(&self) -> String {
         self.method.name() + &self.stopping()

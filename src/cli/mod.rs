@@ -10,7 +10,7 @@ mod inspect;
 mod list;
 mod manual;
 mod report;
-mod solve;
+pub(crate) mod solve;
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
@@ -86,7 +86,20 @@ enum Command {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(with_negative_values_joined(std::env::args_os()));
+    run(std::env::args_os())
+}
+
+/// Runs it inside another program, which the words `launcher` start. Gives the exit status.
+pub fn run_inside(launcher: Vec<String>, arguments: Vec<OsString>) -> u8 {
+    crate::batch::slurm::LAUNCHER.get_or_init(|| launcher);
+    let code = run(["proxbench".into()].into_iter().chain(arguments));
+    (0..=u8::MAX)
+        .find(|&status| ExitCode::from(status) == code)
+        .unwrap_or(1)
+}
+
+fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let cli = Cli::parse_from(with_negative_values_joined(arguments));
     let console = Console::new(cli.quiet);
     let threads = cli.threads.map(|threads| usize::from(threads.get()));
     let context = Context {
@@ -152,7 +165,7 @@ fn dispatch(
     }
 }
 
-fn default_data_dir() -> PathBuf {
+pub(crate) fn default_data_dir() -> PathBuf {
     let variable = |name| {
         std::env::var_os(name)
             .filter(|value| !value.is_empty())

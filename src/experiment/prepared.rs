@@ -31,6 +31,16 @@ pub struct Prepared {
 
 impl Prepared {
     pub(super) fn new(instance: Instance, protocol: &Protocol, context: &Context) -> Result<Self> {
+        Self::with_solvers(instance, protocol.named_solvers()?, protocol, context)
+    }
+
+    /// With `solvers` in place of those that the protocol names.
+    pub fn with_solvers(
+        instance: Instance,
+        solvers: Option<Vec<Entrant>>,
+        protocol: &Protocol,
+        context: &Context,
+    ) -> Result<Self> {
         if protocol.optimum == Some(Wanted::Truth) && instance.truth.is_none() {
             return Err(Error::usage(
                 "`--optimum truth` needs a planted x, and this instance has none; name one with --truth",
@@ -38,7 +48,7 @@ impl Prepared {
         }
         let mut benchmark = protocol.apply(Benchmark::with_defaults(&instance.defaults));
         let mut notes = Vec::new();
-        benchmark.solvers = match protocol.named_solvers()? {
+        benchmark.solvers = match solvers {
             Some(named) => named,
             None => default_solvers(&instance, &mut notes)?,
         };

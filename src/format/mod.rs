@@ -19,7 +19,7 @@ mod octave;
 mod output;
 pub mod png;
 mod source;
-mod sparse;
+pub mod sparse;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -4,17 +4,24 @@ use crate::linalg::{Array, DenseMatrix, Matrix};
 
 /// Everything that a problem depends on must be added here, but for its settings, its planted x
 /// and a stored A, which is hashed only when the hash is asked for.
-#[derive(Clone, Default)]
-pub struct Content(blake3::Hasher);
+#[derive(Clone)]
+pub struct Content(Option<blake3::Hasher>);
 
 impl Content {
+    /// Unless a hash `is_wanted`, nothing that is added is read.
+    pub fn new(is_wanted: bool) -> Self {
+        Self(is_wanted.then(blake3::Hasher::new))
+    }
+
     pub fn add(&mut self, values: &[f64]) {
         self.add_words(values);
     }
 
     pub fn add_words<T: bytemuck::Pod>(&mut self, words: &[T]) {
-        self.0.update(&(words.len() as u64).to_le_bytes());
-        self.0.update(bytemuck::cast_slice(words));
+        if let Some(hasher) = &mut self.0 {
+            hasher.update(&(words.len() as u64).to_le_bytes());
+            hasher.update(bytemuck::cast_slice(words));
+        }
     }
 
     pub fn add_dense(&mut self, matrix: &DenseMatrix) {
@@ -47,6 +54,7 @@ impl Content {
     }
 
     pub fn hash(&self) -> String {
-        format!("blake3:{}", self.0.finalize().to_hex())
+        let hasher = self.0.as_ref().expect("a hash was said to be wanted");
+        format!("blake3:{}", hasher.finalize().to_hex())
     }
 }

@@ -36,7 +36,7 @@ impl<'a> Draft<'a> {
             spec: spec.clone(),
             notes: Vec::new(),
             names: None,
-            content: Content::default(),
+            content: Content::new(!spec.caller.skips_hash),
         }
     }
 
@@ -92,7 +92,10 @@ impl<'a> Draft<'a> {
     }
 
     fn side(&mut self, flag: &str, name: &str, has_gaps: bool) -> Result<DenseMatrix> {
-        let (array, notes) = side_array(self.file, flag, name, has_gaps)?;
+        let (array, notes) = match self.spec.caller.variable(name) {
+            Some(array) => (array.clone(), Vec::new()),
+            None => side_array(self.file, flag, name, has_gaps)?,
+        };
         self.notes.extend(notes);
         let real =
             checks::check_room(array.rows(), array.cols()).and_then(|()| checks::real(array));

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::dataset::{self, Dataset, Selection};
 use super::draft::Draft;
+use super::given::{Arrays, checked_truth};
 use super::spec::refuse_unused;
 use crate::linalg::Array;
 use crate::{Error, Result};
@@ -11,6 +12,8 @@ use crate::{Error, Result};
 /// The file that a model reads its data from.
 pub struct InputFile<'a> {
     pub path: &'a Path,
+    /// What a caller gives in its place.
+    pub arrays: Option<Arrays>,
     pub selection: Selection,
     /// The model, for messages.
     pub subject: String,
@@ -26,8 +29,18 @@ pub fn blame(path: &Path, error: Error) -> Error {
 
 impl InputFile<'_> {
     /// A and b.
-    pub fn pair(self, draft: &mut Draft) -> Result<Dataset> {
-        let mut dataset = dataset::load(self.path, &self.selection)?;
+    pub fn pair(mut self, draft: &mut Draft) -> Result<Dataset> {
+        let (caller, selection) = (&draft.spec.caller, &mut self.selection);
+        let is_callers = |name: &mut String| caller.variable(name).is_some();
+        let truth = selection.truth.take_if(is_callers);
+        selection.sample_weights.take_if(is_callers);
+        let mut dataset = match self.arrays {
+            Some(arrays) => arrays.pair(&self.subject)?,
+            None => dataset::load(self.path, &self.selection)?,
+        };
+        if let Some(truth) = truth.and_then(|name| caller.variable(&name)) {
+            dataset.truth = Some(checked_truth(truth, (dataset.a.cols(), dataset.b.cols()))?);
+        }
         draft.notes.append(&mut dataset.notes);
         draft.names = dataset.names.take();
         Ok(dataset)
@@ -44,6 +57,10 @@ impl InputFile<'_> {
         } = self.selection;
         refuse_unused("rhs", rhs.is_some(), &self.subject)?;
         refuse_unused("truth", truth.is_some(), &self.subject)?;
+        if let Some(arrays) = self.arrays {
+            draft.names = arrays.names.clone();
+            return arrays.matrix(&self.subject, has_gaps);
+        }
         let array = draft.read(self.path, matrix.as_deref(), has_gaps)?;
         draft.names.take_if(|_| transpose);
         Ok(if transpose { array.transposed() } else { array })

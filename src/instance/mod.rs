@@ -7,6 +7,8 @@ pub mod dataset;
 pub mod download;
 mod draft;
 mod file;
+mod given;
+mod in_memory;
 mod loaded;
 mod readers;
 mod recipes;
@@ -16,6 +18,7 @@ use std::path::Path;
 
 pub use context::{Context, IN_DATA_FOLDER};
 pub use draft::side_array;
+pub use given::Arrays;
 pub use loaded::Instance;
 pub use readers::MODELS;
 pub use recipes::{RECIPES, Recipe};
@@ -80,6 +83,7 @@ fn load_file(path: &Path, spec: &Spec, context: &Context) -> Result<Instance> {
     let model = readers::reader_named(spec.model.as_deref().unwrap_or("regression"))?;
     let input = InputFile {
         path,
+        arrays: None,
         selection: spec.selection(context),
         subject: format!("the model `{}`", model.name),
     };

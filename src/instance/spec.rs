@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use super::context::Context;
 use super::dataset::{Reading, Selection};
+use super::given::Caller;
 use crate::model::regression::{LOSSES, LossKind, PENALTIES, PenaltyKind};
 use crate::model::strength::Strength;
 use crate::{Error, Result};
@@ -102,6 +103,9 @@ pub struct Spec {
     #[arg(skip)]
     #[serde(skip)]
     pub is_cross_validated: bool,
+    #[arg(skip)]
+    #[serde(skip)]
+    pub caller: Caller,
 }
 
 /// A bound on x: a number, or where to find one for each entry.

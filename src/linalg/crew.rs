@@ -12,6 +12,8 @@ use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError, RwLock, TryLockError};
 use std::time::{Duration, Instant};
 
+use rayon::ThreadPool;
+
 /// How long a helper waits for the next job.
 const PATIENCE: Duration = Duration::from_micros(200);
 /// After this long a helper goes back to its pool, which may have other work, and is asked again.
@@ -21,12 +23,31 @@ const SPIN: Duration = Duration::from_micros(10);
 
 thread_local! {
     static BOARD: Cell<Option<Arc<Board>>> = const { Cell::new(None) };
+    /// The pool that helps a thread which is not one of its own.
+    static ADOPTED: Cell<Option<&'static ThreadPool>> = const { Cell::new(None) };
+}
+
+/// From now on the current thread gets its help from `pool`, not from rayon's global one.
+pub fn adopt(pool: &'static ThreadPool) {
+    let before = ADOPTED.replace(Some(pool));
+    if !before.is_some_and(|before| std::ptr::eq(before, pool)) {
+        // After a fork, a helper that no longer exists may hold the board's lock.
+        BOARD.take();
+    }
+}
+
+pub fn adopted() -> Option<&'static ThreadPool> {
+    ADOPTED.get()
+}
+
+pub fn threads() -> usize {
+    adopted().map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads)
 }
 
 /// Runs `task` once for each number below `parts`, which is at most 32.
 pub fn run(parts: usize, task: &(dyn Fn(usize) + Sync)) {
     assert!(parts <= u32::BITS as usize);
-    let seats = rayon::current_num_threads().min(parts);
+    let seats = threads().min(parts);
     if seats <= 1 {
         return (0..parts).for_each(task);
     }
@@ -122,7 +143,11 @@ impl Board {
         for seat in (1..seats).filter(|seat| self.filled.load(Relaxed) & (1 << seat) == 0) {
             self.filled.fetch_or(1 << seat, Relaxed);
             let board = Arc::clone(self);
-            rayon::spawn(move || board.help(seat));
+            let help = move || board.help(seat);
+            match adopted() {
+                Some(pool) => pool.spawn(help),
+                None => rayon::spawn(help),
+            }
         }
     }
 

@@ -3,9 +3,11 @@
 
 use std::sync::Mutex;
 
+pub use rayon::ThreadPool as Pool;
 use rayon::prelude::*;
 
 use super::crew;
+pub use super::crew::adopt;
 use crate::{Error, Result};
 
 /// Multiply-adds above which a hand-off to another thread pays.
@@ -36,12 +38,15 @@ pub(super) fn each<T: Send>(parts: impl Iterator<Item = T>, work: usize, task: i
 
 /// Runs `job` on a pool of its own with this many threads (0: one for each core).
 pub fn with_threads<R: Send>(threads: usize, job: impl FnOnce() -> R + Send) -> Result<R> {
-    let pool = rayon::ThreadPoolBuilder::new()
+    Ok(pool(threads)?.install(job))
+}
+
+pub fn pool(threads: usize) -> Result<Pool> {
+    rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
         .stack_size(8 << 20)
         .build()
-        .map_err(|cause| Error::data(format!("cannot start {threads} threads: {cause}")))?;
-    Ok(pool.install(job))
+        .map_err(|cause| Error::data(format!("cannot start {threads} threads: {cause}")))
 }
 
 /// Runs `job` so many times at once, each on a pool of its own. Gives the results of those that ran.
@@ -62,10 +67,14 @@ pub fn side_by_side<R: Send>(times: usize, threads: usize, job: impl Fn() -> R +
 
 /// `task` of each item, side by side on the caller's pool.
 pub fn map<T: Sync, R: Send>(items: &[T], task: impl Fn(&T) -> R + Sync) -> Vec<R> {
-    items.par_iter().with_max_len(1).map(&task).collect()
+    let all = || items.par_iter().with_max_len(1).map(&task).collect();
+    match crew::adopted() {
+        Some(pool) => pool.install(all),
+        None => all(),
+    }
 }
 
 /// The number of threads that the caller's products may use.
 pub fn threads() -> usize {
-    rayon::current_num_threads()
+    crew::threads()
 }

@@ -98,7 +98,7 @@ impl<'a> Oracle<'a> {
         self.problem.penalty().prox(x, mu);
     }
 
-    pub(super) fn count(&self, change: impl FnOnce(&mut Calls)) {
+    pub(crate) fn count(&self, change: impl FnOnce(&mut Calls)) {
         let mut calls = self.calls.get();
         change(&mut calls);
         self.calls.set(calls);
@@ -129,7 +129,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// Adds time that was spent for this solver elsewhere.
-    pub(super) fn charge(&self, seconds: f64) {
+    pub(crate) fn charge(&self, seconds: f64) {
         self.clock_correction
             .set(self.clock_correction.get() + seconds);
     }

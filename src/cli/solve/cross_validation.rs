@@ -12,7 +12,7 @@ use crate::model::regression::{CrossValidation, Folds};
 use crate::model::{Rhos, checks};
 use crate::report::figure::{Axis, Figure, Series};
 use crate::report::numbers;
-use crate::solver::Status;
+use crate::solver::{Solve, Status};
 use crate::text::number;
 use crate::{Error, Result};
 
@@ -23,34 +23,13 @@ pub fn run(
     context: &Context,
     console: &Console,
 ) -> Result<Status> {
-    let model = (instance.regression.take())
-        .ok_or_else(|| Error::usage("--cv needs the model `regression`"))?;
     let figure_file = output::figure_file(args, &instance, "cv")?;
-    let (folds, began) = (folds(args, context, console)?, Instant::now());
-    let mut tried = model
-        .cross_validate(rhos, &folds, &args.settings(console))
-        .map_err(in_flags)?;
-    tried.fit.seconds = began.elapsed().as_secs_f64();
-    if tried.status != Status::Converged && tried.fit.status == Status::Converged {
-        tried.fit.status = tried.status;
-        tried.fit.message = Some("that of a fold, so the choice of ρ is in doubt".to_owned());
-    }
+    let (folds, settings) = (folds(args, context, console)?, args.settings(console));
+    let tried = pick(&mut instance, rhos, &folds, &settings).map_err(in_flags)?;
     let rho = tried.rhos[tried.chosen];
-    if tried.rhos.len() > 1
-        && tried
-            .rhos
-            .iter()
-            .all(|&other| other >= tried.rhos[tried.best])
-    {
-        console.note(
-            "the error is least at the smallest ρ that was tried; a smaller one may be better",
-        );
-    }
-    let stated = |rho: f64| format!("ρ = {}", number(rho));
-    instance.formula =
-        instance
-            .formula
-            .replacen(&stated(instance.rho.unwrap_or(rho)), &stated(rho), 1);
+    doubt(&tried)
+        .into_iter()
+        .for_each(|note| console.note(note));
     let printed = match args.json {
         true => console.print(as_json(&instance, &tried)),
         false => console.print(printable(&printing::as_text(
@@ -76,6 +55,38 @@ pub fn run(
     }
     output::write_figure(&figure_file, &figure(&instance, &tried), console)?;
     printed.map(|()| tried.fit.status)
+}
+
+/// Cross-validates, and has the instance's formula state the ρ that is picked.
+pub fn pick(
+    instance: &mut Instance,
+    rhos: Rhos,
+    folds: &Folds,
+    settings: &Solve,
+) -> Result<CrossValidation> {
+    let model = (instance.regression.take())
+        .ok_or_else(|| Error::usage("--cv needs the model `regression`"))?;
+    let began = Instant::now();
+    let mut tried = model.cross_validate(rhos, folds, settings)?;
+    tried.fit.seconds = began.elapsed().as_secs_f64();
+    if tried.status != Status::Converged && tried.fit.status == Status::Converged {
+        tried.fit.status = tried.status;
+        tried.fit.message = Some("that of a fold, so the choice of ρ is in doubt".to_owned());
+    }
+    let (rho, stated) = (tried.rhos[tried.chosen], |rho| {
+        format!("ρ = {}", number(rho))
+    });
+    let posed_at = stated(instance.rho.unwrap_or(rho));
+    instance.formula = instance.formula.replacen(&posed_at, &stated(rho), 1);
+    Ok(tried)
+}
+
+/// Why the ρ that was picked may not be the best.
+pub fn doubt(tried: &CrossValidation) -> Option<&'static str> {
+    let is_at_end = (tried.rhos.iter()).all(|&other| other >= tried.rhos[tried.best]);
+    (tried.rhos.len() > 1 && is_at_end).then_some(
+        "the error is least at the smallest ρ that was tried; a smaller one may be better",
+    )
 }
 
 fn folds(args: &Args, context: &Context, console: &Console) -> Result<Folds> {
@@ -125,7 +136,7 @@ fn as_json(instance: &Instance, tried: &CrossValidation) -> Value {
     object
 }
 
-fn figure(instance: &Instance, tried: &CrossValidation) -> Figure {
+pub fn figure(instance: &Instance, tried: &CrossValidation) -> Figure {
     let mut order: Vec<usize> = (0..tried.rhos.len())
         .filter(|&k| tried.rhos[k] > 0.0)
         .collect();

@@ -1,8 +1,8 @@
 //! `proxbench solve`
 
-mod cross_validation;
+pub(crate) mod cross_validation;
 mod output;
-mod path;
+pub(crate) mod path;
 mod printing;
 
 use std::path::{Path, PathBuf};
@@ -22,7 +22,7 @@ use crate::solver::{Builtin, Solve, Status};
 use crate::{Error, Result, atomic};
 
 /// The values of ρ that cross-validation tries, unless it is told.
-const VALUES_TRIED: usize = 100;
+pub const VALUES_TRIED: usize = 100;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("several").args(["path", "rhos", "cv", "folds"]).multiple(true))]

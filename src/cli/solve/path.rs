@@ -97,7 +97,7 @@ fn table(instance: &Instance, points: &[Fit], objects: &[Value]) -> Table {
 }
 
 /// Each variable of the answer with a column for each point, and `rho`.
-fn variables(points: &[Fit]) -> Result<Vec<(&'static str, Array)>> {
+pub fn variables(points: &[Fit]) -> Result<Vec<(&'static str, Array)>> {
     let side_by_side = |parts: Vec<&Matrix>| {
         let values: Vec<f64> = parts
             .into_iter()
@@ -122,7 +122,7 @@ fn variables(points: &[Fit]) -> Result<Vec<(&'static str, Array)>> {
     Ok(variables)
 }
 
-fn figure(instance: &Instance, points: &[Fit], path: &Array) -> Figure {
+pub fn figure(instance: &Instance, points: &[Fit], path: &Array) -> Figure {
     let mut values = path.real.clone().into_dense();
     if let Some(imag) = &path.imag {
         vector::update(

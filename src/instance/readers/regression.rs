@@ -70,7 +70,8 @@ pub fn pose(mut model: Regression, mut draft: Draft) -> Result<Instance> {
     if let Some(upper) = &spec.upper {
         model = model.upper(bound(upper, "upper", f64::INFINITY, &mut draft)?);
     }
-    if let (Some(name), false) = (&spec.sample_weights, draft.is_of_file()) {
+    let is_unread = |name: &&String| !draft.is_of_file() || spec.caller.variable(name).is_some();
+    if let Some(name) = spec.sample_weights.as_ref().filter(is_unread) {
         model = model.sample_weights(draft.side_vector("sample-weights", name, None)?);
     }
     let model = model
@@ -81,7 +82,7 @@ pub fn pose(mut model: Regression, mut draft: Draft) -> Result<Instance> {
             .content
             .add_unless_plain(a, spec.intercept || spec.standardize);
     }
-    let kept = spec.is_cross_validated.then(|| model.clone());
+    let kept = (spec.is_cross_validated || spec.caller.keeps_data).then(|| model.clone());
     let mut instance = draft.finish_posed(model.assemble())?;
     instance.regression = kept;
     Ok(instance)

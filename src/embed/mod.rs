@@ -1,0 +1,22 @@
+//! The commands as functions, for a binding to another language: options by their config keys,
+//! arrays in place of files, and the caller's own methods and operators.
+//!
+//! It is no part of the public API, and changes with the binding.
+
+mod arrays;
+mod bench;
+mod load;
+mod options;
+mod own_method;
+mod request;
+mod solve;
+mod threads;
+
+pub use arrays::{Compressed, Entries, compressed, dense_by_rows, sparse};
+pub use bench::{Raced, Rival, bench, write_folder};
+pub use load::{Loaded, LoadedMatrix, load};
+pub use options::{Command, Options, Refusal, in_keywords};
+pub use own_method::{Iterate, OwnMethod, Served, Steps};
+pub use request::{About, Request, Source};
+pub use solve::{Drawing, Solved, solve};
+pub use threads::Threads;

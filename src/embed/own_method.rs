@@ -1,0 +1,240 @@
+//! A solver in the caller's language. It asks for its products here, so they are counted.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use serde_json::{Value, json};
+
+use crate::instance::Instance;
+use crate::operator::Operator;
+use crate::problem::Problem;
+use crate::solver::driver::Calls;
+use crate::solver::{Method, Oracle, Solver, Step};
+use crate::{Error, Result};
+
+/// What a step gave: x, and the step length if the method tells it.
+pub type Iterate = (Vec<f64>, Option<f64>);
+/// Takes the next step each time that it is called.
+pub type Steps = Box<dyn FnMut() -> Result<Iterate>>;
+
+/// A method of the caller's.
+pub struct OwnMethod {
+    /// The name of its row.
+    pub name: String,
+    /// What it is, in words that no built-in solver has for a name.
+    pub origin: String,
+    /// Begins a run.
+    pub start: Box<dyn Fn(Served) -> Result<Steps> + Send + Sync>,
+}
+
+/// The problem as such a method sees it. Unlike an [`Oracle`], it may be kept, and used from any
+/// thread: what it has counted goes to the oracle after each step.
+#[derive(Clone)]
+pub struct Served {
+    counting: Arc<Counting>,
+    description: Value,
+}
+
+struct Counting {
+    problem: Problem,
+    tally: Mutex<Tally>,
+}
+
+#[derive(Default)]
+struct Tally {
+    products: u64,
+    calls: Calls,
+    untimed_seconds: f64,
+}
+
+impl Counting {
+    fn new(problem: &Problem) -> Arc<Self> {
+        Arc::new(Self {
+            problem: problem.clone(),
+            tally: Mutex::default(),
+        })
+    }
+
+    fn tally(&self) -> MutexGuard<'_, Tally> {
+        self.tally.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn report_to(&self, oracle: &Oracle) {
+        let tally = std::mem::take(&mut *self.tally());
+        oracle.operator.add(tally.products as f64);
+        oracle.count(|calls| {
+            calls.f += tally.calls.f;
+            calls.gradient += tally.calls.gradient;
+            calls.prox += tally.calls.prox;
+        });
+        oracle.charge(-tally.untimed_seconds);
+    }
+}
+
+impl Operator for Counting {
+    fn rows(&self) -> usize {
+        self.problem.rows()
+    }
+
+    fn cols(&self) -> usize {
+        self.problem.cols()
+    }
+
+    fn apply(&self, x: &[f64], out: &mut [f64]) {
+        self.tally().products += 1;
+        self.problem.operator().apply(x, out);
+    }
+
+    fn adjoint(&self, y: &[f64], out: &mut [f64]) {
+        self.tally().products += 1;
+        self.problem.operator().adjoint(y, out);
+    }
+}
+
+impl Served {
+    pub(super) fn products_of(problem: &Problem) -> Arc<dyn Operator> {
+        Counting::new(problem)
+    }
+
+    fn problem(&self) -> &Problem {
+        &self.counting.problem
+    }
+
+    /// A, whose products count.
+    pub fn operator(&self) -> Arc<dyn Operator> {
+        self.counting.clone()
+    }
+
+    /// The sizes and the settings, as an outside program is told them.
+    pub fn description(&self) -> &Value {
+        &self.description
+    }
+
+    /// The point to start from.
+    pub fn start(&self) -> Vec<f64> {
+        self.problem().start()
+    }
+
+    /// b, for a loss of the distance from it; else nothing.
+    pub fn b(&self) -> &[f64] {
+        let radial = self.problem().loss().radial();
+        radial.map_or(&[], |loss| loss.centre())
+    }
+
+    /// f(z).
+    pub fn loss(&self, z: &[f64]) -> Result<f64> {
+        check_vector("z", z, self.problem().rows())?;
+        self.counting.tally().calls.f += 1;
+        Ok(self.problem().loss().value(z))
+    }
+
+    /// ∇f(z).
+    pub fn loss_gradient(&self, z: &[f64]) -> Result<Vec<f64>> {
+        check_vector("z", z, self.problem().rows())?;
+        self.counting.tally().calls.gradient += 1;
+        let mut gradient = vec![0.0; z.len()];
+        self.problem().loss().gradient(z, &mut gradient);
+        Ok(gradient)
+    }
+
+    /// g(x).
+    pub fn penalty(&self, x: &[f64]) -> Result<f64> {
+        check_vector("x", x, self.problem().cols())?;
+        Ok(self.problem().penalty().value(x))
+    }
+
+    /// The prox of μg at x.
+    pub fn prox(&self, mut x: Vec<f64>, mu: f64) -> Result<Vec<f64>> {
+        check_vector("x", &x, self.problem().cols())?;
+        Error::check_positive("μ", mu)?;
+        self.counting.tally().calls.prox += 1;
+        self.problem().penalty().prox(&mut x, mu);
+        Ok(x)
+    }
+
+    /// L, which is neither counted nor timed.
+    pub fn lipschitz(&self) -> Result<f64> {
+        let began = Instant::now();
+        let lipschitz = self.problem().lipschitz();
+        self.counting.tally().untimed_seconds += began.elapsed().as_secs_f64();
+        lipschitz
+    }
+}
+
+/// A prox may turn NaN into 0, and so hide that a method has broken down.
+fn check_vector(name: &str, values: &[f64], len: usize) -> Result<()> {
+    if values.len() != len {
+        return Err(Error::data(format!(
+            "{name} must have {len} entries, not {}",
+            values.len()
+        )));
+    }
+    match crate::linalg::vector::norm_inf(values).is_finite() {
+        true => Ok(()),
+        false => Err(Error::data(format!("{name} holds NaN or Inf"))),
+    }
+}
+
+impl OwnMethod {
+    pub(super) fn on(self, instance: &Instance) -> impl Method + use<> {
+        let mut description = json!(instance.spec);
+        description["instance"] = instance.name.as_str().into();
+        Described {
+            method: self,
+            description,
+        }
+    }
+}
+
+struct Described {
+    method: OwnMethod,
+    description: Value,
+}
+
+impl Method for Described {
+    fn name(&self) -> String {
+        self.method.origin.clone()
+    }
+
+    fn start(&self, oracle: &Oracle) -> Result<Box<dyn Solver>> {
+        let counting = Counting::new(oracle.problem);
+        let mut served = Served {
+            counting: counting.clone(),
+            description: self.description.clone(),
+        };
+        served.description["rows"] = oracle.rows().into();
+        served.description["cols"] = oracle.cols().into();
+        served.description["b_length"] = served.b().len().into();
+        served.description["mu0"] = oracle.mu0().unwrap_or(1.0).into();
+        let steps = (self.method.start)(served)?;
+        counting.report_to(oracle);
+        Ok(Box::new(Running {
+            steps,
+            counting,
+            x: oracle.start(),
+        }))
+    }
+}
+
+struct Running {
+    steps: Steps,
+    counting: Arc<Counting>,
+    x: Vec<f64>,
+}
+
+impl Solver for Running {
+    fn step(&mut self, oracle: &Oracle) -> Result<Step> {
+        let (x, mu) = (self.steps)()?;
+        self.counting.report_to(oracle);
+        check_vector("the iterate", &x, self.x.len())?;
+        self.x = x;
+        Ok(Step {
+            mu: mu.filter(|mu| mu.is_finite()),
+            ..Step::default()
+        })
+    }
+
+    fn x(&self) -> &[f64] {
+        &self.x
+    }
+}
