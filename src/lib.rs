@@ -75,7 +75,7 @@ pub use model::phase_retrieval::PhaseRetrieval;
 pub use model::regression::{CrossValidation, Folds, Grouping, LossKind, PenaltyKind, Regression};
 pub use model::svm::Svm;
 pub use model::{Fit, Model, Posed, Rhos};
-pub use operator::{Operator, Stored, check_adjoint};
+pub use operator::{Boundary, Operator, Stored, check_adjoint};
 pub use problem::loss::{Huber, Logistic, Squares};
 pub use problem::penalty::{L1, PerEntry, SquaredL2};
 pub use problem::{Loss, Penalty, Problem};

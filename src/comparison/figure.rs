@@ -1,7 +1,7 @@
 //! Every count, measured against published.
 
 use super::finding::Grade;
-use super::{Comparison, Finding, Metric, overview};
+use super::{Comparison, Finding, Metric, Verdict, overview};
 use crate::benchmark::Provenance;
 use crate::report::figure::{Axis, Figure, Mark, Series};
 
@@ -13,15 +13,18 @@ const MARKS: [Mark; 4] = [Mark::Disc, Mark::Square, Mark::Triangle, Mark::Cross]
 const BAND: f64 = 1.5;
 const BAND_STYLE: usize = 14;
 
-/// `None` if there are no counts. One that stopped short is drawn where it stopped.
+/// `None` if there are no counts. One that stopped short, here or there, is left out.
 pub fn agreement(comparisons: &[Comparison]) -> Option<Figure> {
     let point = |finding: &Finding| {
         let is_drawn = matches!(finding.expected.metric, Metric::Iter | Metric::Mult);
+        // A mean is a number even if some of its trials stopped at the limit.
+        let is_mean = finding.spread.is_some() && finding.verdict == Verdict::Match;
+        let is_whole = is_mean || (finding.reached && finding.expected.reached);
         let point = (
             finding.expected.value()?,
             finding.measured.parse::<f64>().ok()?,
         );
-        (is_drawn && point.0 > 0.0 && point.1 > 0.0).then_some(point)
+        (is_drawn && is_whole && point.0 > 0.0 && point.1 > 0.0).then_some(point)
     };
     let marks = Grade::ALL
         .into_iter()

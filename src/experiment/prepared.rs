@@ -150,9 +150,11 @@ pub fn result_files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
 /// The instance's own solvers, or the paper's; less those that do not apply, with a note.
 fn default_solvers(instance: &Instance, notes: &mut Vec<String>) -> Result<Vec<Entrant>> {
     let problem = &instance.problem;
+    // A parameter is a whole number from 1 to a million.
+    let seed = instance.spec.seed.unwrap_or(1).wrapping_sub(1) % 1_000_000 + 1;
     let (mut chosen, mut unfit, mut too_large) = (Vec::new(), Vec::new(), Vec::new());
     for name in instance.defaults.solvers.unwrap_or(&PAPER_SOLVERS) {
-        let solver: Entrant = name.parse()?;
+        let solver: Entrant = name.replace("{seed}", &seed.to_string()).parse()?;
         let solves = solver
             .builtin
             .as_ref()

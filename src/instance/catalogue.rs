@@ -1,5 +1,7 @@
 //! The data sets that `data fetch` can get, and how their files are recognised.
 
+pub mod cameraman;
+
 use std::path::{Path, PathBuf};
 
 use super::dataset;
@@ -13,7 +15,8 @@ pub struct DataSet {
     pub single_file: Option<&'static str>,
     /// Whether a file of this name, in lower case, belongs to the set.
     holds: fn(&str) -> bool,
-    /// Checks a file by what it holds, since copies of it differ in their bytes.
+    /// Checks a file by what it holds, since copies of it differ in their bytes. It may rewrite a
+    /// download in the form that is kept.
     pub check: fn(&Path) -> Result<()>,
 }
 
@@ -44,6 +47,14 @@ pub const DATA_SETS: &[DataSet] = &[
         single_file: None,
         holds: |file| GENE_SETS.iter().any(|set| is_gene_file(file, set)),
         check: check_correlations,
+    },
+    DataSet {
+        name: "cameraman",
+        summary: "the cameraman, 256×256 (MIT; reported to be for non-commercial use only)",
+        url: "https://raw.githubusercontent.com/MPF-Optimization-Laboratory/Sparco/7aa347e/problems/data/prob701_Camera.tif",
+        single_file: Some(cameraman::FILE),
+        holds: |file| file == cameraman::FILE,
+        check: cameraman::adopt,
     },
 ];
 

@@ -4,6 +4,7 @@ use std::convert::Infallible;
 use std::path::Path;
 use std::str::FromStr;
 
+use clap::builder::PossibleValue;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value, json};
 
@@ -12,6 +13,7 @@ use super::dataset::{Reading, Selection};
 use super::given::Caller;
 use crate::model::regression::{LOSSES, LossKind, PENALTIES, PenaltyKind};
 use crate::model::strength::Strength;
+use crate::operator::Boundary;
 use crate::{Error, Result};
 
 /// Each field is a flag, and a config key of the same name.
@@ -75,6 +77,12 @@ pub struct Spec {
     #[arg(long, value_name = "SIZE|VARIABLE|FILE")]
     #[serde(deserialize_with = "number_or_name")]
     pub blur: Option<String>,
+    /// What lies beyond the edges of a blurred picture [default: periodic]
+    #[arg(long, value_name = "EDGES", ignore_case = true)]
+    pub boundary: Option<Boundary>,
+    /// For the field guide's instances: whose settings make the data and run the solvers [default: text]
+    #[arg(long, value_name = "WHOSE", ignore_case = true)]
+    pub recipe: Option<Version>,
     /// Fit a constant term that is not penalised
     #[arg(long)]
     pub intercept: bool,
@@ -106,6 +114,31 @@ pub struct Spec {
     #[arg(skip)]
     #[serde(skip)]
     pub caller: Caller,
+}
+
+/// The field guide describes one set of problems, and its table was made on another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Version {
+    /// As the guide's text describes them
+    #[default]
+    Text,
+    /// As its authors' scripts ran them
+    Authors,
+}
+
+impl clap::ValueEnum for Boundary {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Periodic, Self::Mirror]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Periodic => PossibleValue::new("periodic").help("The opposite edge"),
+            Self::Mirror => PossibleValue::new("mirror")
+                .help("The mirror image; a photograph then does not ring"),
+        })
+    }
 }
 
 /// A bound on x: a number, or where to find one for each entry.

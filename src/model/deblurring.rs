@@ -5,11 +5,18 @@ use super::regression::Regression;
 use super::strength::{Strength, strength_setters};
 use super::{Model, Posed};
 use crate::linalg::{Array, DenseMatrix, vector};
-use crate::operator::{Blur, Blurred, ImageWavelets, Operator};
+use crate::operator::{
+    self, Blur, Boundary, ImageCosines, ImageWavelets, Operator, Product, Transposed,
+};
 use crate::solver::stopping::Rule;
 use crate::{Error, Result};
 
-const WAVELET_LEVELS: u32 = 4;
+/// The orthonormal basis in which the picture is taken to be sparse.
+#[derive(Clone, Copy)]
+pub enum PictureBasis {
+    Haar { levels: u32 },
+    Cosines,
+}
 
 /// min ½‖RWx − f‖² + ρ‖x‖₁, for a blur R and the orthonormal Haar basis W.
 ///
@@ -27,6 +34,10 @@ const WAVELET_LEVELS: u32 = 4;
 pub struct Deblurring {
     blurred: Array,
     kernel: Array,
+    boundary: Boundary,
+    pub(crate) basis: PictureBasis,
+    /// Whether x starts at the blurred picture, and not at 0.
+    pub(crate) starts_blurred: bool,
     pub(crate) strength: Option<Strength>,
 }
 
@@ -36,8 +47,17 @@ impl Deblurring {
         Self {
             blurred: blurred.into(),
             kernel: kernel.into(),
+            boundary: Boundary::Periodic,
+            basis: PictureBasis::Haar { levels: 4 },
+            starts_blurred: false,
             strength: None,
         }
+    }
+
+    /// What lies beyond the edges. By default that is the opposite edge, which makes a photograph
+    /// ring along them; [`Boundary::Mirror`] does not.
+    pub fn boundary(self, boundary: Boundary) -> Self {
+        Self { boundary, ..self }
     }
 
     strength_setters!(strength);
@@ -54,7 +74,7 @@ pub fn check_fit(image: &DenseMatrix, rows: usize, cols: usize) -> Result<()> {
 }
 
 /// The blur of pictures like this one by a kernel, scaled to keep the brightness.
-pub fn blur_of(image: &DenseMatrix, mut kernel: DenseMatrix) -> Result<Blur> {
+pub fn blur_of(image: &DenseMatrix, mut kernel: DenseMatrix, boundary: Boundary) -> Result<Blur> {
     check_fit(image, kernel.rows(), kernel.cols())?;
     let sum = vector::sum(kernel.values());
     if sum <= 1e-9 * vector::norm_1(kernel.values()) {
@@ -63,25 +83,47 @@ pub fn blur_of(image: &DenseMatrix, mut kernel: DenseMatrix) -> Result<Blur> {
         ));
     }
     vector::scale(kernel.values_mut(), sum.recip());
-    Ok(Blur::new(image.rows(), image.cols(), &kernel))
+    Ok(Blur::new(image.rows(), image.cols(), &kernel, boundary))
 }
 
 impl Model for Deblurring {
     fn pose(self) -> Result<Posed> {
+        let (height, width) = (self.blurred.rows(), self.blurred.cols());
+        match self.basis {
+            PictureBasis::Haar { levels } => {
+                self.pose_in("Haar", move || ImageWavelets::new(height, width, levels))
+            }
+            PictureBasis::Cosines => {
+                self.pose_in("cosine", move || ImageCosines::new(height, width))
+            }
+        }
+    }
+}
+
+impl Deblurring {
+    fn pose_in<W: Operator + 'static>(
+        self,
+        name: &str,
+        basis: impl Fn() -> W + Send + Sync + 'static,
+    ) -> Result<Posed> {
         let blurred = real_dense(self.blurred)?;
-        let blur = blur_of(&blurred, real_dense(self.kernel)?)?;
-        let (height, width) = (blurred.rows(), blurred.cols());
-        let basis = move || ImageWavelets::new(height, width, WAVELET_LEVELS);
+        let blur = blur_of(&blurred, real_dense(self.kernel)?, self.boundary)?;
         let mut lasso =
-            Regression::matrix_free(Blurred::new(blur, basis()), blurred.values().to_vec());
+            Regression::matrix_free(Product::new(blur, basis()), blurred.values().to_vec());
         lasso.strength = self.strength;
+        if self.starts_blurred {
+            lasso = lasso.start(operator::image_of(&Transposed(basis()), blurred.values()));
+        }
         let mut posed = lasso.pose()?;
-        posed.formula += ", where A blurs the picture whose Haar coefficients are x";
+        posed.formula += &format!(", where A blurs the picture whose {name} coefficients are x");
+        if self.boundary == Boundary::Mirror {
+            posed.formula += ", with mirrored edges";
+        }
         posed.defaults.solvers = Some(&["ista", "fista", "alm-s", "falm-s"]);
         posed.defaults.solve_stop = Some((Rule::Gap, 1e-3));
         posed.unknown = None;
         Ok(posed.amend_answer(move |x, answer| {
-            let mut image = DenseMatrix::zeros(height, width);
+            let mut image = DenseMatrix::zeros(blurred.rows(), blurred.cols());
             basis().apply(x, image.values_mut());
             answer.variables.insert(0, ("image", image.clone().into()));
             answer.pictures = vec![("blurred", blurred.clone()), ("deblurred", image)];

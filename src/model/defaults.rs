@@ -6,7 +6,8 @@ use crate::solver::stopping::Rule;
 #[derive(Clone, Debug)]
 pub struct Defaults {
     pub checkpoints: Vec<usize>,
-    /// The rows of `bench`; if `None`, those of the paper's eight that apply.
+    /// The rows of `bench`; if `None`, those of the paper's eight that apply. `{seed}` in one
+    /// stands for the instance's seed.
     pub solvers: Option<&'static [&'static str]>,
     /// The solver of `solve`, which also finds F*.
     pub solver: &'static str,

@@ -3,7 +3,7 @@
 use super::checks::real_dense;
 use super::{Answer, Defaults, Model, Posed};
 use crate::linalg::{Array, vector};
-use crate::operator::{self, GradientAdjoint, Operator};
+use crate::operator::{self, Boundary, GradientAdjoint, Operator};
 use crate::problem::Problem;
 use crate::problem::loss::Squares;
 use crate::problem::penalty::{UnitBalls, total_length};
@@ -27,6 +27,7 @@ use crate::{Error, Result};
 pub struct Denoising {
     noisy: Array,
     rho: f64,
+    pub(crate) boundary: Boundary,
 }
 
 impl Denoising {
@@ -35,6 +36,7 @@ impl Denoising {
         Self {
             noisy: noisy.into(),
             rho,
+            boundary: Boundary::Mirror,
         }
     }
 }
@@ -44,7 +46,12 @@ impl Model for Denoising {
         let (noisy, rho) = (real_dense(self.noisy)?, self.rho);
         Error::check_positive("ρ", rho)?;
         let (height, width) = (noisy.rows(), noisy.cols());
-        let a = move || GradientAdjoint { height, width };
+        let boundary = self.boundary;
+        let a = move || GradientAdjoint {
+            height,
+            width,
+            boundary,
+        };
         // The mean only adds a constant to the dual, which would make its relative gap look small.
         let mean = vector::sum(noisy.values()) / (height * width) as f64;
         let target = noisy

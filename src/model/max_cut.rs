@@ -33,6 +33,8 @@ pub struct MaxCut {
     weights: Array,
     pub(crate) rank: usize,
     pub(crate) random: Random,
+    /// Of the Gaussian start, before its rows are cut to length 1.
+    pub(crate) start_deviation: f64,
 }
 
 impl MaxCut {
@@ -43,6 +45,7 @@ impl MaxCut {
             rank: DEFAULT_RANK.min(weights.rows()),
             weights,
             random: Random::new(1),
+            start_deviation: 1.0,
         }
     }
 
@@ -72,6 +75,7 @@ impl Model for MaxCut {
         let w = Arc::new(Columnwise::new(weights, None, rank));
         let balls = UnitBalls { width: rank };
         let mut start = random.normal_vector(vertices * rank);
+        vector::scale(&mut start, self.start_deviation);
         balls.prox(&mut start, 1.0);
         let problem = Problem::new(Identity(start.len()), QuadraticForm::new(w.clone()), balls)?
             .starting_at(&start)?;

@@ -8,6 +8,7 @@ use crate::operator::Identity;
 use crate::problem::Problem;
 use crate::problem::loss::Factorization;
 use crate::problem::penalty::Entrywise;
+use crate::text::number;
 
 /// min ½‖WCᵀ − Q‖² for W, C ≥ 0, from a random start. It is not convex, so nothing is certified.
 ///
@@ -24,6 +25,8 @@ pub struct Nmf {
     q: Array,
     rank: usize,
     pub(crate) random: Random,
+    /// With this weight on ‖W‖₁ and C ≤ 1, from W = 0.
+    pub(crate) sparsity: Option<f64>,
 }
 
 impl Nmf {
@@ -33,6 +36,7 @@ impl Nmf {
             q: q.into(),
             rank,
             random: Random::new(1),
+            sparsity: None,
         }
     }
 
@@ -50,19 +54,33 @@ impl Model for Nmf {
         let (q, rank, mut random) = (real_dense(self.q)?, self.rank, self.random);
         let (rows, cols) = (q.rows(), q.cols());
         check_rank(rank, rows.min(cols))?;
-        // Uniform factors whose product has the mean size of Q.
-        let top = 2.0 * (vector::norm_1(q.values()) / (rows * cols) as f64 / rank as f64).sqrt();
-        let start: Vec<f64> = (0..(rows + cols) * rank)
-            .map(|_| top * random.uniform())
-            .collect();
-        let (loss, bounds) = (
-            Factorization::new(q, rank),
-            Entrywise::between(0.0, f64::INFINITY),
-        );
-        let problem = Problem::new(Identity(start.len()), loss, bounds)?.starting_at(&start)?;
-        let formula = format!(
-            "½‖WCᵀ − Q‖² for W, C ≥ 0 of {rank} columns and a {rows}×{cols} Q (not convex)"
-        );
+        let by_factor = |w: f64, c: f64| [vec![w; rows * rank], vec![c; cols * rank]].concat();
+        let (mut start, penalty, terms) = match self.sparsity {
+            None => {
+                // Uniform factors whose product has the mean size of Q.
+                let top =
+                    2.0 * (vector::norm_1(q.values()) / (rows * cols) as f64 / rank as f64).sqrt();
+                (
+                    by_factor(top, top),
+                    Entrywise::between(0.0, f64::INFINITY),
+                    "for W, C ≥ 0".to_owned(),
+                )
+            }
+            Some(weight) => {
+                let mut penalty = Entrywise::between(0.0, by_factor(f64::INFINITY, 1.0));
+                (penalty.l1, penalty.weights) = (weight, by_factor(1.0, 0.0).into());
+                (
+                    by_factor(0.0, 1.0),
+                    penalty,
+                    format!("+ {}·‖W‖₁ for W ≥ 0 and 0 ≤ C ≤ 1", number(weight)),
+                )
+            }
+        };
+        start.iter_mut().for_each(|top| *top *= random.uniform());
+        let problem = Problem::new(Identity(start.len()), Factorization::new(q, rank), penalty)?
+            .starting_at(&start)?;
+        let formula =
+            format!("½‖WCᵀ − Q‖² {terms} of {rank} columns and a {rows}×{cols} Q (not convex)");
         let posed = Posed::new(problem, formula, move |x| {
             let (w, c) = x.split_at(rows * rank);
             let factor = |x: &[f64], len| DenseMatrix::from_fn(len, rank, |i, k| x[k * len + i]);

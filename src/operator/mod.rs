@@ -2,39 +2,47 @@
 
 mod adjoint_check;
 mod blur;
+mod both_parts;
 mod columns;
 mod columnwise;
 mod counted;
 mod cumulative;
+mod daubechies;
 mod dct;
 mod divergence;
 mod fourier;
 mod haar;
 mod identity;
 mod lifted;
+mod product;
 mod sampling;
 pub mod spectrum;
 mod stack;
 mod stored;
 #[cfg(test)]
 mod tests;
+mod transposed;
 mod wavelets;
 
 pub use adjoint_check::check_adjoint;
-pub use blur::{Blur, Blurred};
+pub use blur::{Blur, Boundary};
+pub use both_parts::OnBothParts;
 pub use columns::{Columns, Residual};
 pub use columnwise::Columnwise;
 pub use counted::Counted;
 pub use cumulative::CumulativeSum;
-pub use dct::InverseDct;
+pub use daubechies::DaubechiesSynthesis;
+pub use dct::{ImageCosines, InverseDct};
 pub use divergence::GradientAdjoint;
 pub use fourier::PartialFourier;
 pub use haar::HaarSynthesis;
 pub use identity::Identity;
 pub use lifted::Lifted;
+pub use product::Product;
 pub use sampling::Sampling;
 pub use stack::SideBySide;
 pub use stored::Stored;
+pub use transposed::Transposed;
 pub use wavelets::ImageWavelets;
 
 use crate::linalg::DenseMatrix;

@@ -56,13 +56,16 @@ proptest! {
     #[test]
     fn matrix_free_operators_have_their_adjoints(blocks in 1..40usize) {
         let len = 8 * blocks;
-        let operators: [&dyn Operator; 6] = [
+        let operators: [&dyn Operator; 9] = [
             &Identity(len),
             &InverseDct::new(len),
             &HaarSynthesis::new(len, 3),
             &CumulativeSum::plain(len),
             &CumulativeSum::with_unit_columns(len),
             &SideBySide::new(InverseDct::new(len), Identity(len)),
+            &DaubechiesSynthesis::new(len, 3),
+            &OnBothParts::new(InverseDct::new(len / 2)),
+            &Transposed(PartialFourier::new(len / 2, (0..len / 2).collect())),
         ];
         for a in operators {
             check_adjoint(a).unwrap();
@@ -89,10 +92,15 @@ proptest! {
         let [real, imag] = [seed, !seed].map(|seed| thinned(height, width, seed));
         let dense = |part: &DenseMatrix| Matrix::Dense(part.clone());
         let sparse = |part: &DenseMatrix| Matrix::Sparse(sparse_copy(part));
-        let operators: [&dyn Operator; 9] = [
+        let even = DenseMatrix::from_fn(1, (width - 1) / 2 * 2 + 1, |_, _| 0.3);
+        let operators: [&dyn Operator; 13] = [
             &wavelets(),
-            &Blurred::new(Blur::new(height, width, &kernel), wavelets()),
-            &GradientAdjoint { height, width },
+            &ImageCosines::new(height, width),
+            &Product::new(Blur::new(height, width, &kernel, Boundary::Periodic), wavelets()),
+            &Product::new(Blur::new(height, width, &kernel, Boundary::Mirror), wavelets()),
+            &Product::new(Blur::new(height, width, &even, Boundary::Mirror), wavelets()),
+            &GradientAdjoint { height, width, boundary: Boundary::Mirror },
+            &GradientAdjoint { height, width, boundary: Boundary::Periodic },
             &Sampling { places: random.subset(len, height), len },
             &PartialFourier::new(len, random.subset(len, width)),
             &Lifted::new(&real, &imag),
@@ -116,7 +124,45 @@ proptest! {
             }
         }
         let x = random.normal_vector(4 * width);
-        assert_close(&image_of(operators[8], &x), &image_of(operators[7], &x), 1e-13);
+        assert_close(&image_of(operators[12], &x), &image_of(operators[11], &x), 1e-13);
+    }
+}
+
+#[test]
+fn a_blur_follows_the_definition_at_both_kinds_of_edge() {
+    let (height, width, mut random) = (7, 10, Random::new(3));
+    let picture = random.normal_matrix(height, width);
+    let bell = DenseMatrix::from_fn(5, 3, |i, j| {
+        1.0 / (1 + i.abs_diff(2) + 3 * j.abs_diff(1)) as f64
+    });
+    for kernel in [
+        bell,
+        random.normal_matrix(3, 4),
+        random.normal_matrix(7, 10),
+    ] {
+        for boundary in [Boundary::Periodic, Boundary::Mirror] {
+            let inside = |place: usize, tap: usize, taps: usize, len: usize| {
+                let (at, len) = ((place + taps / 2) as isize - tap as isize, len as isize);
+                (match boundary {
+                    Boundary::Periodic => at.rem_euclid(len),
+                    Boundary::Mirror if at < 0 => -1 - at,
+                    Boundary::Mirror => at.min(2 * len - 1 - at),
+                }) as usize
+            };
+            let (rows, cols) = (kernel.rows(), kernel.cols());
+            let expected = DenseMatrix::from_fn(height, width, |i, j| {
+                let term = |(p, q)| {
+                    kernel.get(p, q)
+                        * picture.get(inside(i, p, rows, height), inside(j, q, cols, width))
+                };
+                (0..rows * cols).map(|k| term((k % rows, k / rows))).sum()
+            });
+            let found = image_of(
+                &Blur::new(height, width, &kernel, boundary),
+                picture.values(),
+            );
+            assert_close(&found, expected.values(), 1e-13);
+        }
     }
 }
 

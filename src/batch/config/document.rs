@@ -32,7 +32,7 @@ pub const GRID_KEYS: [&str; 11] = [
 pub const BATCH_KEYS: [&str; 3] = ["name", "title", "trials"];
 const LIST_KEYS: [&str; 4] = ["solvers", "checkpoints", "external", "figures"];
 /// Values that are names of ours, in which letter case does not matter.
-const NAME_KEYS: [&str; 3] = ["stop", "optimum", "figures"];
+const NAME_KEYS: [&str; 5] = ["stop", "optimum", "figures", "recipe", "boundary"];
 const MOST_SOLVERS: usize = 1000;
 
 #[derive(Default)]

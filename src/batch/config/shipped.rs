@@ -14,7 +14,10 @@ pub const SHIPPED: &[(&str, &str)] = shipped![
     "lecture",
     "robust-fista",
     "all-solvers",
+    "sparco",
     "field-guide",
+    "field-guide-text",
     "covariance",
-    "deblurring"
+    "deblurring",
+    "beck-teboulle"
 ];

@@ -122,27 +122,39 @@ pub fn phase_retrieval(
 
 pub fn read_nmf(input: InputFile, mut draft: Draft) -> Result<Instance> {
     let q = input.matrix(&mut draft, false)?;
-    nmf(q, None, draft.random(), draft)
+    nmf(q, None, None, draft.random(), draft)
 }
 
-pub fn nmf(q: Array, rank: Option<usize>, random: Random, mut draft: Draft) -> Result<Instance> {
+pub fn nmf(
+    q: Array,
+    rank: Option<usize>,
+    sparsity: Option<f64>,
+    random: Random,
+    mut draft: Draft,
+) -> Result<Instance> {
     draft.accept_only(&["rank"])?;
     draft.content.add_array(&q);
     draft.spec.rank = draft.spec.rank.or(rank);
     let mut model = Nmf::new(q, draft.spec.rank.unwrap_or(0));
-    model.random = random;
+    (model.sparsity, model.random) = (sparsity, random);
     draft.finish(model)
 }
 
 pub fn read_max_cut(input: InputFile, mut draft: Draft) -> Result<Instance> {
     let weights = input.matrix(&mut draft, false)?;
-    max_cut(weights, draft.random(), draft)
+    max_cut(weights, 1.0, draft.random(), draft)
 }
 
-pub fn max_cut(weights: Array, random: Random, mut draft: Draft) -> Result<Instance> {
+pub fn max_cut(
+    weights: Array,
+    start_deviation: f64,
+    random: Random,
+    mut draft: Draft,
+) -> Result<Instance> {
     draft.accept_only(&["rank"])?;
     draft.content.add_array(&weights);
     let mut model = MaxCut::new(weights);
+    model.start_deviation = start_deviation;
     (model.rank, model.random) = (*draft.spec.rank.get_or_insert(model.rank), random);
     draft.finish(model)
 }

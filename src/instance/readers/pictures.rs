@@ -9,18 +9,26 @@ use crate::model::checks::real_dense;
 use crate::model::deblurring::{Deblurring, check_fit};
 use crate::model::denoising::Denoising;
 use crate::model::strength::Strength;
+use crate::operator::Boundary;
 use crate::{Error, Result};
 
 pub fn read_noisy(input: InputFile, mut draft: Draft) -> Result<Instance> {
     let noisy = real_dense(input.matrix(&mut draft, false)?)?;
-    denoise(noisy, None, draft)
+    denoise(noisy, None, Boundary::Mirror, draft)
 }
 
-pub fn denoise(noisy: DenseMatrix, rho: Option<f64>, mut draft: Draft) -> Result<Instance> {
+pub fn denoise(
+    noisy: DenseMatrix,
+    rho: Option<f64>,
+    boundary: Boundary,
+    mut draft: Draft,
+) -> Result<Instance> {
     draft.accept_only(&["rho"])?;
     draft.content.add_dense(&noisy);
     let rho = draft.rho(rho)?;
-    draft.finish(Denoising::new(noisy, rho))
+    let mut model = Denoising::new(noisy, rho);
+    model.boundary = boundary;
+    draft.finish(model)
 }
 
 pub fn read_blurred(input: InputFile, mut draft: Draft) -> Result<Instance> {
@@ -50,9 +58,10 @@ pub fn deblur(
     rho: Option<f64>,
     mut draft: Draft,
 ) -> Result<Instance> {
-    draft.accept_only(&["rho", "rho_ratio", "blur"])?;
+    draft.accept_only(&["rho", "rho_ratio", "blur", "boundary"])?;
     draft.content.add_dense(&blurred);
-    let mut model = Deblurring::new(blurred, kernel);
+    let mut model =
+        Deblurring::new(blurred, kernel).boundary(*draft.spec.boundary.get_or_insert_default());
     model.strength = draft.spec.strength().or(rho.map(Strength::Rho));
     draft.finish(model)
 }

@@ -4,6 +4,7 @@ mod covariance;
 mod field_guide;
 mod images;
 mod lecture;
+mod matlab;
 mod optdigits;
 mod planted;
 mod slides;
@@ -23,10 +24,19 @@ pub const RECIPES: &[&Recipe] = &[
     &stand_ins::SPEAR10,
     &stand_ins::SPEAR3,
     &stand_ins::BDATA1,
+    &sparco::SPARCO1,
     &sparco::SPARCO2,
     &sparco::SPARCO3,
+    &sparco::SPARCO4,
+    &sparco::SPARCO5,
+    &sparco::SPARCO6,
+    &sparco::SPARCO7,
+    &sparco::SPARCO8,
     &sparco::SPARCO9,
     &sparco::SPARCO10,
+    &images::SPARCO701,
+    &sparco::SPARCO902,
+    &sparco::SPARCO903,
     &optdigits::OPTDIGITS,
     &lecture::LOG_SUM_EXP,
     &lecture::BOX_QP,
@@ -39,7 +49,7 @@ pub const RECIPES: &[&Recipe] = &[
     &field_guide::MMV,
     &field_guide::DEMOCRATIC,
     &field_guide::ONE_BIT_COMPLETION,
-    &images::TV_DENOISING,
+    &field_guide::TV_DENOISING,
     &field_guide::SVM,
     &field_guide::PHASELIFT,
     &field_guide::NMF,
@@ -50,6 +60,7 @@ pub const RECIPES: &[&Recipe] = &[
     &slides::SVM_L2,
     &slides::SVM_L1,
     &images::DEBLURRING,
+    &images::BECK_TEBOULLE,
     &covariance::COVARIANCE,
     &covariance::LYMPH,
     &covariance::ER,

@@ -9,7 +9,7 @@ use crate::instance::file::real_values;
 use crate::instance::{Instance, dataset};
 use crate::linalg::decompose::orthonormal_basis;
 use crate::linalg::gemm::{self, View};
-use crate::linalg::{DenseMatrix, Random, dense, vector};
+use crate::linalg::{DenseMatrix, Random, SparseMatrix, dense, symmetric, vector};
 use crate::model::regression::Regression;
 
 pub const SPEAR10: Recipe = Recipe {
@@ -23,7 +23,10 @@ pub const SPEAR10: Recipe = Recipe {
             norm_1: 99944.0,
         };
         spear(&order, "spear_inst_10.mat", &signal, 1.0, |random| {
-            random.normal_matrix(ROWS, COLS)
+            let mut a = random.normal_matrix(ROWS, COLS);
+            dense::normalize_columns(&mut a);
+            let support = random.subset(COLS, signal.nonzeros);
+            Ok(planted::measured(a, signal.on(&support, COLS, random), 1.0))
         })
     },
 };
@@ -31,7 +34,7 @@ pub const SPEAR10: Recipe = Recipe {
 pub const SPEAR3: Recipe = Recipe {
     name: "spear3",
     provenance: Provenance::StandIn,
-    summary: "Lasso, 512×1024 [random 0/1, I] with unit columns, 6 nonzeros; ρ = 0.1",
+    summary: "Lasso, 512×1024 [HAAR, ID] with unit columns, 6 nonzeros; ρ = 0.1",
     build: |order| {
         let signal = Signal {
             nonzeros: 6,
@@ -39,10 +42,12 @@ pub const SPEAR3: Recipe = Recipe {
             norm_1: 73300.0,
         };
         spear(&order, "spear_inst_3.mat", &signal, 0.1, |random| {
-            DenseMatrix::from_fn(ROWS, COLS, |i, j| match j.checked_sub(ROWS) {
-                None => f64::from(random.uniform() < 0.5),
-                Some(j) => f64::from(i == j),
-            })
+            let a = haar_beside_identity();
+            let support = recoverable_support(&a, signal.nonzeros, random);
+            let x = signal.on(&support, COLS, random);
+            Ok(Regression::new(sparse(&a)?, dense::times(&a, &x))
+                .truth(x)
+                .rho(0.1))
         })
     },
 };
@@ -67,19 +72,14 @@ struct Signal {
 }
 
 impl Signal {
-    /// The Lasso with b = Ax for a new x.
-    fn plant(&self, a: DenseMatrix, rho: f64, random: &mut Random) -> Regression {
-        let mut x = vec![0.0; a.cols()];
-        for (k, j) in random
-            .subset(a.cols(), self.nonzeros)
-            .into_iter()
-            .enumerate()
-        {
+    fn on(&self, support: &[usize], len: usize, random: &mut Random) -> Vec<f64> {
+        let mut x = vec![0.0; len];
+        for (k, &j) in support.iter().enumerate() {
             x[j] = random.sign() * self.range.powf(k as f64 / (self.nonzeros - 1) as f64);
         }
         let factor = self.norm_1 / vector::norm_1(&x);
         vector::scale(&mut x, factor);
-        planted::measured(a, x, rho)
+        x
     }
 
     /// How x differs from the paper's description, if it does. The range is printed to three digits.
@@ -103,7 +103,7 @@ fn spear(
     file: &str,
     signal: &Signal,
     rho: f64,
-    matrix: impl FnOnce(&mut Random) -> DenseMatrix,
+    stand_in: impl FnOnce(&mut Random) -> Result<Regression>,
 ) -> Result<Instance> {
     let path = order.context.data_dir.join(file);
     let mut note = None;
@@ -123,12 +123,61 @@ fn spear(
             }
         }
     }
-    let mut random = order.random();
-    let mut a = matrix(&mut random);
-    dense::normalize_columns(&mut a);
-    let mut instance = order.fill(signal.plant(a, rho, &mut random))?;
+    let mut instance = order.fill(stand_in(&mut order.random())?)?;
     instance.notes.extend(note);
     Ok(instance)
+}
+
+/// SPEAR's [HAAR, ID]. HAAR has a row of ones over the orthonormal Haar wavelets, from coarse to
+/// fine, and then columns of length 1.
+fn haar_beside_identity() -> DenseMatrix {
+    let mut a = DenseMatrix::from_fn(ROWS, COLS, |i, j| match (i, j.checked_sub(ROWS)) {
+        (_, Some(j)) => f64::from(i == j),
+        (0, None) => 1.0,
+        (_, None) => {
+            let (first, width) = (1 << i.ilog2(), ROWS >> i.ilog2());
+            let sign = if j % width < width / 2 { 1.0 } else { -1.0 };
+            if j / width == i - first {
+                sign / (width as f64).sqrt()
+            } else {
+                0.0
+            }
+        }
+    });
+    dense::normalize_columns(&mut a);
+    a
+}
+
+/// Draws supports S until one meets the exact recovery condition: ‖A_S⁺aⱼ‖₁ < 1 for every other j.
+fn recoverable_support(a: &DenseMatrix, size: usize, random: &mut Random) -> Vec<usize> {
+    loop {
+        let support = random.subset(a.cols(), size);
+        let chosen = DenseMatrix::from_fn(a.rows(), size, |i, k| a.get(i, support[k]));
+        let overlaps = gemm::multiply(View::of(&chosen).t(), View::of(a));
+        let gram = DenseMatrix::from_fn(size, size, |i, k| overlaps.get(i, support[k]));
+        let Some(inverse) = symmetric::inverse(&gram) else {
+            continue;
+        };
+        let fits = gemm::multiply(View::of(&inverse), View::of(&overlaps));
+        // A tie must fail on every processor, whatever its round-off.
+        if (0..a.cols())
+            .all(|j| support.contains(&j) || vector::norm_1(fits.column(j)) < 1.0 - 1e-9)
+        {
+            return support;
+        }
+    }
+}
+
+fn sparse(a: &DenseMatrix) -> Result<SparseMatrix> {
+    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+    for j in 0..a.cols() {
+        for (i, &value) in (0..).zip(a.column(j)).filter(|(_, value)| **value != 0.0) {
+            rows.push(i);
+            values.push(value);
+        }
+        starts.push(values.len());
+    }
+    SparseMatrix::from_columns(a.rows(), starts, rows, values)
 }
 
 fn original(
@@ -167,7 +216,33 @@ fn bdata1(order: Order) -> Result<Instance> {
         range: 5.9915,
         norm_1: 1.63,
     };
-    let mut instance = order.fill(signal.plant(a, 1e-4, &mut random))?;
+    let support = random.subset(SIZE, signal.nonzeros);
+    let mut instance = order.fill(planted::measured(
+        a,
+        signal.on(&support, SIZE, &mut random),
+        1e-4,
+    ))?;
     instance.defaults.checkpoints = vec![10, 50, 100, 200];
     Ok(instance)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::decompose::symmetric_eigen;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn haar_beside_the_identity_has_two_singular_values() {
+        let a = haar_beside_identity();
+        let eigen = symmetric_eigen(&gemm::multiply(View::of(&a), View::of(&a).t())).unwrap();
+        let found = [0, ROWS - 2, ROWS - 1].map(|k| eigen.values[k]);
+        // Each column of HAAR had the squared length 1 + 511/512.
+        let share = 512.0 / 1023.0;
+        assert_close(
+            &found,
+            &[1.0 + share, 1.0 + share, 1.0 + 512.0 * share],
+            1e-12,
+        );
+    }
 }

@@ -9,8 +9,9 @@ use crate::report::escape::latex;
 /// TeX's memory holds about twice as many points.
 const MOST_POINTS: usize = 12_000;
 const MOST_COLUMNS: usize = 300;
-/// A legend longer than this goes below its panel.
-const TALLEST_LEGEND: usize = 14;
+/// About so many letters of a legend fit across a panel, and an entry's line takes the room of so many.
+const LEGEND_LETTERS: usize = 66;
+const SAMPLE_LETTERS: usize = 6;
 
 impl Figure {
     pub fn to_pgfplots(&self) -> String {
@@ -44,12 +45,18 @@ impl Figure {
             out += &format!(
                 "\\begin{{axis}}[\n  {},\n  {},\n  {},\n  scale only axis, grid=major, grid style={{black!12}}, unbounded coords=jump,\n  \
                  label style={{font=\\small}}, tick label style={{font=\\footnotesize}},\n  \
-                 legend cell align=left, legend style={{draw=none, fill=none, font=\\scriptsize}}]\n",
+                 legend cell align=left, legend style={{draw=none, fill=none, font=\\scriptsize}}, reverse legend]\n",
                 self.x.options('x', &scales.0),
                 self.y.options('y', &scales.1),
-                layout(k, panels.len(), series.len()),
+                layout(k, panels.len(), series),
             );
-            out.extend(series.iter().map(|series| plot(series, &scales, budget)));
+            // As on the page, the first curve is drawn on top.
+            out.extend(
+                series
+                    .iter()
+                    .rev()
+                    .map(|series| plot(series, &scales, budget)),
+            );
             out += "\\end{axis}\n";
         }
         out + &format!(
@@ -70,16 +77,25 @@ impl Axis {
 }
 
 /// The size and place of panel k, and of its legend. All of it fits the line's width.
-fn layout(k: usize, panels: usize, series: usize) -> String {
-    match panels {
-        1 if series > TALLEST_LEGEND => "width=0.8\\linewidth, height=0.5\\linewidth, legend columns=3, legend style={at={(0.5,-0.2)}, anchor=north}".to_owned(),
-        1 => "width=0.58\\linewidth, height=0.45\\linewidth, legend pos=outer north east".to_owned(),
-        _ => format!(
-            "width=0.35\\linewidth, height=0.17\\linewidth, at={{({}\\linewidth,{:.2}\\linewidth)}}, legend columns=-1, legend style={{at={{(0.5,1)}}, anchor=south}}",
+fn layout(k: usize, panels: usize, series: &[Series]) -> String {
+    if panels > 1 {
+        return format!(
+            "width=0.35\\linewidth, height=0.19\\linewidth, at={{({}\\linewidth,{:.2}\\linewidth)}},\n  \
+             legend columns=-1, legend style={{at={{(1,1)}}, anchor=south east}}, legend image post style={{xscale=0.5}}",
             0.5 * (k % 2) as f64,
-            -0.34 * (k / 2) as f64
-        ),
+            -0.36 * (k / 2) as f64
+        );
     }
+    let longest = series
+        .iter()
+        .map(|series| series.name.chars().count())
+        .max();
+    let columns = LEGEND_LETTERS / (longest.unwrap_or(0) + SAMPLE_LETTERS);
+    format!(
+        "width=0.8\\linewidth, height=0.5\\linewidth,\n  \
+         legend columns={}, legend style={{at={{(0.5,0)}}, anchor=north, yshift=-7ex}}",
+        columns.clamp(1, 4)
+    )
 }
 
 /// A curve has at most about `budget` points.

@@ -1,15 +1,16 @@
-//! A blurred image, from its coefficients in an orthonormal basis.
+//! A blur whose picture wraps round at its edges.
 
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
-use super::{Operator, RowSolver};
 use crate::linalg::{DenseMatrix, Scratch};
+use crate::operator::transposed::transpose;
+use crate::operator::{Operator, RowSolver};
 
 /// The periodic convolution R of an image with a kernel, by FFT.
-pub struct Blur {
+pub struct PeriodicBlur {
     /// Forward and inverse, each down the columns and then along the rows.
     plans: [[Arc<dyn Fft<f64>>; 2]; 2],
     /// The kernel's transform, row after row.
@@ -17,10 +18,8 @@ pub struct Blur {
     scratch: Scratch<Complex64>,
 }
 
-impl Blur {
-    /// The kernel's centre is its entry (rows/2, cols/2), counted from 0 and rounded down.
+impl PeriodicBlur {
     pub fn new(height: usize, width: usize, kernel: &DenseMatrix) -> Self {
-        assert!(kernel.rows() <= height && kernel.cols() <= width);
         let mut planner = FftPlanner::new();
         let forward = [height, width].map(|len| planner.plan_fft_forward(len));
         let inverse = [height, width].map(|len| planner.plan_fft_inverse(len));
@@ -68,72 +67,33 @@ impl Blur {
             }
         });
     }
-
-    /// image ← R·image.
-    pub fn apply(&self, image: &mut [f64]) {
-        self.filter(image, |response| response);
-    }
 }
 
-/// `from` has lines of length `len`. Bands keep both the reads and the writes in the cache.
-fn transpose(from: &[Complex64], len: usize, to: &mut [Complex64]) {
-    const BAND: usize = 8;
-    let lines = from.len() / len;
-    for first in (0..lines).step_by(BAND) {
-        for i in 0..len {
-            for line in first..lines.min(first + BAND) {
-                to[i * lines + line] = from[line * len + i];
-            }
-        }
-    }
-}
-
-/// A = RW, with W orthonormal. AAᵀ = RRᵀ is diagonal in the Fourier basis.
-pub struct Blurred<W> {
-    blur: Blur,
-    basis: W,
-    scratch: Scratch,
-}
-
-impl<W: Operator> Blurred<W> {
-    pub fn new(blur: Blur, basis: W) -> Self {
-        assert!(basis.frame_bound() == Some(1.0) && basis.rows() == blur.response.len());
-        Self {
-            blur,
-            basis,
-            scratch: Scratch::default(),
-        }
-    }
-}
-
-impl<W: Operator> Operator for Blurred<W> {
+impl Operator for PeriodicBlur {
     fn rows(&self) -> usize {
-        self.basis.rows()
+        self.response.len()
     }
 
     fn cols(&self) -> usize {
-        self.basis.cols()
+        self.rows()
     }
 
     fn apply(&self, x: &[f64], out: &mut [f64]) {
-        self.basis.apply(x, out);
-        self.blur.apply(out);
+        out.copy_from_slice(x);
+        self.filter(out, |response| response);
     }
 
     fn adjoint(&self, y: &[f64], out: &mut [f64]) {
-        self.scratch.with(y.len(), |image| {
-            image.copy_from_slice(y);
-            self.blur.filter(image, |response| response.conj());
-            self.basis.adjoint(image, out);
-        });
+        out.copy_from_slice(y);
+        self.filter(out, |response| response.conj());
     }
 
     fn row_solver(&self) -> Option<&dyn RowSolver> {
-        Some(&self.blur)
+        Some(self)
     }
 }
 
-impl RowSolver for Blur {
+impl RowSolver for PeriodicBlur {
     fn solve(&self, mu: f64, y: &mut [f64]) {
         self.filter(y, |response| {
             (1.0 + mu * response.norm_sqr()).recip().into()
