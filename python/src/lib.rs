@@ -1,1 +1,23 @@
-//! The compiled part of the Python package `proxbench`.
+//! The compiled part of the Python package `proxbench`: it converts, calls `proxbench::embed`, and
+//! converts back. `proxbench/_native.pyi` has its types.
+
+mod arrays;
+mod call;
+mod commands;
+mod errors;
+mod keywords;
+mod operator;
+mod own_method;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::commands::{Drawing, bench, command_line, load, solve, write_folder};
+    #[pymodule_export]
+    use crate::operator::Products;
+    #[pymodule_export]
+    use crate::own_method::Served;
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

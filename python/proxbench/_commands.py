@@ -1,0 +1,144 @@
+"""The commands, as functions."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _instance, _native, _request, _solutions, _solvers
+from ._figures import Figure
+from ._instance import Instance
+from ._results import Results
+from ._solutions import Solution, SolutionPath, SolverWarning
+from ._solvers import Solver
+
+
+def solve(A: Any, b: ArrayLike | None = None, **keywords: Any) -> Solution:
+    """Solves min f(Ax) + g(x) to a certified accuracy; by default the Lasso.
+
+    A is an array, a sparse matrix, a DataFrame or a `LinearOperator`; or, without b, a
+    built-in instance, a file, or what `load` gave. Neither is ever changed.
+
+    The keywords are the flags of `proxbench solve`. The most used:
+
+    rho, rho_ratio  the weight of the penalty, or its share of the one that gives x = 0
+    loss            "squares", "huber", "absolute", "logistic", "hinge", "log-sum-exp"
+    penalty         "l1", "l2", "elastic-net", "group", "nuclear", "linf", "l1-ball", "none"
+    model           "regression", "covariance", "svm", "completion", "nmf" …
+    intercept, standardize, l1_ratio
+    weights, groups, lower, upper, sample_weights, start
+                    arrays, or what the flags take
+    cv, one_se      pick ρ by so many folds, among `count` (100) values or `rhos`
+    folds           in place of `cv`: a label for each row, or pairs of lists of rows
+    tol, max_iter   the relative duality gap to reach (1e-8), and the most steps
+    solver          a name, or a generator function as for `bench`
+    threads         the most threads; results do not depend on it
+
+    If it does not converge, it warns with `SolverWarning`, and `status` says why.
+    """
+    solution = solve_quietly(A, b, **keywords)
+    _warn_unless_converged([solution])
+    return solution
+
+
+def solve_quietly(A: Any, b: ArrayLike | None = None, **keywords: Any) -> Solution:
+    return _solved(A, b, keywords, is_path=False)[0][0]
+
+
+def path(A: Any, b: ArrayLike | None = None, **keywords: Any) -> SolutionPath:
+    """Solves at several values of ρ, each from the solution at the one before.
+
+    count  how many (100), in geometric progression from the ρ that gives x = 0 down to
+           `rho` or `rho_ratio` (0.001)
+    rhos   the values themselves, in any order
+
+    The rest is as for `solve`.
+    """
+    solutions, drawing = _solved(A, b, keywords, is_path=True)
+    _warn_unless_converged(solutions)
+    return SolutionPath(solutions, Figure(drawing))
+
+
+def load(source: "str | os.PathLike[str]", **keywords: Any) -> Instance:
+    """Builds a built-in instance (see `proxbench list`), or reads a data file.
+
+    The keywords are those of a problem, such as `seed`, `rho`, `matrix`, `rhs` and
+    `columns`, and `data_dir` for the folder of real data.
+    """
+    if not isinstance(source, (str, os.PathLike)):
+        raise TypeError(f"`load` takes a name or a file, not {type(source).__name__}")
+    loaded = _native.load(_request.request(source, None, keywords))
+    return _instance.instance(loaded, os.fsdecode(source), keywords)
+
+
+def bench(
+    problem: Any,
+    solvers: Solver | Iterable[Solver] | Mapping[str, Solver] | None = None,
+    **keywords: Any,
+) -> Results:
+    """Races solvers against FISTA(j), and counts their products with A and its adjoint.
+
+    `problem` is a built-in instance, a file, what `load` gave, a pair `(A, b)`, or the
+    one matrix of a `model`.
+
+    A solver is a name, as "fista" or "falm-s:mu_g=10", or a generator function that
+    takes a `Problem` and yields each iterate x, or `x, mu`. A mapping names the rows.
+    An exception fails its row, with a `SolverWarning`, and the others run on.
+
+    The keywords are the flags of `proxbench bench`: those of the problem as for `solve`,
+    and `checkpoints`, `stop`, `tol`, `optimum`, `max_iter`, `mu0`, `calls`, `figures`,
+    `external` and `timeout`.
+    """
+    is_pair = isinstance(problem, tuple) and len(problem) == 2
+    A, b = problem if is_pair else (problem, None)
+    given, rivals = _request.request(A, b, keywords), _solvers.rivals(solvers)
+    given.check_finite()
+    raced = _native.bench(given, rivals)
+    raced["about"]["notes"] += given.notes
+    results = Results(raced)
+    for name, status in results.status.items():
+        if status == "failed":
+            message = f"the solver `{name}` failed: {results.messages.get(name)}"
+            warnings.warn(message, SolverWarning, stacklevel=2)
+    return results
+
+
+def _solved(
+    A: Any, b: Any, keywords: dict[str, Any], *, is_path: bool
+) -> tuple[list[Solution], Any]:
+    own = None
+    if callable(keywords.get("solver")):
+        own = _solvers.method(keywords.pop("solver"))
+    if isinstance(keywords.get("folds"), Iterator):
+        keywords["folds"] = list(keywords["folds"])
+    splits = None if is_path else _request.splits(keywords.get("folds"))
+    if splits is not None:
+        del keywords["folds"]
+    given = _request.request(A, b, keywords)
+    try:
+        solved = _native.solve(given, is_path, own, splits)
+    except ValueError:
+        given.check_finite()
+        raise
+    solved["about"]["notes"] += given.notes
+    solutions = _solutions.solutions(solved, given.has_matrix_b)
+    # A step to convergence has read all of A, unless weights or bounds put a part aside.
+    has_read_all = any(solution.converged and solution.steps for solution in solutions)
+    if not has_read_all or given.variables.keys() - {"start", "groups"}:
+        given.check_finite()
+    return solutions, solved["drawing"]
+
+
+def _warn_unless_converged(solutions: list[Solution]) -> None:
+    for solution in solutions:
+        if not solution.converged:
+            where = f" at ρ = {solution.rho:g}" if len(solutions) > 1 else ""
+            why = f" ({solution.message})" if solution.message else ""
+            gap = "" if solution.gap is None else f", and the gap {solution.gap:.1e}"
+            message = (
+                f"no convergence{where}: the status is {solution.status}{why}{gap}"
+            )
+            warnings.warn(message, SolverWarning, stacklevel=3)
+            return

@@ -1,0 +1,171 @@
+"""The arguments of a call, as the compiled part takes them."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from . import _arrays, _operators
+from ._arrays import Array, Packed
+from ._instance import Instance
+
+# Where a flag names a variable or a file, its keyword also takes the array itself.
+_ARRAY_KEYWORDS = frozenset(
+    [
+        "blur",
+        "folds",
+        "groups",
+        "lower",
+        "sample_weights",
+        "start",
+        "truth",
+        "upper",
+        "weights",
+    ]
+)
+_LABEL_KEYWORDS = ("folds", "groups")
+_NO_BOUND = {"lower": -math.inf, "upper": math.inf}
+_LIST_KEYWORDS = ("checkpoints", "external", "figures", "rhos")
+_SCALARS = (str, bool, int, float, type(None))
+
+
+@dataclass(slots=True)
+class Request:
+    name: str | None = None
+    matrix: Packed | None = None
+    operator: tuple[int, int, Callable[..., Any], Callable[..., Any]] | None = None
+    b: Packed | None = None
+    names: list[str] | None = None
+    keywords: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, Packed] = field(default_factory=dict)
+    # Whether b was given as a matrix, so that x is one even if it has one column.
+    has_matrix_b: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def check_finite(self) -> None:
+        """Names an entry that is NaN or Inf. A solve that goes well saves this pass."""
+        model = str(self.keywords.get("model")).lower()
+        if self.matrix is not None and model not in ("completion", "robust-pca"):
+            _arrays.check_finite(self.matrix, "A")
+        if self.b is not None:
+            _arrays.check_finite(self.b, "b")
+
+
+def request(A: Any, b: Any, keywords: dict[str, Any]) -> Request:
+    given = Request()
+    if isinstance(A, Instance):
+        replaced = {"rho", "rho_ratio"}
+        is_set = any(keywords.get(key) is not None for key in (*replaced, "rhos"))
+        kept = A._keywords.keys() - replaced if is_set else A._keywords
+        A, keywords = A._source, {key: A._keywords[key] for key in kept} | keywords
+    for key, value in keywords.items():
+        _add_keyword(given, key, value)
+    if isinstance(A, (str, os.PathLike)):
+        if b is not None:
+            raise TypeError(
+                "an instance or a file has its own b; name another with `rhs`, "
+                "or pass arrays for both A and b"
+            )
+        given.name = os.fsdecode(A)
+    else:
+        _add_arrays(given, A, b)
+    return given
+
+
+def _add_arrays(given: Request, A: Any, b: Any) -> None:
+    if A is None:
+        raise TypeError("A must be a matrix, an operator, an instance or a file")
+    if b is not None:
+        b = _arrays.numbers(_classes(b, given), "b")
+        given.b, given.has_matrix_b = _arrays.pack_columns(b, "b"), b.ndim == 2
+    if not _operators.is_operator(A):
+        given.matrix, given.names = _arrays.pack_matrix(A, "A"), _arrays.column_names(A)
+        return
+    if b is None:
+        raise ValueError("an operator A needs b beside it")
+    if _operators.is_complex(A):
+        b = b.astype(complex)
+        given.b = _arrays.pack_columns(b, "b")
+    given.operator = _operators.callbacks(A, b)
+
+
+def _classes(b: Any, given: Request) -> Any:
+    """Two classes that are named by text, as −1 and +1."""
+    settings = (str(given.keywords.get(key)).lower() for key in ("loss", "model"))
+    if {"logistic", "hinge", "svm"}.isdisjoint(settings) or not _is_text(b):
+        return b
+    classes = np.unique(b).tolist()
+    if len(classes) != 2:
+        raise ValueError(f"b must hold two classes, not {len(classes)}")
+    given.notes.append(f"in b, `{classes[1]}` is +1 and `{classes[0]}` is −1")
+    return np.where(np.asarray(b) == classes[1], 1.0, -1.0)
+
+
+def _is_text(value: Any) -> bool:
+    array = np.asarray(value)
+    if array.dtype.kind == "O":
+        return all(isinstance(entry, str) for entry in array.flat)
+    return array.dtype.kind in "UT"
+
+
+def _add_keyword(given: Request, key: str, value: Any) -> None:
+    value = _plain(value)
+    if not isinstance(value, _SCALARS) and isinstance(value, Iterable):
+        if key in _ARRAY_KEYWORDS:
+            given.variables[key], value = _variable(key, value), key
+        elif not isinstance(value, (bytes, dict)):
+            value = [_plain(entry) for entry in value]
+    elif key in _NO_BOUND and value == _NO_BOUND[key]:
+        value = None
+    elif key in _LIST_KEYWORDS and value is not None:
+        value = [] if (key, value) == ("checkpoints", "none") else [value]
+    given.keywords[key] = value
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, (np.generic, np.ndarray)) and value.ndim == 0:
+        return value.item()
+    return os.fsdecode(value) if isinstance(value, os.PathLike) else value
+
+
+def _variable(key: str, value: Any) -> Packed:
+    name = f"`{key}`"
+    if key in _LABEL_KEYWORDS and _is_text(value):
+        value = np.unique(value, return_inverse=True)[1]
+    array: Array = _arrays.numbers(value, name)
+    if key in _LABEL_KEYWORDS and array.ndim != 1:
+        raise ValueError(
+            f"{name} must be a vector of labels, not of shape {array.shape}"
+        )
+    packed = _arrays.pack_columns(array, name)
+    if key not in _NO_BOUND:
+        _arrays.check_finite(packed, name)
+    elif np.isnan(array).any():
+        raise ValueError(f"{name} holds NaN; where there is no bound, give ±inf")
+    return packed
+
+
+def splits(folds: Any) -> list[tuple[Array, Array]] | None:
+    """The rows to fit and to test on for each fold, unless `folds` holds labels."""
+    if not isinstance(folds, (list, tuple)) or not folds or np.isscalar(folds[0]):
+        return None
+
+    def rows(part: Any) -> Array:
+        array = np.asarray(part)
+        if array.dtype.kind == "b":
+            array = np.flatnonzero(array)
+        if array.ndim != 1 or (
+            array.size and (array.dtype.kind not in "iu" or array.min() < 0)
+        ):
+            raise ValueError("a fold's rows must be whole numbers from 0, or a mask")
+        return array.astype(np.uintp)
+
+    if any(not isinstance(fold, (list, tuple)) or len(fold) != 2 for fold in folds):
+        raise ValueError(
+            "`folds` must hold a label for each row, "
+            "or for each fold the rows to fit and the rows to test on"
+        )
+    return [(rows(fitted), rows(held)) for fitted, held in folds]

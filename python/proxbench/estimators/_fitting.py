@@ -1,0 +1,150 @@
+"""Between scikit-learn's conventions and `proxbench.solve`."""
+
+import numbers
+import warnings
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+import sklearn
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import _check_sample_weight, validate_data
+
+from .._arrays import Array, Vector
+from .._commands import solve_quietly
+from .._solutions import Solution
+
+# Round-off seldom lets a smaller relative gap be proven.
+SMALLEST_GAP = 1e-13
+
+
+def check_parameters(estimator: Any) -> None:
+    if not sklearn.get_config()["skip_parameter_validation"]:
+        estimator._validate_params()
+
+
+def checked(estimator: Any, X: Any, y: Any, **rules: Any) -> tuple[Any, Array]:
+    """X and y, with the names and the number of the features noted in the estimator.
+
+    X keeps its layout. The solve itself finds NaN in it, and checks sparse indices.
+    """
+    check_parameters(estimator)
+    is_sparse = scipy.sparse.issparse(X)
+    is_plain = (
+        (type(X) is np.ndarray or is_sparse)
+        and type(y) is np.ndarray
+        and X.dtype == y.dtype == np.float64
+        and (X.ndim, y.ndim) == (2, 1)
+        and X.shape[0] == len(y)
+        and min(X.shape) > 0
+    )
+    X, y = validate_data(
+        estimator,
+        X,
+        y,
+        # It would take as long as a small solve, and find nothing.
+        skip_check_array=is_plain,
+        accept_sparse=True,
+        dtype=None if is_sparse else [np.float64, np.float32],
+        ensure_all_finite=False,
+        **rules,
+    )
+    return X, y
+
+
+def weights_of(sample_weight: Any, X: Any) -> Vector | None:
+    if sample_weight is None:
+        return None
+    weights: Vector = _check_sample_weight(
+        sample_weight, X, dtype=np.float64, ensure_non_negative=True
+    )
+    return weights
+
+
+def total_weight(weights: Vector | None, X: Any) -> float:
+    """scikit-learn divides the squared loss by this, so ρ is alpha times it."""
+    return float(X.shape[0] if weights is None else weights.sum())
+
+
+def result_type(X: Any) -> type:
+    return np.float32 if X.dtype == np.float32 else np.float64
+
+
+def elastic_net(l1_ratio: float) -> dict[str, Any]:
+    if l1_ratio in (0, 1):
+        return {"penalty": "l1" if l1_ratio else "l2"}
+    return {"penalty": "elastic-net", "l1_ratio": l1_ratio}
+
+
+def threads(n_jobs: int | None) -> int | None:
+    """All cores, unless a number of them is given."""
+    return n_jobs if isinstance(n_jobs, numbers.Integral) and n_jobs > 0 else None
+
+
+def fit(estimator: Any, *data: Any, **keywords: Any) -> Solution:
+    """Solves to the estimator's `tol`, and warns if even that gap is not reached."""
+    tol = float(estimator.tol)
+    # The gap is of second order in the error of the coefficients.
+    aim = max(min(tol, tol**2), SMALLEST_GAP)
+    solution = solve_quietly(*data, tol=aim, max_iter=estimator.max_iter, **keywords)
+    gap = absolute_gap(solution) if "stop" in keywords else solution.gap
+    is_close = gap is not None and gap <= max(tol, aim) and solution.cv is None
+    if not solution.converged and not (is_close and solution.status == "stalled"):
+        why = f" ({solution.message})" if solution.message else ""
+        reached = "" if gap is None else f" The duality gap is {gap:.3e}."
+        remedy = " Increase max_iter." if solution.status == "max-iter" else ""
+        warnings.warn(
+            f"{type(estimator).__name__} did not converge: its status is "
+            f"{solution.status}{why}.{reached}{remedy}",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    return solution
+
+
+def absolute_gap(solution: Solution) -> float:
+    return np.nan if solution.gap is None else solution.gap * abs(solution.objective)
+
+
+def fit_targets(
+    estimator: Any, X: Any, y: Any, sample_weight: Any, **penalty: Any
+) -> None:
+    """Fits a penalised least-squares regression to each column of y."""
+    weights = weights_of(sample_weight, X)
+    total = total_weight(weights, X)
+    targets = y.reshape(len(y), -1).T
+    starts: Any = [None] * len(targets)
+    if estimator.warm_start and hasattr(estimator, "coef_"):
+        starts = np.atleast_2d(estimator.coef_)
+        if starts.shape != (len(targets), X.shape[1]):
+            raise ValueError(
+                f"warm_start needs data of the last fit's shape: coef_ is {starts.shape}, "
+                f"but there are {len(targets)} targets and {X.shape[1]} features"
+            )
+    fits = [
+        fit(
+            estimator,
+            X,
+            target,
+            rho=estimator.alpha * total,
+            intercept=bool(estimator.fit_intercept),
+            lower=0.0 if estimator.positive else None,
+            sample_weights=weights,
+            start=start,
+            **penalty,
+        )
+        for target, start in zip(targets, starts, strict=True)
+    ]
+    kind = result_type(X)
+    coef: Array = np.array([one.x for one in fits], kind)
+    intercepts: Array = np.array([one.intercept for one in fits], kind)
+    gaps = np.array([absolute_gap(one) / total for one in fits])
+    steps = [one.steps for one in fits]
+    is_single = len(fits) == 1
+    estimator.coef_ = coef[0] if is_single else coef
+    estimator.dual_gap_ = gaps[0] if is_single else gaps
+    estimator.n_iter_ = steps[0] if is_single else steps
+    if not estimator.fit_intercept:
+        estimator.intercept_ = 0.0
+    else:
+        estimator.intercept_ = intercepts[0] if y.ndim == 1 else intercepts

@@ -1,0 +1,218 @@
+//! The functions of the module.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use numpy::PyReadonlyArray1;
+use numpy::prelude::*;
+use proxbench::embed::{self, About, Command, LoadedMatrix, Request, Rival, Source, Threads};
+use proxbench::{Array, CrossValidation, Fit};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyString};
+
+use crate::arrays::{from_python, to_compressed, to_dense};
+use crate::call::Call;
+use crate::errors::raised;
+use crate::keywords;
+use crate::operator::{Callbacks, Products};
+use crate::own_method::Method;
+
+type Object<'py> = Bound<'py, PyAny>;
+type Dict<'py> = Bound<'py, PyDict>;
+
+macro_rules! dict {
+    ($py:expr, $($key:ident: $value:expr),* $(,)?) => {{
+        let dict = PyDict::new($py);
+        $(dict.set_item(pyo3::intern!($py, stringify!($key)), $value)?;)*
+        dict
+    }};
+}
+
+/// `_request.Request`.
+#[derive(FromPyObject)]
+pub struct Given<'py> {
+    name: Option<String>,
+    matrix: Option<Object<'py>>,
+    operator: Option<Callbacks>,
+    b: Option<Object<'py>>,
+    names: Option<Vec<String>>,
+    keywords: Dict<'py>,
+    variables: Dict<'py>,
+}
+
+impl Given<'_> {
+    fn request(self, command: Command) -> PyResult<(Request, Arc<Call>)> {
+        let options = keywords::options(command, &self.keywords)?;
+        // Python forks only while it holds the GIL, as this thread now does.
+        let call = Call::new(Threads::new(options.threads()).map_err(raised)?);
+        let array = |matrix: Object| from_python(&matrix, &call);
+        let (a, b) = (self.matrix.map(array), self.b.map(array));
+        let source = match (a.transpose()?, self.operator, b.transpose()?) {
+            (Some(a), _, b) => Source::Stored {
+                a,
+                b,
+                names: self.names,
+            },
+            (None, Some(a), Some(b)) => Source::MatrixFree { a: Arc::new(a), b },
+            _ => Source::Named(self.name.unwrap_or_default()),
+        };
+        let variable = |(name, matrix): (Object, _)| Ok((name.extract()?, array(matrix)?));
+        let request = Request {
+            source,
+            options,
+            variables: self
+                .variables
+                .iter()
+                .map(variable)
+                .collect::<PyResult<_>>()?,
+            on_step: call.on_step(),
+        };
+        Ok((request, call))
+    }
+}
+
+fn about(py: Python, about: About) -> PyResult<Dict> {
+    Ok(dict!(py,
+        instance: about.name,
+        provenance: about.provenance,
+        formula: about.formula,
+        names: about.names,
+        notes: about.notes,
+    ))
+}
+
+fn fit<'py>(py: Python<'py>, fit: &Fit) -> PyResult<Dict<'py>> {
+    let variables = fit.variables().map(|(name, x)| (name, to_dense(py, x)));
+    Ok(dict!(py,
+        status: fit.status.to_string(),
+        objective: fit.objective,
+        gap: fit.gap,
+        rho: fit.rho,
+        steps: fit.steps,
+        mult: fit.mult,
+        seconds: fit.seconds,
+        message: fit.message.as_deref().map(embed::in_keywords),
+        facts: fit.facts().collect::<Vec<_>>(),
+        variables: variables.collect::<Vec<_>>(),
+    ))
+}
+
+fn tried(py: Python, tried: CrossValidation) -> PyResult<Dict> {
+    Ok(dict!(py,
+        rhos: tried.rhos,
+        errors: tried.errors,
+        mean: tried.mean,
+        standard_error: tried.standard_error,
+        best: tried.best,
+        chosen: tried.chosen,
+    ))
+}
+
+/// A figure that is drawn only if it is looked at.
+#[pyclass(frozen, module = "proxbench._native")]
+pub struct Drawing(embed::Drawing);
+
+#[pymethods]
+impl Drawing {
+    fn svg(&self, py: Python) -> String {
+        py.detach(|| self.0.to_svg())
+    }
+}
+
+type Rows<'py> = PyReadonlyArray1<'py, usize>;
+
+#[pyfunction]
+pub fn solve<'py>(
+    py: Python<'py>,
+    given: Given<'py>,
+    is_path: bool,
+    own: Option<Method>,
+    splits: Option<Vec<(Rows<'py>, Rows<'py>)>>,
+) -> PyResult<Dict<'py>> {
+    let (request, call) = given.request(if is_path {
+        Command::Path
+    } else {
+        Command::Solve
+    })?;
+    let own = own.map(|method| method.with_threads(request.options.threads()));
+    let split = |(fitted, held): &(Rows, Rows)| Ok((fitted.to_vec()?, held.to_vec()?));
+    let splits = splits.map(|splits| splits.iter().map(split).collect::<PyResult<_>>());
+    let splits = splits.transpose()?;
+    let has_folds = request.options.is_cross_validated() || splits.is_some();
+    let work = || embed::solve(request, own, splits);
+    let solved = match has_folds {
+        true => call.run_aside(py, work)?,
+        false => call.run(py, work)?,
+    };
+    let fits = solved.fits.iter().map(|one| fit(py, one));
+    Ok(dict!(py,
+        about: about(py, solved.about)?,
+        fits: fits.collect::<PyResult<Vec<_>>>()?,
+        tried: solved.tried.map(|curve| tried(py, curve)).transpose()?,
+        drawing: solved.drawing.map(Drawing),
+    ))
+}
+
+#[pyfunction]
+pub fn load<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
+    let (request, call) = given.request(Command::Load)?;
+    let threads = request.options.threads();
+    let loaded = call.run(py, || embed::load(request))?;
+    let dense = |array: Array| to_dense(py, &array);
+    let a = match loaded.a {
+        LoadedMatrix::MatrixFree {
+            products: operator,
+            is_complex,
+        } => dict!(py, products: Products { operator, threads }, is_complex: is_complex),
+        LoadedMatrix::Stored(a) => match to_compressed(py, &a) {
+            parts if parts.is_empty() => dict!(py, dense: dense(a)),
+            parts => dict!(py, compressed: parts, shape: (a.rows(), a.cols())),
+        },
+    };
+    Ok(dict!(py,
+        about: about(py, loaded.about)?,
+        a: a,
+        b: loaded.b.map(dense),
+        truth: loaded.truth.map(dense),
+        rho: loaded.rho,
+    ))
+}
+
+#[pyfunction]
+pub fn bench<'py>(
+    py: Python<'py>,
+    given: Given<'py>,
+    solvers: Option<Vec<Object<'py>>>,
+) -> PyResult<Dict<'py>> {
+    let (request, call) = given.request(Command::Bench)?;
+    let threads = request.options.threads();
+    let rival = |solver: Object| match solver.is_instance_of::<PyString>() {
+        true => Ok(Rival::Named(solver.extract()?)),
+        false => Ok(Rival::Own(
+            solver.extract::<Method>()?.with_threads(threads),
+        )),
+    };
+    let rivals = solvers.map(|solvers| solvers.into_iter().map(rival).collect::<PyResult<_>>());
+    let rivals = rivals.transpose()?;
+    let raced = call.run(py, || embed::bench(request, rivals))?;
+    let file = |(name, bytes): (String, Vec<u8>)| (name, PyBytes::new(py, &bytes));
+    Ok(dict!(py,
+        about: about(py, raced.about)?,
+        text: raced.text,
+        html: raced.html,
+        files: raced.files.into_iter().map(file).collect::<Vec<_>>(),
+    ))
+}
+
+#[pyfunction]
+pub fn write_folder(py: Python, folder: PathBuf, files: Vec<(String, Vec<u8>)>) -> PyResult<()> {
+    py.detach(|| embed::write_folder(&folder, &files))
+        .map_err(raised)
+}
+
+/// Runs the command line, and gives its exit status. Wrong usage and `--help` end the process.
+#[pyfunction]
+pub fn command_line(py: Python, launcher: Vec<String>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| proxbench::cli::run_inside(launcher, arguments))
+}

@@ -1,0 +1,122 @@
+//! A generator as a method. `_solvers.py` holds its side of this.
+
+use std::num::NonZeroU16;
+
+use numpy::PyReadonlyArray1;
+use numpy::prelude::*;
+use proxbench::Error;
+use proxbench::embed::{self, Iterate, OwnMethod, Steps};
+use pyo3::prelude::*;
+
+use crate::errors::abandon;
+use crate::operator::{Products, Vector, detached};
+
+/// The problem, for `proxbench.Problem` to wrap.
+#[pyclass(frozen, module = "proxbench._native")]
+pub struct Served {
+    problem: embed::Served,
+    threads: Option<NonZeroU16>,
+}
+
+#[pymethods]
+impl Served {
+    fn products(&self) -> Products {
+        Products {
+            operator: self.problem.operator(),
+            threads: self.threads,
+        }
+    }
+
+    fn description(&self) -> String {
+        self.problem.description().to_string()
+    }
+
+    fn start<'py>(&self, py: Python<'py>) -> Vector<'py> {
+        self.problem.start().into_pyarray(py)
+    }
+
+    fn b<'py>(&self, py: Python<'py>) -> Vector<'py> {
+        self.problem.b().to_pyarray(py)
+    }
+
+    fn loss(&self, z: PyReadonlyArray1<f64>) -> PyResult<f64> {
+        let values = z.as_slice()?;
+        detached(z.py(), self.threads, || self.problem.loss(values))
+    }
+
+    fn loss_gradient<'py>(&self, z: PyReadonlyArray1<'py, f64>) -> PyResult<Vector<'py>> {
+        let values = z.as_slice()?;
+        let gradient = detached(z.py(), self.threads, || self.problem.loss_gradient(values))?;
+        Ok(gradient.into_pyarray(z.py()))
+    }
+
+    fn penalty(&self, x: PyReadonlyArray1<f64>) -> PyResult<f64> {
+        let values = x.as_slice()?;
+        detached(x.py(), self.threads, || self.problem.penalty(values))
+    }
+
+    fn prox<'py>(&self, x: PyReadonlyArray1<'py, f64>, mu: f64) -> PyResult<Vector<'py>> {
+        let values = x.to_vec()?;
+        let moved = detached(x.py(), self.threads, || self.problem.prox(values, mu))?;
+        Ok(moved.into_pyarray(x.py()))
+    }
+
+    fn lipschitz(&self, py: Python) -> PyResult<f64> {
+        detached(py, self.threads, || self.problem.lipschitz())
+    }
+}
+
+/// `_solvers.Method`. Its `run` takes the problem and gives a generator of steps.
+#[derive(FromPyObject)]
+pub struct Method {
+    name: String,
+    origin: String,
+    run: Py<PyAny>,
+}
+
+/// The generator that wraps the user's. Dropping it closes both, which needs the GIL.
+struct Generator(Option<Py<PyAny>>);
+
+impl Drop for Generator {
+    fn drop(&mut self) {
+        Python::try_attach(|_| self.0.take());
+    }
+}
+
+impl Generator {
+    /// It yields an iterate, or the text of the user's exception, or `None` if the user's has ended.
+    /// So whatever it raises is meant to end the whole call.
+    fn step(&self, py: Python) -> PyResult<proxbench::Result<Iterate>> {
+        let generator = self.0.as_ref().expect("it is taken only when dropped");
+        let step = generator
+            .bind(py)
+            .call_method0(pyo3::intern!(py, "__next__"))?;
+        if step.is_none() {
+            return Ok(Err(Error::Stalled("the generator ended".to_owned())));
+        }
+        if let Ok(failure) = step.cast::<pyo3::types::PyString>() {
+            return Ok(Err(Error::Data(failure.to_string_lossy().into_owned())));
+        }
+        let (x, mu): (PyReadonlyArray1<f64>, Option<f64>) = step.extract()?;
+        Ok(Ok((x.to_vec()?, mu)))
+    }
+}
+
+impl Method {
+    pub fn with_threads(self, threads: Option<NonZeroU16>) -> OwnMethod {
+        let Self { name, origin, run } = self;
+        let start = move |problem| {
+            let begun = Python::attach(|py| run.call1(py, (Served { problem, threads },)));
+            let generator = Generator(Some(begun.unwrap_or_else(|error| abandon(error))));
+            let step = move || {
+                Python::attach(|py| generator.step(py)).unwrap_or_else(|error| abandon(error))
+            };
+            Ok(Box::new(step) as Steps)
+        };
+        OwnMethod {
+            name,
+            origin,
+            start: Box::new(start),
+        }
+    }
+}

@@ -1,0 +1,127 @@
+"""Ctrl-C, threads, forks, and the command."""
+
+import os
+import textwrap
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from processes import command, run_python
+
+import proxbench
+
+needs_unix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")
+
+# Large enough for threads. No step of this fixed length gets anywhere.
+ENDLESS = """
+A = np.random.default_rng(0).standard_normal((2000, 500)).T
+b = A[:, 0]
+crawl = dict(max_iter=10**9, mu0=1e-12)
+
+def spinning(problem):
+    while True:
+        pass
+    yield
+"""
+
+
+@needs_unix
+@pytest.mark.parametrize(
+    "call",
+    [
+        "solve(A, b, rho=1, solver='ista', **crawl)",
+        "solve(A, b, cv=3, solver='ista', **crawl)",
+        "path(A, b, solver='ista', **crawl)",
+        "bench((A, b), 'ista', rho=1, **crawl)",
+        "bench((A, b), [spinning], rho=1, checkpoints=[])",
+    ],
+)
+def test_ctrl_c_ends_a_call_and_the_next_one_works(call):
+    # Until the call gives up the GIL, the thread that sends the signal cannot run.
+    printed = run_python(
+        ENDLESS
+        + textwrap.dedent(f"""
+        import signal
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+        try:
+            proxbench.{call}
+        except KeyboardInterrupt:
+            print(proxbench.solve(A, b, rho=100).status)
+        """)
+    )
+    assert printed == "converged\n"
+
+
+def test_a_solve_releases_the_gil_and_lets_the_interpreter_exit():
+    printed = run_python(
+        ENDLESS
+        + textwrap.dedent("""
+        import time
+        endless = lambda: proxbench.solve(A, b, rho=1, solver="ista", **crawl)
+        thread = threading.Thread(target=endless, daemon=True)
+        thread.start()
+        time.sleep(0.5)
+        print(thread.is_alive())
+        """)
+    )
+    assert printed == "True\n"
+
+
+def test_threads_at_once_give_the_answers_of_one():
+    A = np.random.default_rng(0).standard_normal((2000, 300)).T
+
+    def solve(k, threads=3):
+        choice = (
+            {"rho_ratio": 0.2} if k % 4 else {"cv": 2, "count": 3, "rho_ratio": 0.3}
+        )
+        return proxbench.solve(A, A[:, k] + A[:, -k], threads=threads, **choice).x
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(solve, range(12)))
+    assert_array_equal(together, [solve(k, threads=1) for k in range(12)])
+
+
+@needs_unix
+def test_a_forked_child_solves_with_threads_of_its_own():
+    printed = run_python(
+        ENDLESS
+        + textwrap.dedent("""
+        def solve():
+            fit = proxbench.solve(A, b, rho_ratio=0.3, cv=2, count=3, threads=2)
+            return fit.objective, proxbench.solve(A, b, rho=50, threads=2).objective
+
+        for _ in range(5):
+            expected = solve()
+            if (child := os.fork()) == 0:
+                os._exit(solve() != expected)
+            print(os.waitpid(child, 0)[1], flush=True)
+        """)
+    )
+    assert printed.split() == ["0"] * 5
+
+
+def test_the_command_gives_its_exit_status():
+    assert command("--version").stdout.split() == ["proxbench", proxbench.__version__]
+    assert command("solve", "spear10", "--rho", 1).returncode == 0
+    assert command("solve", "absent.mat", "--rho", 1).returncode == 1
+    assert command("solve", "--no-such-flag").returncode == 2
+    assert command("solve", "spear10", "--solver=ista", "--max-iter=2").returncode == 3
+
+
+@needs_unix
+def test_slurm_jobs_start_the_command_and_not_the_bare_interpreter(tmp_path):
+    sbatch = tmp_path / "sbatch"
+    sbatch.write_text("#!/bin/sh\nSLURM_ARRAY_TASK_ID=0 sh >&2 && echo 7\n")
+    sbatch.chmod(0o755)
+    config = tmp_path / "one.toml"
+    config.write_text(
+        '[[experiment]]\ninstance = "spear10"\nrho = 1\nsolvers = ["fista"]\n'
+    )
+    environment = os.environ | {"PATH": f"{tmp_path}:/usr/bin:/bin"}
+    ended = command(
+        "batch", config, "--slurm", "--out", tmp_path / "out", env=environment
+    )
+    assert ended.returncode == 0, ended.stderr
+    assert (tmp_path / "out" / "summary.csv").exists()
