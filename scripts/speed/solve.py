@@ -79,13 +79,13 @@ def timed(fit: Fit, tol: float) -> tuple[float, Any]:
     return time.perf_counter() - began, np.ravel(x)
 
 
-def best_case(name: str, fit: Fit, lasso: Lasso, optimum: float) -> float:
+def best_case(fit: Fit, objective: Callable[[Any], float], optimum: float, has_tol: bool = True) -> float:
     """The best time at the loosest tolerance that is accurate; infinite if none is."""
     fit(TOLERANCES[0])
-    for tol in TOLERANCES[:1] if name == "LassoLars" else TOLERANCES:
+    for tol in TOLERANCES if has_tol else TOLERANCES[:1]:
         seconds, x = timed(fit, tol)
-        if lasso.objective(x) <= optimum * (1 + ACCURACY):
-            repeats = REPEATS if seconds < 1 else 1
+        if objective(x) <= optimum * (1 + ACCURACY):
+            repeats = min(REPEATS, math.ceil(1 / seconds))
             return min(seconds, *(timed(fit, tol)[0] for _ in range(repeats)))
         if seconds > PATIENCE_SECONDS:
             break
@@ -115,7 +115,7 @@ def main() -> None:
             runs = [solve(args.binary, lasso, *options) for _ in range(REPEATS + 1)]
             own, optimum = min(run["seconds"] for run in runs), runs[0]["objective"]
             times = {
-                name: best_case(name, fit, lasso, optimum)
+                name: best_case(fit, lasso.objective, optimum, name != "LassoLars")
                 for name, fit in rivals(lasso).items()
             }
             ratios.append(min(times.values()) / own)

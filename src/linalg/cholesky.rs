@@ -1,9 +1,16 @@
 //! A Cholesky factor that follows a matrix as it gains and loses a row and column at a time.
 
 use super::simd::{self, vectorized};
+use super::{DenseMatrix, decompose, vector};
 
 /// Columns of the factor that a solve reads side by side.
 const BLOCK: usize = 4;
+
+/// The share of its diagonal by which a Gram matrix is raised, so that dependent columns have a
+/// factor too. It is just above the round-off of its entries.
+pub const DAMPING: f64 = 1e-13;
+/// From this side on, factorising by blocks is quicker than row by row.
+const BY_BLOCKS: usize = 48;
 
 /// The lower factor L of G = LLᵀ. Each column is held from its diagonal down.
 #[derive(Default)]
@@ -12,12 +19,56 @@ pub struct UpdatedCholesky {
 }
 
 impl UpdatedCholesky {
+    /// The factor of a positive semidefinite G, whose `entry(i, j)` is asked for i ≥ j, with its
+    /// diagonal raised by the positive `raise(j)`.
+    pub fn damped(
+        side: usize,
+        entry: impl Fn(usize, usize) -> f64,
+        raise: impl Fn(usize) -> f64,
+    ) -> Self {
+        if side >= BY_BLOCKS {
+            let mut lower = DenseMatrix::zeros(side, side);
+            for j in 0..side {
+                let column = lower.column_mut(j);
+                (j..side).for_each(|i| column[i] = entry(i, j));
+                column[j] += raise(j);
+            }
+            if let Some(factor) = decompose::cholesky(&lower) {
+                let columns = (0..side).map(|j| factor.column(j)[j..].to_vec()).collect();
+                return Self { columns };
+            }
+        }
+        let (mut factor, mut row) = (Self::default(), Vec::new());
+        for i in 0..side {
+            row.clear();
+            row.extend((0..i).map(|j| entry(i, j)));
+            factor.extend(&mut row, entry(i, i), raise(i));
+        }
+        factor
+    }
+
+    /// Gives G a last row, of the entries `row` and then `diagonal` raised by `raise`. Round-off
+    /// cannot take the pivot below that. Overwrites `row`.
+    pub fn extend(&mut self, row: &mut [f64], diagonal: f64, raise: f64) {
+        self.forward(row);
+        self.push(
+            row,
+            (diagonal + raise - vector::norm_squared(row)).max(raise),
+        );
+    }
+
+    /// v ← G⁻¹v.
+    pub fn solve(&self, v: &mut [f64]) {
+        self.forward(v);
+        self.backward(v);
+    }
+
     pub fn clear(&mut self) {
         self.columns.clear();
     }
 
     /// v ← L⁻¹v.
-    pub fn forward(&self, mut v: &mut [f64]) {
+    fn forward(&self, mut v: &mut [f64]) {
         for block in self.columns.chunks(BLOCK) {
             let (head, tail) = v.split_at_mut(block.len());
             for (j, column) in block.iter().enumerate() {
@@ -34,7 +85,7 @@ impl UpdatedCholesky {
     }
 
     /// v ← L⁻ᵀv.
-    pub fn backward(&self, v: &mut [f64]) {
+    fn backward(&self, v: &mut [f64]) {
         for (k, block) in self.columns.chunks(BLOCK).enumerate().rev() {
             let (head, tail) = v[k * BLOCK..].split_at_mut(block.len());
             let known = if tail.is_empty() {
@@ -51,7 +102,7 @@ impl UpdatedCholesky {
 
     /// Appends a row to L: `solved` is L⁻¹ times the new column of G, and `pivot` is the new
     /// diagonal of G less ‖solved‖².
-    pub fn push(&mut self, solved: &[f64], pivot: f64) {
+    fn push(&mut self, solved: &[f64], pivot: f64) {
         for (column, &entry) in self.columns.iter_mut().zip(solved) {
             column.push(entry);
         }
@@ -90,7 +141,7 @@ fn below(block: &[Vec<f64>]) -> [&[f64]; BLOCK] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::linalg::{Random, vector};
+    use crate::linalg::Random;
 
     #[test]
     fn solves_with_the_columns_that_remain() {

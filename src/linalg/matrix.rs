@@ -395,6 +395,14 @@ impl Matrix {
     }
 
     /// The stored entries of column j.
+    #[inline]
+    pub(crate) fn stored_column(&self, j: usize) -> &[f64] {
+        match self {
+            Self::Dense(matrix) => matrix.column(j),
+            Self::Sparse(matrix) => matrix.column(j).1,
+        }
+    }
+
     pub(crate) fn stored_column_mut(&mut self, j: usize) -> &mut [f64] {
         match self {
             Self::Dense(matrix) => matrix.column_mut(j),

@@ -1,10 +1,12 @@
-//! Matrices, vector kernels and decompositions: the only home of SIMD, threads and `unsafe`.
+//! Matrices, vector kernels and decompositions: the only home of SIMD and `unsafe`, and of the
+//! threads that share a product.
 
 mod array;
 pub mod cholesky;
 mod crew;
 pub mod decompose;
 pub mod dense;
+pub mod elementary;
 pub mod gemm;
 pub mod hermitian;
 mod matrix;

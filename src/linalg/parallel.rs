@@ -36,6 +36,18 @@ pub(super) fn each<T: Send>(parts: impl Iterator<Item = T>, work: usize, task: i
     });
 }
 
+/// Has `task` fill runs of `out`, given the place of each one's first entry.
+pub fn fill<T: Send>(out: &mut [T], work: usize, task: impl Fn(usize, &mut [T]) + Sync) {
+    let len = out
+        .len()
+        .div_ceil(parts(work, 0))
+        .next_multiple_of(4)
+        .max(4);
+    each(out.chunks_mut(len).enumerate(), work, |(part, run)| {
+        task(part * len, run)
+    });
+}
+
 /// Runs `job` on a pool of its own with this many threads (0: one for each core).
 pub fn with_threads<R: Send>(threads: usize, job: impl FnOnce() -> R + Send) -> Result<R> {
     Ok(pool(threads)?.install(job))

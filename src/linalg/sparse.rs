@@ -4,7 +4,7 @@ use super::sweep::ColumnKernels;
 use super::{DenseMatrix, SparseMatrix};
 
 /// What a stored entry and a column cost beside an entry of a dense matrix, for sharing out work.
-const ENTRY_COST: usize = 4;
+pub const ENTRY_COST: usize = 4;
 const COLUMN_COST: usize = 16;
 
 /// The inner product of column j with y.
@@ -42,6 +42,21 @@ pub fn add_column(a: &SparseMatrix, j: usize, weight: f64, out: &mut [f64]) {
     }
 }
 
+/// out += weight·(column j), with each entry also times the scale of its row.
+#[inline]
+#[allow(unsafe_code)]
+pub fn add_scaled_column(a: &SparseMatrix, j: usize, weight: f64, scales: &[f64], out: &mut [f64]) {
+    assert!(out.len() == a.rows() && scales.len() == a.rows());
+    let (rows, values) = a.column(j);
+    for (&row, value) in rows.iter().zip(values) {
+        // SAFETY: as in `dot`.
+        unsafe {
+            *out.get_unchecked_mut(row as usize) +=
+                weight * value * scales.get_unchecked(row as usize);
+        }
+    }
+}
+
 impl ColumnKernels for SparseMatrix {
     fn work_before(&self, column: usize) -> usize {
         ENTRY_COST * self.starts()[column] + COLUMN_COST * column
@@ -61,7 +76,30 @@ impl ColumnKernels for SparseMatrix {
 }
 
 /// The inner products of the columns `chosen` with those among them from position `known` on.
-pub fn gram_columns(a: &SparseMatrix, chosen: &[usize], known: usize) -> DenseMatrix {
+/// Each row counts with its weight.
+pub fn gram_columns(
+    a: &SparseMatrix,
+    weights: Option<&[f64]>,
+    chosen: &[usize],
+    known: usize,
+) -> DenseMatrix {
+    let weight = |row: u32| weights.map_or(1.0, |weights| weights[row as usize]);
+    let entries: usize = chosen.iter().map(|&j| a.column(j).0.len()).sum();
+    if entries * chosen.len() < 4 * a.rows() {
+        // So few entries are quicker merged than sorted into all the rows.
+        return DenseMatrix::from_fn(chosen.len(), chosen.len() - known, |i, k| {
+            let ((rows, values), (others, factors)) =
+                (a.column(chosen[i]), a.column(chosen[known + k]));
+            let meet = |(row, value): (&u32, &f64)| {
+                Some(value * factors[others.binary_search(row).ok()?] * weight(*row))
+            };
+            if i <= known + k {
+                rows.iter().zip(values).filter_map(meet).sum()
+            } else {
+                0.0
+            }
+        });
+    }
     // The chosen columns by rows, so that only pairs of entries that meet are visited.
     let mut starts = vec![0; a.rows() + 1];
     for &row in chosen.iter().flat_map(|&j| a.column(j).0) {
@@ -75,7 +113,7 @@ pub fn gram_columns(a: &SparseMatrix, chosen: &[usize], known: usize) -> DenseMa
     for (position, &j) in chosen.iter().enumerate() {
         let (rows, values) = a.column(j);
         for (&row, &value) in rows.iter().zip(values) {
-            by_rows[next[row as usize]] = (position, value);
+            by_rows[next[row as usize]] = (position, value * weight(row));
             next[row as usize] += 1;
         }
     }

@@ -269,7 +269,6 @@ impl Model for Covariance {
             } else {
                 &["auto"]
             }),
-            solver: "alm",
             stop: (Rule::AbsoluteGap, 1e-3),
             max_iter: 10_000,
             ..Defaults::default()

@@ -1,124 +1,222 @@
 //! Access to single columns, for the methods that work on a few of them.
 
-use crate::linalg::{DenseMatrix, Matrix, dense, sparse, vector};
+use std::borrow::Cow;
 
-/// The columns of a stored operator: column j is that of the matrix, less its mean if centred.
+use crate::linalg::{DenseMatrix, Matrix, dense, parallel, sparse, vector};
+
+/// The columns of a stored operator, one for each number of x.
+///
+/// Where x has several columns or is complex, each number in its rows is a *lane*. Vectors over the
+/// rows of A are then held lane after lane (see `by_lanes`), so that a column meets whole slices.
 #[derive(Clone, Copy)]
 pub struct Columns<'a> {
-    matrix: &'a Matrix,
+    real: &'a Matrix,
+    imag: Option<&'a Matrix>,
+    lanes: usize,
+    /// What the operator takes from each column of a real matrix with one lane.
     means: Option<&'a [f64]>,
 }
 
-/// A vector that stands for `values − offset`, so that adding a centred column touches only its
-/// stored entries. With centred columns it has mean zero.
-pub struct Residual {
-    pub values: Vec<f64>,
-    pub offset: f64,
+/// A column of a stored matrix, times a sign, in one lane.
+pub(super) struct Piece<'a> {
+    pub matrix: &'a Matrix,
+    pub column: usize,
+    pub sign: f64,
+    pub rows: std::ops::Range<usize>,
 }
 
 impl<'a> Columns<'a> {
-    pub(super) fn new(matrix: &'a Matrix, means: Option<&'a [f64]>) -> Self {
-        Self { matrix, means }
+    pub(super) fn new(real: &'a Matrix, means: Option<&'a [f64]>) -> Self {
+        Self {
+            real,
+            imag: None,
+            lanes: 1,
+            means,
+        }
     }
 
-    /// The matrix as stored, before any centring.
+    pub(super) fn in_lanes(real: &'a Matrix, imag: Option<&'a Matrix>, lanes: usize) -> Self {
+        Self {
+            real,
+            imag,
+            lanes,
+            means: None,
+        }
+    }
+
+    /// The matrix as stored, or its real part, before any centring.
     pub(crate) fn matrix(&self) -> &'a Matrix {
-        self.matrix
+        self.real
     }
 
     /// The matrix, if it is dense and is the whole operator.
     pub(crate) fn dense(&self) -> Option<&'a DenseMatrix> {
-        match (self.matrix, self.means) {
-            (Matrix::Dense(a), None) => Some(a),
+        self.dense_before_centring()
+            .filter(|_| self.means.is_none())
+    }
+
+    pub(super) fn dense_before_centring(&self) -> Option<&'a DenseMatrix> {
+        match (self.real, self.lanes) {
+            (Matrix::Dense(a), 1) => Some(a),
             _ => None,
         }
     }
 
+    pub(crate) fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    /// The length of Ax.
+    pub(crate) fn rows(&self) -> usize {
+        self.real.rows() * self.lanes
+    }
+
+    pub(super) fn is_centred(&self) -> bool {
+        self.means.is_some()
+    }
+
+    fn parts(&self) -> impl Iterator<Item = &'a Matrix> + use<'a> {
+        std::iter::once(self.real).chain(self.imag)
+    }
+
     pub(crate) fn is_finite(&self) -> bool {
-        vector::norm_inf(self.matrix.stored_values()).is_finite()
+        self.parts()
+            .all(|part| vector::norm_inf(part.stored_values()).is_finite())
     }
 
     pub(crate) fn is_sparse(&self) -> bool {
-        matches!(self.matrix, Matrix::Sparse(_))
+        matches!(self.real, Matrix::Sparse(_))
     }
 
-    /// The number of stored entries in column j.
-    pub(crate) fn entries(&self, j: usize) -> usize {
-        match self.matrix {
-            Matrix::Dense(a) => a.rows(),
-            Matrix::Sparse(a) => a.column(j).1.len(),
-        }
+    /// The number of stored entries in column k.
+    #[inline]
+    pub(crate) fn entries(&self, k: usize) -> usize {
+        let mut count = 0;
+        self.for_each_piece(k, |piece| {
+            count += piece.matrix.stored_column(piece.column).len()
+        });
+        count
+    }
+
+    pub(crate) fn entries_of(&self, chosen: &[usize]) -> usize {
+        chosen.iter().map(|&k| self.entries(k)).sum()
     }
 
     pub(crate) fn all_entries(&self) -> usize {
-        match self.matrix {
-            Matrix::Dense(a) => a.values().len(),
-            Matrix::Sparse(a) => a.values().len(),
+        self.lanes
+            * self
+                .parts()
+                .map(|part| part.stored_values().len())
+                .sum::<usize>()
+    }
+
+    /// What it costs to read so many entries, in dense multiply-adds.
+    pub(crate) fn work(&self, entries: usize) -> usize {
+        if self.is_sparse() {
+            sparse::ENTRY_COST * entries
+        } else {
+            entries
         }
     }
 
-    fn mean(&self, j: usize) -> f64 {
-        self.means.map_or(0.0, |means| means[j])
+    /// Whether two columns can share a row.
+    pub(super) fn may_meet(&self, k: usize, other: usize) -> bool {
+        (k % self.lanes) ^ (other % self.lanes) <= usize::from(self.imag.is_some())
     }
 
-    pub(crate) fn norm_squared(&self, j: usize) -> f64 {
-        match self.matrix {
-            Matrix::Dense(a) => vector::norm_squared(a.column(j)),
-            Matrix::Sparse(a) => {
-                let (values, mean) = (a.column(j).1, self.mean(j));
-                let stored: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-                stored + (a.rows() - values.len()) as f64 * mean * mean
-            }
-        }
-    }
-
-    /// `values` as a residual. Centred columns do not see its mean, so that is taken out.
-    pub(crate) fn residual(&self, values: Vec<f64>) -> Residual {
-        let offset = self
-            .means
-            .map_or(0.0, |_| vector::sum(&values) / values.len() as f64);
-        Residual { values, offset }
-    }
-
-    /// ⟨column j, r⟩.
-    #[inline]
-    pub(crate) fn dot(&self, j: usize, r: &Residual) -> f64 {
-        match self.matrix {
-            Matrix::Dense(a) => vector::dot(a.column(j), &r.values),
-            Matrix::Sparse(a) => {
-                sparse::dot(a, j, &r.values) - r.offset * self.mean(j) * a.rows() as f64
-            }
-        }
-    }
-
-    /// r += weight·(column j).
-    #[inline]
-    pub(crate) fn add(&self, j: usize, weight: f64, r: &mut Residual) {
-        match self.matrix {
-            Matrix::Dense(a) => vector::add_scaled(&mut r.values, weight, a.column(j)),
-            Matrix::Sparse(a) => {
-                sparse::add_column(a, j, weight, &mut r.values);
-                r.offset += weight * self.mean(j);
-            }
-        }
-    }
-
-    /// The columns that the Gram matrix of `chosen` has beyond its first `known`. Where row and
-    /// column are both new, only the upper triangle is filled.
-    pub(crate) fn gram_columns(&self, chosen: &[usize], known: usize) -> DenseMatrix {
-        let a = match self.matrix {
-            Matrix::Dense(a) => return dense::gram_columns(a, chosen, known),
-            Matrix::Sparse(a) => a,
+    /// (R + iI)(p + iq) = (Rp − Iq) + i(Ip + Rq), with p in an even lane and q in the next.
+    #[inline(always)]
+    pub(super) fn for_each_piece(&self, k: usize, mut visit: impl FnMut(Piece<'a>)) {
+        let height = self.real.rows();
+        let (column, lane) = if self.lanes == 1 {
+            (k, 0)
+        } else {
+            (k / self.lanes, k % self.lanes)
         };
-        let mut gram = sparse::gram_columns(a, chosen, known);
-        if let Some(means) = self.means {
-            for (k, &j) in chosen[known..].iter().enumerate() {
-                let shift = a.rows() as f64 * means[j];
-                for (entry, &i) in gram.column_mut(k).iter_mut().zip(chosen) {
-                    *entry -= shift * means[i];
-                }
-            }
+        let piece = |matrix, sign, lane: usize| Piece {
+            matrix,
+            column,
+            sign,
+            rows: lane * height..(lane + 1) * height,
+        };
+        visit(piece(self.real, 1.0, lane));
+        if let Some(imag) = self.imag {
+            visit(piece(
+                imag,
+                if lane % 2 == 0 { 1.0 } else { -1.0 },
+                lane ^ 1,
+            ));
         }
-        gram
+    }
+
+    /// A vector over the rows of Ax, lane after lane.
+    pub(super) fn by_lanes<'v>(&self, values: &'v [f64]) -> Cow<'v, [f64]> {
+        let lane = |lane: usize| values[lane..].iter().step_by(self.lanes).copied();
+        match self.lanes {
+            1 => values.into(),
+            lanes => (0..lanes).flat_map(lane).collect(),
+        }
+    }
+
+    pub(crate) fn norm_squared(&self, k: usize) -> f64 {
+        let (mean, mut sum) = (self.means.map_or(0.0, |means| means[k]), 0.0);
+        self.for_each_piece(k, |piece| {
+            let values = piece.matrix.stored_column(piece.column);
+            sum += match (piece.matrix, mean) {
+                (Matrix::Dense(_), 0.0) => vector::norm_squared(values),
+                _ => {
+                    let stored: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+                    stored + (piece.rows.len() - values.len()) as f64 * mean * mean
+                }
+            };
+        });
+        sum
+    }
+
+    /// ⟨column k as stored, r⟩, for an r that is held by lanes.
+    #[inline(always)]
+    pub(crate) fn dot(&self, k: usize, r: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_piece(
+            k,
+            #[inline(always)]
+            |piece| {
+                sum += piece.sign
+                    * match piece.matrix {
+                        Matrix::Dense(a) => vector::dot(a.column(piece.column), &r[piece.rows]),
+                        Matrix::Sparse(a) => sparse::dot(a, piece.column, &r[piece.rows]),
+                    };
+            },
+        );
+        sum
+    }
+
+    /// `dot` for each of `chosen`.
+    pub(crate) fn dots(&self, chosen: &[usize], r: &[f64], out: &mut [f64]) {
+        match self.dense_before_centring() {
+            Some(a) => dense::dots_of(|k| a.column(chosen[k]), r, out),
+            None => out
+                .iter_mut()
+                .zip(chosen)
+                .for_each(|(out, &k)| *out = self.dot(k, r)),
+        }
+    }
+
+    /// `dots`, shared among threads.
+    pub(super) fn shared_dots(&self, chosen: &[usize], r: &[f64], out: &mut [f64]) {
+        parallel::fill(out, self.work(self.entries_of(chosen)), |first, out| {
+            self.dots(&chosen[first..], r, out);
+        });
+    }
+
+    /// The entries `chosen` of Aᵀy.
+    pub(crate) fn adjoint_on(&self, chosen: &[usize], y: &[f64], out: &mut [f64]) {
+        self.shared_dots(chosen, &self.by_lanes(y), out);
+        if let Some(means) = self.means {
+            let sum = vector::sum(y);
+            out.iter_mut()
+                .zip(chosen)
+                .for_each(|(out, &k)| *out -= sum * means[k]);
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! A real or complex matrix, applied to every column of a real or complex X.
 
-use super::Operator;
+use super::{Columns, Operator};
 use crate::linalg::gemm::{self, View};
 use crate::linalg::{Matrix, Scratch};
 
@@ -85,5 +85,13 @@ impl Operator for Columnwise {
 
     fn adjoint(&self, y: &[f64], out: &mut [f64]) {
         self.product(true, y, out);
+    }
+
+    fn columns(&self) -> Option<Columns<'_>> {
+        Some(Columns::in_lanes(
+            &self.real,
+            self.imag.as_ref(),
+            self.width,
+        ))
     }
 }

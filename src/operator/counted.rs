@@ -1,4 +1,5 @@
-//! The wrapper that counts products. Solvers reach A through nothing else.
+//! The count of a solver's products: whole ones that pass through here, and the shares of A that
+//! it reports for work on single columns.
 
 use std::cell::Cell;
 

@@ -42,6 +42,19 @@ pub fn norm_squared(a: &dyn Operator) -> Result<f64> {
     Ok(estimate)
 }
 
+/// Estimates of the lengths of the columns: the root mean square of Aᵀy over seeded Gaussian y.
+pub fn column_norms(a: &dyn Operator) -> Vec<f64> {
+    const DRAWS: usize = 8;
+    let (mut random, mut back, mut sums) =
+        (Random::new(0), vec![0.0; a.cols()], vec![0.0; a.cols()]);
+    for _ in 0..DRAWS {
+        a.adjoint(&random.normal_vector(a.rows()), &mut back);
+        vector::update(&mut sums, &back, |sum, entry| sum + entry * entry);
+    }
+    vector::map(&mut sums, |sum| (sum / DRAWS as f64).sqrt());
+    sums
+}
+
 fn largest_ritz(diagonal: &[f64], beside: &[f64]) -> Result<f64> {
     let size = diagonal.len();
     let tridiagonal = DenseMatrix::from_fn(size, size, |i, j| match i.abs_diff(j) {

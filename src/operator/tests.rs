@@ -232,11 +232,15 @@ fn a_centred_sparse_matrix_acts_as_the_centred_dense_one() {
     let a = thinned(20, 9, 3);
     let means: Vec<f64> = (0..9).map(|j| vector::sum(a.column(j)) / 20.0).collect();
     let sparse = Stored::centred(Matrix::Sparse(sparse_copy(&a)), means.clone());
-    let dense = Stored::centred(Matrix::Dense(a), means);
+    let dense = Stored::dense(DenseMatrix::from_fn(20, 9, |i, j| a.get(i, j) - means[j]));
     check_adjoint(&sparse).unwrap();
     let y = Random::new(4).normal_vector(20);
     assert_close(&swept(&sparse, &y)[2], &swept(&dense, &y)[2], 1e-13);
-    let [from_sparse, from_dense] = [&sparse, &dense].map(|a| a.view().gram_columns(&[7, 2, 4], 2));
+    let [from_sparse, from_dense] = [&sparse, &dense].map(|a| {
+        Weighed::new(a.view(), &Weighing::default())
+            .gram_columns(&[7, 2, 4], 2)
+            .0
+    });
     assert_close(from_sparse.values(), from_dense.values(), 1e-13);
 }
 

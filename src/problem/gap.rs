@@ -31,19 +31,49 @@ impl Problem {
     /// S and ρ > 0, if this is −log det X + ⟨S, X⟩ + ρ‖X‖₁, whose dual is max log det(S + W) + n
     /// over |Wᵢⱼ| ≤ ρ.
     pub(crate) fn as_covariance(&self) -> Option<(&DenseMatrix, f64)> {
-        let rho = self.penalty.l1_weight().filter(|&rho| rho > 0.0)?;
+        let rho = self.l1_weight().filter(|&rho| rho > 0.0)?;
         let s = self.loss.barrier()?.linear_term();
-        self.operator.is_identity().then_some((s, rho))
+        self.is_on_the_cone().then_some((s, rho))
     }
 
-    /// Whether both conjugates are known, so that a duality gap can certify an optimum.
+    /// Whether a duality gap can certify an optimum: both conjugates are known, and a dual point
+    /// can be made feasible.
     pub(crate) fn has_dual(&self) -> bool {
-        let (mut dual, mut gradient) = (vec![0.0; self.rows()], vec![0.0; self.cols()]);
-        self.loss.is_convex() && self.dual_value(&mut dual, &mut gradient).is_some()
+        let loss = self.loss();
+        if self.penalty.blocks().is_some() && (loss.curved().is_some() || self.is_on_the_cone()) {
+            return true;
+        }
+        let is_scalable = |pull: f64| {
+            self.penalty
+                .scaled_conjugate(&vec![pull; self.cols()])
+                .is_some()
+        };
+        // A loss whose conjugate is infinite at 0 cannot have its dual point scaled.
+        let at_zero = || loss.conjugate(&vec![0.0; self.rows()]);
+        loss.is_convex()
+            && is_scalable(1.0)
+            && is_scalable(-1.0)
+            && at_zero().is_some_and(|value| value.is_finite() || loss.curved().is_none())
+    }
+
+    /// Whether x itself is the positive definite matrix of a barrier.
+    pub(crate) fn is_on_the_cone(&self) -> bool {
+        self.loss.barrier().is_some() && self.operator.is_identity()
+    }
+
+    /// How much of F is round-off at the image z, where the loss has the gradient u.
+    pub(crate) fn round_off(&self, z: &[f64], u: &[f64]) -> f64 {
+        let Some(smoothness) = self.loss.curved().and(self.loss.smoothness()) else {
+            return 0.0;
+        };
+        let size = vector::norm(z);
+        // An exact fit is found only to within the condition number times the round-off of z.
+        32.0 * f64::EPSILON * size * vector::norm(u) + 0.5 * smoothness * (1e-13 * size).powi(2)
     }
 
     /// The lower bound −f*(u) − g*(−Aᵀu) at u = s·∇f(Ax), where s ≤ 1 makes u feasible.
-    /// Takes ∇f(Ax) and Aᵀ∇f(Ax), and overwrites both. `None` if a conjugate is not known.
+    /// Takes ∇f(Ax) and Aᵀ∇f(Ax), and overwrites both. `None` if a conjugate is not known, or no
+    /// s will do.
     pub(crate) fn dual_value(&self, dual: &mut [f64], gradient: &mut [f64]) -> Option<f64> {
         vector::scale(gradient, -1.0);
         let (scale, penalty_conjugate) = self.penalty.scaled_conjugate(gradient)?;

@@ -3,6 +3,8 @@
 mod gap;
 pub mod loss;
 pub mod penalty;
+mod projection;
+mod recession;
 
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -10,6 +12,7 @@ use std::time::{Duration, Instant};
 pub use gap::Bounds;
 pub use loss::Loss;
 pub use penalty::Penalty;
+pub use projection::Reach;
 
 use crate::operator::spectrum::{self, GramEigen};
 use crate::operator::{self, Operator};
@@ -30,6 +33,7 @@ pub struct Problem {
 #[derive(Default)]
 struct KnownOfOperator {
     norm_squared: OnceLock<f64>,
+    column_norms: OnceLock<Vec<f64>>,
     gram: OnceLock<(Arc<GramEigen>, Duration)>,
 }
 
@@ -145,7 +149,23 @@ impl Problem {
 
     /// b and ρ, if this is ½‖Ax − b‖² + ρ‖x‖₁.
     pub(crate) fn as_lasso(&self) -> Option<(&[f64], f64)> {
-        Some((self.least_squares()?, self.penalty.l1_weight()?))
+        Some((self.least_squares()?, self.l1_weight()?))
+    }
+
+    /// ρ, if the penalty is ρ‖x‖₁.
+    pub(crate) fn l1_weight(&self) -> Option<f64> {
+        self.penalty.blocks()?.l1_weight()
+    }
+
+    /// The length of column k of A. Without stored columns it is an estimate, in the right units.
+    pub(crate) fn column_norm(&self, k: usize) -> f64 {
+        match self.operator.columns() {
+            Some(columns) => columns.norm_squared(k).sqrt(),
+            None => self
+                .known
+                .column_norms
+                .get_or_init(|| spectrum::column_norms(self.operator()))[k],
+        }
     }
 
     /// b, if the loss is ½‖Ax − b‖²: the radial loss with an affine gradient and a curvature of 1.

@@ -4,6 +4,7 @@
 //! `parts`.
 
 mod auto;
+mod certifier;
 pub mod driver;
 pub mod entry;
 mod first_order;
@@ -91,6 +92,10 @@ pub trait Solver {
 pub struct Kept<'a> {
     /// Ax.
     image: Option<&'a [f64]>,
+    /// F(x).
+    objective: Option<f64>,
+    /// ∇f(Ax).
+    dual: Option<&'a [f64]>,
     /// Aᵀ∇f(Ax).
     gradient: Option<&'a [f64]>,
     /// The step that x came from, which gives a subgradient of g there.

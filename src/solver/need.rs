@@ -20,10 +20,10 @@ pub enum Need {
 impl Need {
     pub fn is_met_by(self, problem: &Problem) -> bool {
         let (loss, penalty) = (problem.loss(), problem.penalty());
-        let has_l1 = penalty.l1_weight().is_some_and(|rho| rho > 0.0);
+        let has_l1 = problem.l1_weight().is_some_and(|rho| rho > 0.0);
         match self {
             Self::Convex => loss.is_convex(),
-            Self::WholeDomain => problem.as_covariance().is_none(),
+            Self::WholeDomain => loss.barrier().is_none(),
             Self::Lipschitz => loss.smoothness().is_some(),
             Self::ProxOfF => problem.offers_smooth_prox(),
             Self::Subgradient => {

@@ -2,7 +2,7 @@
 
 use super::{Kept, Solver};
 use crate::linalg::vector;
-use crate::problem::{Bounds, Problem};
+use crate::problem::{Bounds, Problem, Reach};
 
 /// Buffers for the measurements of one run.
 pub struct Workspace {
@@ -56,7 +56,9 @@ impl<'a> Probe<'a> {
         let image = kept.image.unwrap_or(&workspace.image);
         Self {
             step,
-            objective: problem.objective_at(x, image),
+            objective: kept
+                .objective
+                .unwrap_or_else(|| problem.objective_at(x, image)),
             problem,
             x,
             kept,
@@ -95,31 +97,87 @@ impl<'a> Probe<'a> {
             gradient,
             ..
         } = self.workspace;
-        self.problem
-            .loss()
-            .gradient(self.kept.image.unwrap_or(image), dual);
+        match self.kept.dual {
+            Some(kept) => dual.copy_from_slice(kept),
+            None => self
+                .problem
+                .loss()
+                .gradient(self.kept.image.unwrap_or(image), dual),
+        }
         match self.kept.gradient {
             Some(kept) => gradient.copy_from_slice(kept),
             None => self.problem.operator().adjoint(dual, gradient),
         }
     }
 
-    /// The bounds from this iterate alone, so that anyone can check them from x.
+    /// Bounds on F* from this iterate, or from the solver's own dual point if it has one.
     pub fn bounds(&mut self) -> Option<Bounds> {
-        self.bounds = self.bounds.or_else(|| self.find_bounds());
+        self.bounds_within(f64::INFINITY)
+    }
+
+    /// As `bounds`, with no costly search for them where the gap would plainly exceed `wanted`.
+    pub(super) fn bounds_within(&mut self, wanted: f64) -> Option<Bounds> {
+        if self.bounds.is_none() {
+            let (lower, upper) = (
+                self.kept.lower_bound.or_else(|| self.lower_bound(wanted))?,
+                self.objective,
+            );
+            self.bounds = Some(Bounds { lower, upper });
+        }
         self.bounds
     }
 
-    fn find_bounds(&mut self) -> Option<Bounds> {
-        let lower = self.kept.lower_bound.or_else(|| {
-            self.find_gradient();
-            let Workspace { dual, gradient, .. } = self.workspace;
-            self.problem.dual_value(dual, gradient)
-        })?;
-        Some(Bounds {
-            lower,
-            upper: self.objective,
-        })
+    fn lower_bound(&mut self, wanted: f64) -> Option<f64> {
+        self.find_gradient();
+        let Workspace {
+            dual,
+            gradient,
+            subgradient: spare,
+            image,
+        } = self.workspace;
+        spare.copy_from_slice(gradient);
+        let (problem, image) = (self.problem, self.kept.image.unwrap_or(image));
+        let reach = match problem.dual_value(dual, spare) {
+            Some(f64::NEG_INFINITY) if problem.loss().curved().is_some() => Reach::All,
+            Some(scaled) => return Some(scaled),
+            None => Reach::Open,
+        };
+        problem.bound_beyond_scaling([self.x, image, gradient], self.objective, reach, wanted)
+    }
+
+    /// How much of the objective is round-off.
+    pub(super) fn round_off(&mut self) -> f64 {
+        let image = self.kept.image.unwrap_or(&self.workspace.image);
+        if self.kept.dual.is_none() {
+            self.problem
+                .loss()
+                .gradient(image, &mut self.workspace.dual);
+        }
+        self.problem
+            .round_off(image, self.kept.dual.unwrap_or(&self.workspace.dual))
+    }
+
+    /// The largest entry of the residual over the length of its column of A, and the length of
+    /// ∇f(Ax) to hold that against. Neither depends on the units of the columns.
+    pub(super) fn residual_by_columns(&mut self, norms: &[f64]) -> Residual {
+        self.residual();
+        let Workspace {
+            dual,
+            gradient,
+            subgradient,
+            ..
+        } = self.workspace;
+        vector::rewrite(subgradient, [gradient, norms], |gamma, [slope, norm]| {
+            if slope + gamma == 0.0 {
+                0.0
+            } else {
+                (slope + gamma) / norm.max(f64::MIN_POSITIVE)
+            }
+        });
+        Residual {
+            norm: vector::norm_inf(subgradient),
+            scale: vector::norm(dual),
+        }
     }
 
     /// As `residual`, with ∇f at the point y that the last step started from: ‖x − y‖/μ.

@@ -4,16 +4,14 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::certifier::Certifier;
 use super::driver::{self, Status};
 use super::observer::{Observer, Progress};
 use super::registry::Builtin;
-use super::stopping::{Criterion, Rule, StallDetector};
+use super::stopping::Rule;
 use super::{Method, Oracle, Solver};
-use crate::problem::{Bounds, Problem};
+use crate::problem::Problem;
 use crate::{Error, Result};
-
-/// Steps between two looks at a measure that costs a product.
-const LOOK_EVERY: usize = 10;
 
 /// Settings for solving a problem; by default with the solver `auto`, to a relative gap of 1e-8.
 ///
@@ -39,7 +37,7 @@ pub struct Solution {
     /// F(x).
     pub objective: f64,
     /// The duality gap as a share of |F(x)|, which bounds the relative error of the objective.
-    /// `None` if the problem has no usable dual.
+    /// `None` if the problem has no usable dual; the answer is then not certified.
     pub gap: Option<f64>,
     /// The steps taken.
     pub steps: usize,
@@ -63,8 +61,8 @@ impl Solve {
         self
     }
 
-    /// The relative duality gap to reach; for a problem with no usable dual, the relative or
-    /// normalised residual.
+    /// The relative duality gap to reach; for a problem with no usable dual, the largest cosine
+    /// between the gradient of the loss and a column of A that the penalty does not account for.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
         self
@@ -161,36 +159,17 @@ impl Solve {
         );
         Error::check_not_negative("the tolerance", tolerance)?;
         method.check(problem)?;
-        let has_dual = problem.has_dual();
-        let rule = self
-            .rule
-            .unwrap_or(if has_dual { Rule::Gap } else { Rule::Combined });
-        check_rule(rule, problem)?;
-        let (mut criterion, mut stall) = (Criterion::new(rule), StallDetector::default());
-        let mut lower = None;
-        let run = driver::go_on(
-            &Oracle::new(problem, self.mu0),
-            &*method,
-            slot,
-            max_iter,
-            &mut |probe| {
-                progress(probe.step, probe.objective);
-                if self.observer.cancels(probe.step, probe.objective) {
-                    return Some(Status::Cancelled);
-                }
-                let is_due = probe.step % LOOK_EVERY == 0 || [1, max_iter].contains(&probe.step);
-                if !is_due && !probe.gap_is_free() {
-                    return None;
-                }
-                let bounds = has_dual.then(|| probe.bounds()).flatten();
-                lower = bounds.map(|bounds| bounds.lower);
-                let measure = criterion.measure(probe);
-                if measure.is_some_and(|measure| measure <= tolerance) {
-                    return Some(Status::Converged);
-                }
-                stall.has_stalled(probe, measure).then_some(Status::Stalled)
-            },
-        );
+        self.rule.map_or(Ok(()), |rule| check_rule(rule, problem))?;
+        let mut certifier = Certifier::new(problem, self.rule, tolerance, max_iter);
+        let mut oracle = Oracle::new(problem, self.mu0);
+        oracle.aim = certifier.aim().unwrap_or(oracle.aim);
+        let mut run = driver::go_on(&oracle, &*method, slot, max_iter, &mut |probe| {
+            progress(probe.step, probe.objective);
+            match self.observer.cancels(probe.step, probe.objective) {
+                true => Some(Status::Cancelled),
+                false => certifier.look(probe),
+            }
+        });
         self.observer.count_solve();
         let last = *run.last();
         if matches!(run.status, Status::Failed | Status::Diverged) {
@@ -200,12 +179,12 @@ impl Solve {
             let cause = run.message.unwrap_or_default();
             return Err(Error::data(format!("{} failed: {cause}", method.name())));
         }
-        let upper = last.objective;
+        certifier.conclude(&mut run);
         Ok(Solution {
             x: run.x,
             status: run.status,
-            objective: upper,
-            gap: lower.map(|lower| Bounds { lower, upper }.relative_gap()),
+            objective: last.objective,
+            gap: certifier.gap(),
             steps: run.trace.len() - 1,
             mult: last.mult,
             seconds: began.elapsed().as_secs_f64(),

@@ -1,6 +1,6 @@
 //! Decompositions by `faer`, which needs no system library.
 
-use faer::{MatRef, Side};
+use faer::{MatMut, MatRef, Side};
 
 use super::{Eigen, Svd};
 use crate::linalg::DenseMatrix;
@@ -46,5 +46,8 @@ fn view(matrix: &DenseMatrix) -> MatRef<'_, f64> {
 }
 
 fn owned(matrix: MatRef<'_, f64>) -> DenseMatrix {
-    DenseMatrix::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
+    let (rows, cols) = matrix.shape();
+    let mut copy = DenseMatrix::zeros(rows, cols);
+    MatMut::from_column_major_slice_mut(copy.values_mut(), rows, cols).copy_from(matrix);
+    copy
 }

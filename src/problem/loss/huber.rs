@@ -1,5 +1,6 @@
 //! The smoothed ℓ2 norm of the residual (Scheinberg, Goldfarb and Bai, section 5.4).
 
+use super::curved::{Curvature, Curved, Fidelity};
 use super::{Loss, ProximalLoss, Radial, check_finite};
 use crate::linalg::vector;
 use crate::{Error, Result};
@@ -61,6 +62,10 @@ impl Loss for Huber {
         })
     }
 
+    fn curved(&self) -> Option<&dyn Curved> {
+        Some(self)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         Some(self.nu.recip())
     }
@@ -78,15 +83,24 @@ impl Radial for Huber {
     fn centre(&self) -> &[f64] {
         &self.b
     }
-
-    fn spread(&self, z: &[f64]) -> f64 {
-        self.distance(z).max(self.nu)
-    }
 }
 
 impl ProximalLoss for Huber {
     fn prox(&self, z: &mut [f64], mu: f64) {
         let kept = 1.0 - mu / self.distance(z).max(self.nu + mu);
         vector::update(z, &self.b, |z, b| b + kept * (z - b));
+    }
+}
+
+impl Curved for Huber {
+    /// ‖· − b‖²/2s plus a constant lies above f and touches it at z, for s = max(ν, ‖z − b‖).
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.gradient(z, slopes);
+        curvature.scale = self.distance(z).max(self.nu).recip();
+        self.value(z)
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Above
     }
 }

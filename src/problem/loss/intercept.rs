@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Loss;
+use super::curved::{Curvature, Curved, Escape, Fidelity};
 use crate::linalg::{Scratch, vector};
 
 const MOST_TRIALS: usize = 200;
@@ -27,6 +28,20 @@ impl WithIntercept {
 
     /// The best β, at which the gradient sums to zero.
     pub fn intercept(&self, z: &[f64]) -> f64 {
+        let Some(curved) = self.curved() else {
+            return self.intercept_by_slopes(z);
+        };
+        let mut shifted = z.to_vec();
+        curved.expand(
+            &mut shifted,
+            &mut vec![0.0; z.len()],
+            &mut Curvature::default(),
+        );
+        let smallest = (0..z.len()).min_by(|&a, &b| z[a].abs().total_cmp(&z[b].abs()));
+        smallest.map_or(0.0, |i| shifted[i] - z[i])
+    }
+
+    fn intercept_by_slopes(&self, z: &[f64]) -> f64 {
         self.trial.with(2 * z.len(), |buffers| {
             let (shifted, gradient) = buffers.split_at_mut(z.len());
             rising_root(|beta| {
@@ -40,7 +55,7 @@ impl WithIntercept {
     }
 
     fn shift(&self, z: &[f64], out: &mut [f64]) {
-        let beta = self.intercept(z);
+        let beta = self.intercept_by_slopes(z);
         vector::update(out, z, |_, z| z + beta);
     }
 }
@@ -102,7 +117,77 @@ impl Loss for WithIntercept {
         Some(if is_balanced { value } else { f64::INFINITY })
     }
 
+    fn curved(&self) -> Option<&dyn Curved> {
+        self.loss.curved().map(|_| self as &dyn Curved)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         self.loss.smoothness()
+    }
+}
+
+impl Curved for WithIntercept {
+    /// Newton's method on the constant, kept inside a bracket. The last correction is linear.
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        let Some(inner) = self.loss.curved() else {
+            return f64::NAN;
+        };
+        // The bracket is of the constant that is still to be added.
+        let (mut below, mut above, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, 2.0_f64);
+        let mut trials = 0;
+        loop {
+            let value = inner.expand(z, slopes, curvature);
+            curvature.weighing.is_centred = true;
+            let rows = curvature.weighing.rows_mut(z.len());
+            let (slope, total) = (vector::sum(slopes), vector::sum(rows));
+            let newton = if slope == 0.0 {
+                0.0
+            } else {
+                -slope / (curvature.scale * total)
+            };
+            *(if slope > 0.0 { &mut above } else { &mut below }) = 0.0;
+            let is_blurred = above - below <= f64::EPSILON * z[0].abs();
+            let is_near =
+                slope.abs() <= 1e-7 * vector::norm_1(slopes) || inner.fidelity() == Fidelity::Exact;
+            if is_near || is_blurred || trials == MOST_TRIALS || !value.is_finite() {
+                if !newton.is_finite() {
+                    return value;
+                }
+                vector::add_scaled(slopes, newton * curvature.scale, rows);
+                vector::map(z, |z| z + newton);
+                return match inner.fidelity() {
+                    // Here the correction may be most of the value, and would cancel.
+                    Fidelity::Exact => self.loss.value(z),
+                    _ => value + 0.5 * slope * newton,
+                };
+            }
+            let step = match (above - below).is_finite() {
+                true if below < newton && newton < above => newton,
+                true => below.midpoint(above),
+                false if inner.fidelity() == Fidelity::Above => newton,
+                false => newton.clamp(-reach, reach),
+            };
+            (below, above, reach, trials) = (below - step, above - step, 4.0 * reach, trials + 1);
+            vector::map(z, |z| z + step);
+        }
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        self.loss.curved().map_or(Fidelity::Local, Curved::fidelity)
+    }
+
+    fn ignores_constants(&self) -> bool {
+        true
+    }
+
+    fn foresee_corners(&self, z: &[f64], last: Option<[&[f64]; 2]>, rows: &mut [f64]) {
+        self.loss
+            .curved()
+            .iter()
+            .for_each(|inner| inner.foresee_corners(z, last, rows));
+    }
+
+    fn escape(&self) -> Option<Escape> {
+        self.loss.curved()?.escape()
     }
 }

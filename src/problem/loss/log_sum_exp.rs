@@ -1,5 +1,6 @@
 //! The soft maximum.
 
+use super::curved::{Curvature, Curved, Escape, Fidelity};
 use super::{Loss, check_finite};
 use crate::Result;
 use crate::linalg::vector;
@@ -55,7 +56,50 @@ impl Loss for LogSumExp {
         terms.sum::<f64>().ln_1p()
     }
 
+    /// Σ uᵢ(ln uᵢ − bᵢ) on the simplex.
+    fn conjugate(&self, u: &[f64]) -> Option<f64> {
+        let is_inside = (vector::sum(u) - 1.0).abs() <= 1e-13 && u.iter().all(|&u| u >= -1e-25);
+        let term = |u: f64, b: f64| if u > 0.0 { u * (u.ln() - b) } else { 0.0 };
+        Some(if is_inside {
+            vector::sum_pairs(u, &self.b, term)
+        } else {
+            f64::INFINITY
+        })
+    }
+
+    fn curved(&self) -> Option<&dyn Curved> {
+        Some(self)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         Some(0.5)
+    }
+}
+
+impl Curved for LogSumExp {
+    /// The Hessian is diag(p) − ppᵀ, for the gradient p.
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.gradient(z, slopes);
+        // A row whose weight has underflowed may still be the largest after a long step.
+        vector::update(curvature.weighing.rows_mut(z.len()), slopes, |_, p| {
+            p.max(1e-30)
+        });
+        curvature.weighing.is_centred = true;
+        self.value(z)
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Local
+    }
+
+    fn escape(&self) -> Option<Escape> {
+        Some(Escape {
+            sides: vec![-1.0; self.b.len()],
+            cause: "some x lowers entries of Ax and raises none, for less than the penalty charges",
+        })
+    }
+
+    fn final_slope(&self, z: &[f64]) -> f64 {
+        z.iter().copied().fold(f64::NEG_INFINITY, f64::max).min(0.0)
     }
 }

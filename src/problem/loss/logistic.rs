@@ -1,6 +1,8 @@
 //! Logistic regression.
 
+use super::curved::{Curvature, Curved, Escape, Fidelity};
 use super::{Loss, check_finite};
+use crate::linalg::elementary::{exp_of_negative, ln, ln_1p_of_fraction};
 use crate::linalg::vector;
 use crate::{Error, Result};
 
@@ -48,8 +50,17 @@ fn softplus(t: f64) -> f64 {
     t.max(0.0) + (-t.abs()).exp().ln_1p()
 }
 
-fn entropy_term(p: f64) -> f64 {
-    if p == 0.0 { 0.0 } else { p * p.ln() }
+/// p·ln p + (1 − p)·ln(1 − p), and +∞ unless p is from 0 to 1.
+#[inline(always)]
+fn negative_entropy(p: f64) -> f64 {
+    let rest = 1.0 - p;
+    // What the subtraction rounded away matters when p is tiny.
+    let sum = p * ln(p) + rest * ln(rest) + ((1.0 - rest) - p);
+    if (p >= 0.0) & (rest >= 0.0) {
+        sum
+    } else {
+        f64::INFINITY
+    }
 }
 
 impl Loss for Logistic {
@@ -88,15 +99,78 @@ impl Loss for Logistic {
     }
 
     fn conjugate(&self, u: &[f64]) -> Option<f64> {
-        Some(vector::sum_pairs(u, &self.labels, |u, label| {
-            match -u / label {
-                p @ 0.0..=1.0 => label.abs() * (entropy_term(p) + entropy_term(1.0 - p)),
-                _ => f64::INFINITY,
-            }
-        }))
+        Some(vector::sum_pairs(
+            u,
+            &self.labels,
+            #[inline(always)]
+            |u, label| label.abs() * negative_entropy(-u / label),
+        ))
+    }
+
+    fn curved(&self) -> Option<&dyn Curved> {
+        Some(self)
     }
 
     fn smoothness(&self) -> Option<f64> {
         Some(0.25 * vector::norm_inf(&self.labels))
+    }
+}
+
+impl Curved for Logistic {
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        let (z, labels, rows) = (
+            &*z,
+            &self.labels[..],
+            curvature.weighing.rows_mut(slopes.len()),
+        );
+        // `rows` holds e^(−|z|) until the last of these loops.
+        vector::rewrite(
+            rows,
+            [z],
+            #[inline(always)]
+            |_, [z]| exp_of_negative(-z.abs()),
+        );
+        let value = vector::sum_over(
+            [z, labels, rows],
+            #[inline(always)]
+            |[z, label, small]| {
+                let wrong_by = if label * z < 0.0 { z.abs() } else { 0.0 };
+                label.abs() * (wrong_by + ln_1p_of_fraction(small))
+            },
+        );
+        vector::rewrite(
+            slopes,
+            [z, labels, rows],
+            #[inline(always)]
+            |_, [z, label, small]| {
+                -label * (if label * z < 0.0 { 1.0 } else { small }) / (1.0 + small)
+            },
+        );
+        vector::rewrite(
+            rows,
+            [z, labels, slopes],
+            #[inline(always)]
+            |small, [z, label, slope]| {
+                // Far on the wrong side, the true curvature would allow a step of any length.
+                let other = if label * z < 0.0 {
+                    small.max(1e-6)
+                } else {
+                    1.0
+                };
+                slope.abs() * other / (1.0 + small)
+            },
+        );
+        value
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Local
+    }
+
+    fn escape(&self) -> Option<Escape> {
+        Some(Escape {
+            sides: self.labels.iter().map(|label| label.signum()).collect(),
+            cause: "the classes are separable, wholly or in part, by columns that are not penalised",
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! Smooth functions f of z = Ax. Every loss is a sum over the rows, never a mean.
 
+mod curved;
 mod factorization;
 mod huber;
 mod intercept;
@@ -14,6 +15,7 @@ mod svm_dual;
 #[cfg(test)]
 mod tests;
 
+pub use curved::{Curvature, Curved, Fidelity};
 pub use factorization::Factorization;
 pub use huber::Huber;
 pub use intercept::WithIntercept;
@@ -75,7 +77,13 @@ pub trait Loss: Send + Sync {
         true
     }
 
-    /// Its centre and curvature, if f rises with the distance of z from a point and with nothing else.
+    /// Its quadratic model at any point, if it has one.
+    #[doc(hidden)]
+    fn curved(&self) -> Option<&dyn Curved> {
+        None
+    }
+
+    /// Its centre, if f rises with the distance of z from a point and with nothing else.
     #[doc(hidden)]
     fn radial(&self) -> Option<&dyn Radial> {
         None
@@ -95,13 +103,10 @@ pub trait Loss: Send + Sync {
     }
 }
 
-/// A loss of ‖z − b‖ alone, whose gradient is (z − b)/s for a number s.
+/// A loss of ‖z − b‖ alone, whose gradient points away from b.
 pub trait Radial {
     /// b.
     fn centre(&self) -> &[f64];
-
-    /// s at z. ‖· − b‖²/2s plus a constant lies above f, and touches it there.
-    fn spread(&self, z: &[f64]) -> f64;
 }
 
 /// −log det X + ⟨S, X⟩, which is finite only where X is positive definite.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Loss;
+use super::curved::{Curvature, Curved, Fidelity};
 use crate::linalg::{Scratch, vector};
 
 /// f(z) = loss(s∘z) for s > 0. With s² the rows' weights and b scaled alike, this weighs a loss of
@@ -26,7 +27,7 @@ impl Rescaled {
     fn with_each<R>(
         &self,
         v: &[f64],
-        entry: fn(f64, f64) -> f64,
+        entry: impl Fn(f64, f64) -> f64,
         task: impl FnOnce(&mut [f64]) -> R,
     ) -> R {
         self.scratch.with(v.len(), |changed| {
@@ -72,11 +73,38 @@ impl Loss for Rescaled {
         self.with_each(u, over, |u| self.loss.conjugate(u))
     }
 
+    fn curved(&self) -> Option<&dyn Curved> {
+        self.loss.curved().map(|_| self as &dyn Curved)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         Some(self.loss.smoothness()? * vector::norm_inf(&self.scales).powi(2))
     }
 
     fn is_quadratic(&self) -> bool {
         self.loss.is_quadratic()
+    }
+}
+
+impl Curved for Rescaled {
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        let Some(inner) = self.loss.curved() else {
+            return f64::NAN;
+        };
+        let mut own = Curvature::default();
+        let value = self.with_each(z, times, |z| inner.expand(z, slopes, &mut own));
+        vector::update(slopes, &self.scales, times);
+        let rows = curvature.weighing.rows_mut(z.len());
+        vector::map_pairs(rows, &self.scales, &self.scales, times);
+        own.weighing
+            .rows
+            .iter()
+            .for_each(|own| vector::update(rows, own, times));
+        curvature.scale = own.scale;
+        value
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        self.loss.curved().map_or(Fidelity::Local, Curved::fidelity)
     }
 }

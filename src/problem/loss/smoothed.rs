@@ -1,9 +1,13 @@
 //! The hinge and the absolute value, with their corner rounded over a width ν.
 
+use super::curved::{Curvature, Curved, Fidelity};
 use super::logistic::signed_labels;
 use super::{Loss, ProximalLoss, check_finite};
 use crate::linalg::vector;
 use crate::{Error, Result};
+
+/// The least share of its curvature that a straight row keeps from one Newton step to the next.
+const FADING: f64 = 0.2;
 
 /// f(z) = Σ wᵢ·max u(zᵢ − bᵢ) − νu²/2, over the slopes u of the function that is smoothed.
 ///
@@ -103,6 +107,10 @@ impl Loss for Smoothed {
         ))
     }
 
+    fn curved(&self) -> Option<&dyn Curved> {
+        Some(self)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         Some(vector::norm_inf(&self.weights) / self.nu)
     }
@@ -118,5 +126,38 @@ impl ProximalLoss for Smoothed {
             let mu = mu * weight;
             z - mu * self.clamp((z - b) / (self.nu + mu), b)
         });
+    }
+}
+
+impl Curved for Smoothed {
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.gradient(z, slopes);
+        let rows = curvature.weighing.rows_mut(z.len());
+        vector::rewrite(rows, [z, &self.b, &self.weights], |_, [z, b, weight]| {
+            if self.slope(z, b) == (z - b) / self.nu {
+                weight / self.nu
+            } else {
+                0.0
+            }
+        });
+        self.value(z)
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Piecewise
+    }
+
+    /// The primal-dual Newton method of Chan, Golub and Mulet: a straight row gets the curvature
+    /// that takes its slope to the expected one by the corner. That fades as the two agree.
+    fn foresee_corners(&self, z: &[f64], last: Option<[&[f64]; 2]>, rows: &mut [f64]) {
+        for (i, row) in rows.iter_mut().enumerate().filter(|(_, row)| **row == 0.0) {
+            let (b, weight) = (self.b[i], self.weights[i]);
+            let reweighted = weight / (z[i] - b).abs().max(self.nu);
+            *row = last.map_or(reweighted, |[expected, before]| {
+                let surprise = (self.slope(z[i], b) - self.clamp(expected[i] / weight, b)).abs();
+                let faded = FADING * before[i].min(reweighted);
+                (surprise * reweighted).max(faded).max(1e-10 * reweighted)
+            });
+        }
     }
 }

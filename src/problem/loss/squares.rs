@@ -1,5 +1,6 @@
 //! Least squares.
 
+use super::curved::{Curvature, Curved, Fidelity};
 use super::{Loss, ProximalLoss, Radial, check_finite};
 use crate::Result;
 use crate::linalg::vector;
@@ -38,6 +39,10 @@ impl Loss for Squares {
         Some(0.5 * vector::sum_pairs(u, &self.b, |u, b| u * (u + 2.0 * b)))
     }
 
+    fn curved(&self) -> Option<&dyn Curved> {
+        Some(self)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         Some(1.0)
     }
@@ -59,14 +64,21 @@ impl Radial for Squares {
     fn centre(&self) -> &[f64] {
         &self.b
     }
-
-    fn spread(&self, _z: &[f64]) -> f64 {
-        1.0
-    }
 }
 
 impl ProximalLoss for Squares {
     fn prox(&self, z: &mut [f64], mu: f64) {
         vector::update(z, &self.b, |z, b| b + (z - b) / (1.0 + mu));
+    }
+}
+
+impl Curved for Squares {
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], _: &mut Curvature) -> f64 {
+        self.gradient(z, slopes);
+        0.5 * vector::norm_squared(slopes)
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Exact
     }
 }

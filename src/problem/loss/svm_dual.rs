@@ -1,6 +1,7 @@
 //! The smooth part of the dual support vector machine, (23) of the field guide.
 
 use super::Loss;
+use super::curved::{Curvature, Curved, Fidelity};
 use crate::linalg::vector;
 
 /// f(w, s) = ½‖w‖² − s, for a w of this many features.
@@ -33,11 +34,27 @@ impl Loss for SvmDual {
         })
     }
 
+    fn curved(&self) -> Option<&dyn Curved> {
+        Some(self)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         Some(1.0)
     }
 
     fn is_quadratic(&self) -> bool {
         true
+    }
+}
+
+impl Curved for SvmDual {
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.gradient(z, slopes);
+        curvature.weighing.rows_mut(z.len())[self.features] = 0.0;
+        self.value(z)
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Exact
     }
 }

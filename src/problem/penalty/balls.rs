@@ -2,15 +2,9 @@
 //!
 //! Each sees x as cells of `width` numbers, such as complex pairs, and measures their lengths.
 
+use super::blocks::length;
 use super::{FORGIVEN, Penalty, norm_conjugate};
 use crate::linalg::{Scratch, vector};
-
-fn length(cell: &[f64]) -> f64 {
-    match cell {
-        [x] => x.abs(),
-        _ => cell.iter().map(|x| x * x).sum::<f64>().sqrt(),
-    }
-}
 
 /// The sum of the lengths of the cells.
 pub fn total_length(x: &[f64], width: usize) -> f64 {

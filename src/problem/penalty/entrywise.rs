@@ -1,6 +1,6 @@
 //! Weighted ℓ1, the elastic net and bounds, in any combination.
 
-use super::{FORGIVEN, Penalty, PerEntry, Separable};
+use super::{Blocks, FORGIVEN, Penalty, PerEntry, Separable};
 use crate::linalg::vector;
 
 /// g(x) = Σ l1·wᵢ|xᵢ| + l2·xᵢ²/2, for lower ≤ xᵢ ≤ upper.
@@ -44,27 +44,18 @@ impl Entrywise {
         !x.iter().enumerate().any(is_outside)
     }
 
-    /// The largest s ≤ 1 at which s·v pulls no entry away to infinity; `None` if an entry is free
-    /// to go, since no scaling makes its pull exactly zero.
+    /// The largest s ≤ 1 at which s·v pulls no entry away to infinity; `None` if one is pulled that is
+    /// free to go, since no scaling makes its pull exactly zero.
     fn feasible_scale(&self, v: &[f64]) -> Option<f64> {
         if self.l2 > 0.0 {
             return Some(1.0);
         }
         v.iter().enumerate().try_fold(1.0, |scale: f64, (i, &v)| {
-            let (may_fall, may_rise) = (
-                self.lower.at(i).is_infinite(),
-                self.upper.at(i).is_infinite(),
-            );
-            if !(may_fall || may_rise) {
-                return Some(scale);
+            let bound = if v > 0.0 { &self.upper } else { &self.lower };
+            match self.slope(i) {
+                slope if v.abs() * scale <= slope || bound.at(i).is_finite() => Some(scale),
+                slope => (slope > 0.0).then(|| slope / v.abs()),
             }
-            let is_open = if v > 0.0 { may_rise } else { may_fall };
-            let slope = Some(self.slope(i)).filter(|&slope| slope > 0.0)?;
-            Some(if is_open {
-                scale.min(slope / v.abs())
-            } else {
-                scale
-            })
         })
     }
 }
@@ -101,6 +92,15 @@ impl Penalty for Entrywise {
             v * x - self.term(i, x)
         };
         Some((scale, v.iter().enumerate().map(term).sum()))
+    }
+
+    fn blocks(&self) -> Option<Blocks> {
+        Some(Blocks {
+            weights: self.weights.clone(),
+            lower: self.lower.clone(),
+            upper: self.upper.clone(),
+            ..Blocks::plain(self.l1, self.l2)
+        })
     }
 
     fn nearest_subgradient(&self, x: &[f64], gamma: &mut [f64]) -> bool {

@@ -2,57 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Penalty, norm_conjugate};
-use crate::linalg::{Scratch, vector};
-
-/// A partition of the entries of x, with a weight for each part.
-pub struct Groups {
-    /// The group of each entry.
-    of: Vec<usize>,
-    weights: Vec<f64>,
-    scratch: Scratch,
-}
-
-impl Groups {
-    pub fn new(of: Vec<usize>, weights: Vec<f64>) -> Self {
-        assert!(of.iter().all(|&group| group < weights.len()));
-        Self {
-            of,
-            weights,
-            scratch: Scratch::default(),
-        }
-    }
-
-    fn measure(&self, x: &[f64], lengths: &mut [f64]) {
-        lengths.fill(0.0);
-        for (x, &group) in x.iter().zip(&self.of) {
-            lengths[group] += x * x;
-        }
-        vector::map(lengths, f64::sqrt);
-    }
-
-    fn with_lengths<R>(&self, x: &[f64], task: impl FnOnce(&mut [f64]) -> R) -> R {
-        self.scratch.with(self.weights.len(), |lengths| {
-            self.measure(x, lengths);
-            task(lengths)
-        })
-    }
-
-    /// The largest length of a group over its weight, among those that have one.
-    pub fn dual_norm(&self, v: &[f64]) -> f64 {
-        self.with_lengths(v, |lengths| {
-            vector::update(lengths, &self.weights, |length, weight| {
-                if weight > 0.0 { length / weight } else { 0.0 }
-            });
-            vector::norm_inf(lengths)
-        })
-    }
-
-    /// How many groups of x are not zero.
-    pub fn nonzeros(&self, x: &[f64]) -> usize {
-        self.with_lengths(x, |lengths| vector::nonzeros(lengths))
-    }
-}
+use super::blocks::Blocks;
+use super::groups::Groups;
+use super::{Penalty, PerEntry, norm_conjugate};
+use crate::linalg::vector;
 
 /// g(x) = ρ Σ wⱼ‖xⱼ‖ + l2‖x‖²/2, over the groups j.
 pub struct GroupNorm {
@@ -73,6 +26,7 @@ impl Penalty for GroupNorm {
             of,
             weights,
             scratch,
+            ..
         } = &*self.groups;
         scratch.with(weights.len(), |factors| {
             self.groups.measure(x, factors);
@@ -101,8 +55,22 @@ impl Penalty for GroupNorm {
             let sum = |lengths: &mut [f64]| vector::sum_pairs(lengths, weights, excess);
             return Some((1.0, self.groups.with_lengths(v, sum) / (2.0 * self.l2)));
         }
-        let holds_all = weights.iter().all(|weight| self.rho * weight > 0.0);
+        let is_held = |length: f64, weight: f64| self.rho * weight > 0.0 || length == 0.0;
+        let holds_all = self.groups.with_lengths(v, |lengths| {
+            lengths
+                .iter()
+                .zip(weights.iter())
+                .all(|(&length, &weight)| is_held(length, weight))
+        });
         holds_all.then(|| norm_conjugate(self.rho, self.groups.dual_norm(v)))
+    }
+
+    fn blocks(&self) -> Option<Blocks> {
+        Some(Blocks {
+            weights: PerEntry::Each(self.groups.weights.clone()),
+            groups: Some(self.groups.clone()),
+            ..Blocks::plain(self.rho, self.l2)
+        })
     }
 
     fn nearest_subgradient(&self, x: &[f64], gamma: &mut [f64]) -> bool {
@@ -110,6 +78,7 @@ impl Penalty for GroupNorm {
             of,
             weights,
             scratch,
+            ..
         } = &*self.groups;
         scratch.with(2 * weights.len(), |both| {
             let (of_x, of_gamma) = both.split_at_mut(weights.len());

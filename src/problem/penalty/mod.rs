@@ -1,8 +1,10 @@
 //! Convex functions g of x that have a cheap prox.
 
 mod balls;
+mod blocks;
 mod entrywise;
 mod group;
+mod groups;
 mod l1;
 mod nuclear;
 mod per_entry;
@@ -11,8 +13,10 @@ mod squared_l2;
 mod tests;
 
 pub use balls::{L1Ball, MaxNorm, UnitBalls, total_length};
+pub use blocks::{Blocks, Term, length};
 pub use entrywise::Entrywise;
-pub use group::{GroupNorm, Groups};
+pub use group::GroupNorm;
+pub use groups::Groups;
 pub use l1::L1;
 pub use nuclear::{Nuclear, PositiveTrace};
 pub use per_entry::PerEntry;
@@ -61,9 +65,9 @@ pub trait Penalty: Send + Sync {
         None
     }
 
-    /// ρ, if g(x) = ρ‖x‖₁.
+    /// Its blocks, if g is a sum of norms and a ridge within bounds.
     #[doc(hidden)]
-    fn l1_weight(&self) -> Option<f64> {
+    fn blocks(&self) -> Option<Blocks> {
         None
     }
 }

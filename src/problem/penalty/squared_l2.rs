@@ -1,6 +1,6 @@
 //! The ridge penalty.
 
-use super::{Penalty, Separable};
+use super::{Blocks, Penalty, Separable};
 use crate::linalg::vector;
 use crate::{Error, Result};
 
@@ -27,7 +27,14 @@ impl Penalty for SquaredL2 {
     }
 
     fn scaled_conjugate(&self, v: &[f64]) -> Option<(f64, f64)> {
-        (self.rho > 0.0).then(|| (1.0, vector::norm_squared(v) / (2.0 * self.rho)))
+        match vector::norm_squared(v) {
+            0.0 => Some((1.0, 0.0)),
+            size => (self.rho > 0.0).then(|| (1.0, size / (2.0 * self.rho))),
+        }
+    }
+
+    fn blocks(&self) -> Option<Blocks> {
+        Some(Blocks::plain(0.0, self.rho))
     }
 
     fn nearest_subgradient(&self, x: &[f64], gamma: &mut [f64]) -> bool {

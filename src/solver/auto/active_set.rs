@@ -1,67 +1,107 @@
-//! The exact Lasso on a few columns, from their Gram matrix G, by a primal active-set method.
+//! The exact minimum of a quadratic plus terms of single entries, by a primal active-set method.
 //!
-//! With the signs σ of the active coordinates fixed, the objective is a quadratic, and a Newton
-//! step solves G·d = −(gradient + λσ). A coordinate that reaches zero on the way leaves; those whose
-//! gradient exceeds λ enter. The Cholesky factor of the active columns is updated, not rebuilt.
+//! A term is smooth between its corners, which are 0 and the bounds. While each active entry keeps
+//! to its piece, a Newton step finds the minimum. One that reaches a corner on the way leaves;
+//! those that their slope pulls out of a corner enter. The Cholesky factor of the active columns is
+//! updated, not rebuilt.
 //!
 //! Dependent columns need no case of their own. The factor is that of G with its diagonal raised a
 //! little, so the step runs far along a combination that leaves Ax as it is, until a column leaves.
 
 use super::gram::Gram;
+use super::selection::Block;
 use crate::linalg::cholesky::UpdatedCholesky;
-use crate::linalg::vector;
+use crate::linalg::{dense, vector};
+use crate::problem::penalty::Term;
 
-/// The share by which the diagonal is raised: just above the round-off of G. It slows the
-/// refinement of a solution by as little, and does not move it.
-const DAMPING: f64 = 1e-13;
-/// A gradient must exceed λ by this share for its coordinate to enter.
+/// A slope must exceed what holds its entry by this share for it to enter.
 const ENTRY_MARGIN: f64 = 1e-13;
+
+/// An entry under way, and the piece of its term that it is on.
+#[derive(Clone, Copy)]
+struct Member {
+    place: usize,
+    ends: [f64; 2],
+    /// The slope of the norm there.
+    tilt: f64,
+}
+
+impl Member {
+    /// On the piece that x is in, or enters as it moves towards `side`.
+    fn new(place: usize, term: &Term, x: f64, side: f64) -> Self {
+        let (tilt, Term { lower, upper, .. }) =
+            (term.l1.copysign(if x == 0.0 { side } else { x }), *term);
+        let ends = match tilt {
+            0.0 => [lower, upper],
+            _ if tilt > 0.0 => [lower.max(0.0), upper],
+            _ => [lower, upper.min(0.0)],
+        };
+        Self { place, ends, tilt }
+    }
+
+    fn end_towards(&self, direction: f64) -> f64 {
+        self.ends[usize::from(direction > 0.0)]
+    }
+}
 
 #[derive(Default)]
 pub struct ActiveSet {
-    /// Positions in the working set, in the order of the factor.
-    active: Vec<usize>,
-    signs: Vec<f64>,
-    /// gradient + λσ of each active coordinate, which is zero at the optimum.
-    slopes: Vec<f64>,
+    /// In the order of the factor.
+    members: Vec<Member>,
     factor: UpdatedCholesky,
+    /// The ridge that the factor includes.
+    ridge: f64,
+    /// The slope of the whole objective for each member, which is zero at the optimum.
+    slopes: Vec<f64>,
     direction: Vec<f64>,
 }
 
 impl ActiveSet {
     pub fn clear(&mut self) {
-        self.active.clear();
-        self.signs.clear();
+        self.members.clear();
         self.factor.clear();
     }
 
-    /// Follows the working set as it keeps only the positions `kept`, which hold every active one.
-    pub fn renumber(&mut self, kept: &[usize]) {
-        for position in &mut self.active {
-            *position = kept.partition_point(|other| other < position);
+    pub fn is_empty(&self) -> bool {
+        self.members.is_empty()
+    }
+
+    /// Follows the working set as it keeps only the rising places `kept`.
+    pub fn keep(&mut self, kept: &[usize]) {
+        for i in (0..self.members.len()).rev() {
+            match kept.binary_search(&self.members[i].place) {
+                Ok(place) => self.members[i].place = place,
+                Err(_) => self.release(i),
+            }
         }
     }
 
-    /// Moves `x` to the minimum, and keeps `gradient` that of x.
-    pub fn solve(&mut self, gram: &Gram, lambda: f64, x: &mut [f64], gradient: &mut [f64]) {
-        for k in self.inactive(x.len()) {
-            match gram.column(k)[k] {
-                0.0 => x[k] = 0.0,
-                _ if x[k] != 0.0 => self.admit(gram, k, x[k].signum()),
-                _ => {}
-            }
-        }
-        self.descend(gram, lambda, x, gradient);
+    fn release(&mut self, i: usize) {
+        self.members.remove(i);
+        self.factor.remove(i);
+    }
+
+    /// Moves `x` to the minimum, and keeps `gradient` that of the quadratic. Each block is one entry.
+    pub fn solve(&mut self, gram: &Gram, blocks: &[Block], x: &mut [f64], gradient: &mut [f64]) {
+        self.catch_up(gram, blocks, x, gradient);
+        self.descend(gram, x, gradient);
         let mut batch = 4;
         // Each round lowers the objective, so only round-off could use up this many.
         for _ in 0..10 * x.len() {
-            let excess = |k: usize| {
-                (gradient[k].abs() - (1.0 + ENTRY_MARGIN) * lambda) / gram.column(k)[k].sqrt()
+            let claim = |k: usize| {
+                let Block { term, allowed, .. } = &blocks[k];
+                let margin = if term.l1 > 0.0 {
+                    ENTRY_MARGIN * term.l1
+                } else {
+                    1e-3 * allowed
+                };
+                (term.excess(&[x[k]], &[gradient[k]]) - margin)
+                    / (gram.diagonal(k) + self.raise(gram, k)).sqrt()
             };
             let inactive = self.inactive(x.len()).into_iter();
             let mut entering: Vec<(f64, usize)> = inactive
-                .map(|k| (excess(k), k))
-                .filter(|&(excess, _)| excess > 0.0)
+                .map(|k| (claim(k), k))
+                .filter(|&(claim, _)| claim > 0.0 && claim.is_finite())
                 .collect();
             if entering.is_empty() {
                 break;
@@ -69,84 +109,140 @@ impl ActiveSet {
             entering.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
             entering.truncate(batch);
             for &(_, k) in &entering {
-                self.admit(gram, k, -gradient[k].signum());
+                self.admit(gram, Member::new(k, &blocks[k].term, x[k], -gradient[k]));
             }
-            self.descend(gram, lambda, x, gradient);
-            // More enter at once while most of them stay.
-            batch = match entering.iter().filter(|&&(_, k)| x[k] != 0.0).count() {
+            let before: Vec<f64> = entering.iter().map(|&(_, k)| x[k]).collect();
+            self.descend(gram, x, gradient);
+            // More enter at once while most of them move.
+            batch = match entering
+                .iter()
+                .zip(before)
+                .filter(|&(&(_, k), before)| x[k] != before)
+                .count()
+            {
                 0 if batch == 1 => break,
-                stayed if 4 * stayed >= 3 * batch => 2 * batch,
-                stayed => stayed.max(1),
+                moved if 4 * moved >= 3 * batch => 2 * batch,
+                moved => moved.max(1),
             };
         }
     }
 
+    fn raise(&self, gram: &Gram, k: usize) -> f64 {
+        self.ridge + gram.noise(k)
+    }
+
+    /// Makes the members those entries that are not at rest, each on the piece where it now is.
+    fn catch_up(&mut self, gram: &Gram, blocks: &[Block], x: &mut [f64], gradient: &[f64]) {
+        let ridge = blocks.first().map_or(0.0, |block| block.term.l2);
+        if ridge != self.ridge {
+            self.clear();
+            self.ridge = ridge;
+        }
+        let member = |k: usize, x: &[f64]| Member::new(k, &blocks[k].term, x[k], 1.0);
+        for i in (0..self.members.len()).rev() {
+            match self.members[i].place {
+                k if blocks[k].term.is_at_rest(&[x[k]]) => self.release(i),
+                k => self.members[i] = member(k, x),
+            }
+        }
+        let mut joining = Vec::new();
+        for k in self.inactive(x.len()) {
+            match self.raise(gram, k) {
+                // Nothing else depends on an entry whose column is zero.
+                0.0 => x[k] = blocks[k].term.minimum(x[k], gradient[k], 0.0),
+                _ if blocks[k].term.is_at_rest(&[x[k]]) => {}
+                _ => joining.push(member(k, x)),
+            }
+        }
+        if joining.len() <= self.members.len() / 2 {
+            return joining
+                .into_iter()
+                .for_each(|member| self.admit(gram, member));
+        }
+        self.members.append(&mut joining);
+        let place = |i: usize| self.members[i].place;
+        let entry = |i: usize, j: usize| gram.column(place(j))[place(i)];
+        self.factor =
+            UpdatedCholesky::damped(self.members.len(), entry, |j| self.raise(gram, place(j)));
+    }
+
     fn inactive(&self, size: usize) -> Vec<usize> {
         let mut is_active = vec![false; size];
-        for &k in &self.active {
-            is_active[k] = true;
+        for member in &self.members {
+            is_active[member.place] = true;
         }
         (0..size).filter(|&k| !is_active[k]).collect()
     }
 
-    fn admit(&mut self, gram: &Gram, k: usize, sign: f64) {
-        let (column, solved) = (gram.column(k), &mut self.direction);
-        solved.clear();
-        solved.extend(self.active.iter().map(|&i| column[i]));
-        self.factor.forward(solved);
-        let pivot = (1.0 + DAMPING) * column[k] - vector::norm_squared(solved);
-        self.factor.push(solved, pivot.max(DAMPING * column[k]));
-        self.active.push(k);
-        self.signs.push(sign);
+    fn admit(&mut self, gram: &Gram, member: Member) {
+        let (k, raise) = (member.place, self.raise(gram, member.place));
+        let column = gram.column(k);
+        self.direction.clear();
+        self.direction
+            .extend(self.members.iter().map(|other| column[other.place]));
+        self.factor.extend(&mut self.direction, column[k], raise);
+        self.members.push(member);
     }
 
-    /// Newton steps, each cut short where a coordinate leaves, until one is whole.
-    fn descend(&mut self, gram: &Gram, lambda: f64, x: &mut [f64], gradient: &mut [f64]) {
-        let before: Vec<(usize, f64)> = self.active.iter().map(|&k| (k, x[k])).collect();
-        let slope = |(&k, sign): (&usize, &f64)| gradient[k] + lambda * sign;
-        self.slopes.clear();
-        self.slopes
-            .extend(self.active.iter().zip(&self.signs).map(slope));
+    /// Newton steps, each cut short where an entry leaves, until one is whole.
+    fn descend(&mut self, gram: &Gram, x: &mut [f64], gradient: &mut [f64]) {
+        let places: Vec<usize> = self.members.iter().map(|member| member.place).collect();
+        let mut moves: Vec<f64> = places.iter().map(|&k| -x[k]).collect();
+        let slope =
+            |member: &Member| gradient[member.place] + member.tilt + self.ridge * x[member.place];
+        self.slopes = self.members.iter().map(slope).collect();
         loop {
             self.direction.clear();
             self.direction
                 .extend(self.slopes.iter().map(|slope| -slope));
-            self.factor.forward(&mut self.direction);
-            self.factor.backward(&mut self.direction);
-            let blocked = self.first_zero(x).filter(|&(length, _)| length < 1.0);
+            self.factor.solve(&mut self.direction);
+            let blocked = self.first_corner(x).filter(|&(length, _)| length < 1.0);
             self.advance(x, blocked);
             if blocked.is_none() {
                 break;
             }
         }
-        for (k, before) in before {
-            vector::add_scaled(gradient, x[k] - before, gram.column(k));
-        }
+        moves
+            .iter_mut()
+            .zip(&places)
+            .for_each(|(moved, &k)| *moved += x[k]);
+        dense::add_up(|i| gram.column(places[i]), &moves, gradient);
     }
 
-    /// How far x can move along `direction` until a coordinate reaches zero, and which one.
-    fn first_zero(&self, x: &[f64]) -> Option<(f64, usize)> {
-        (0..self.active.len())
-            .filter(|&i| self.direction[i] * self.signs[i] < 0.0)
-            .map(|i| ((-x[self.active[i]] / self.direction[i]).max(0.0), i))
+    /// How far x can move along `direction` until an entry reaches a corner, and which one.
+    fn first_corner(&self, x: &[f64]) -> Option<(f64, usize)> {
+        let moving = self
+            .members
+            .iter()
+            .zip(&self.direction)
+            .zip(0..)
+            .filter(|((_, step), _)| **step != 0.0);
+        moving
+            .map(|((member, &step), i)| {
+                (
+                    ((member.end_towards(step) - x[member.place]) / step).max(0.0),
+                    i,
+                )
+            })
             .min_by(|a, b| a.0.total_cmp(&b.0))
     }
 
-    /// Moves along `direction`, all the way unless blocked, and releases each coordinate that is
-    /// then at zero and not heading away from it.
+    /// Moves along `direction`, all the way unless blocked, and releases each entry that is then
+    /// at a corner and not heading away from it.
     fn advance(&mut self, x: &mut [f64], blocked: Option<(f64, usize)>) {
         let (length, blocking) = blocked.map_or((1.0, None), |(length, i)| (length, Some(i)));
         vector::scale(&mut self.slopes, 1.0 - length);
-        for i in (0..self.active.len()).rev() {
-            let (k, sign) = (self.active[i], self.signs[i]);
-            x[k] += length * self.direction[i];
-            let may_leave = blocking.is_none() || self.direction[i] * sign < 0.0;
-            if Some(i) == blocking || (may_leave && x[k] * sign <= 0.0) {
-                x[k] = 0.0;
-                self.active.remove(i);
-                self.signs.remove(i);
+        for i in (0..self.members.len()).rev() {
+            let (member, step) = (self.members[i], self.direction[i]);
+            let (k, [low, high]) = (member.place, member.ends);
+            x[k] = match Some(i) == blocking {
+                true => member.end_towards(step),
+                false => (x[k] + length * step).max(low).min(high),
+            };
+            let has_arrived = step != 0.0 && x[k] == member.end_towards(step);
+            if has_arrived || (blocking.is_none() && member.ends.contains(&x[k])) {
+                self.release(i);
                 self.slopes.remove(i);
-                self.factor.remove(i);
             }
         }
     }

@@ -1,111 +1,106 @@
-//! `auto`: the best way that is known here to solve the problem at hand.
+//! `auto`: the best way that is known here to solve the problem at hand. `docs/auto.md` tells how.
 //!
-//! The Lasso, and the Huber loss with an ℓ1 penalty, are solved on a working set of columns (see
-//! `working_set`). Everything else gets FISTA-BKTR with a gradient restart. So does a matrix-free
-//! Lasso; but if A is small, and the steps have cost as many products as it has columns, the
-//! columns are read off and the working set takes over.
+//! A loss with a quadratic model and a penalty that falls into blocks are solved on a working set
+//! of columns; a barrier, by block descent on its dual. Everything else gets FISTA-BKTR with a
+//! gradient restart. So does a matrix-free A; but if it is small, and the steps have cost as many
+//! products as it has columns, the columns are read off and the working set takes over.
 
 mod active_set;
+mod block_shape;
+mod covariance;
 mod descent;
 mod gram;
+mod group_newton;
+mod newton;
+mod selection;
+mod space;
 mod subproblem;
+mod survey;
 mod working_set;
 
 use super::entry::Entry;
 use super::first_order::fista_bktr::FistaBktr;
 use super::parameters::Parameters;
 use super::parts::line_search::StepLength;
-use super::parts::point::Point;
 use super::{Kept, Oracle, Solver, Step};
 use crate::Result;
 use crate::operator::{Stored, probe_columns};
 use crate::problem::Problem;
+use covariance::DualDescent;
 use working_set::WorkingSet;
 
 /// The most entries of a matrix-free operator that are worth storing.
 const LARGEST_PROBED: usize = 1 << 23;
+/// The most entries of a block whose Gram matrix is worth decomposing.
+const LARGEST_BLOCK: usize = 2048;
 
 pub const AUTO: Entry = Entry {
     name: "auto",
     label: "auto",
-    summary: "working sets and exact solves for the Lasso; otherwise FISTA-BKTR with restart",
+    summary: "working sets with Newton and coordinate steps; otherwise FISTA-BKTR with restart",
     needs: &[],
     parameters: &[],
     start,
 };
 
-enum Auto {
-    FirstOrder {
-        solver: Box<FistaBktr>,
-        /// ρ, if the working set may take over.
-        rho: Option<f64>,
-    },
-    WorkingSet(Box<WorkingSet>),
-}
-
-/// ρ, if the working set can solve this problem.
-fn working_set_rho(problem: &Problem) -> Option<f64> {
-    let has_squares = problem.loss().radial().is_some();
-    let has_columns = problem.operator().columns().is_some()
-        || problem.rows().saturating_mul(problem.cols()) <= LARGEST_PROBED;
-    problem
-        .penalty()
-        .l1_weight()
-        .filter(|&rho| rho > 0.0 && has_squares && has_columns)
-}
-
 /// Whether `auto` reaches the last digits at little more cost than the first.
 pub fn is_solved_exactly(problem: &Problem) -> bool {
-    working_set_rho(problem).is_some()
+    let has_columns = problem.operator().columns().is_some()
+        || problem.rows().saturating_mul(problem.cols()) <= LARGEST_PROBED;
+    let has_blocks = (problem.penalty().blocks()).is_some_and(|blocks| {
+        blocks
+            .groups
+            .is_none_or(|groups| groups.largest_size() <= LARGEST_BLOCK)
+    });
+    has_columns && has_blocks && problem.loss().curved().is_some()
 }
 
 fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
-    Ok(Box::new(match working_set_rho(oracle.problem) {
-        Some(rho) if oracle.problem.operator().columns().is_some() => Auto::WorkingSet(Box::new(
-            WorkingSet::new(oracle, None, rho, Point::start(oracle)),
-        )),
-        rho => {
-            let length = StepLength::chosen(oracle, parameters)?;
-            let solver = Box::new(FistaBktr::new(oracle, length, Some(2), true));
-            Auto::FirstOrder { solver, rho }
-        }
-    }))
-}
-
-impl Auto {
-    fn inner(&self) -> &dyn Solver {
-        match self {
-            Self::FirstOrder { solver, .. } => &**solver,
-            Self::WorkingSet(solver) => &**solver,
-        }
+    let problem = oracle.problem;
+    let is_exact = is_solved_exactly(problem);
+    if is_exact && problem.operator().columns().is_some() {
+        return Ok(Box::new(WorkingSet::new(oracle, None)?));
     }
+    if let Some(solver) = DualDescent::new(problem) {
+        return Ok(Box::new(solver));
+    }
+    let length = StepLength::chosen(oracle, parameters)?;
+    let solver = Box::new(FistaBktr::new(oracle, length, Some(2), true));
+    Ok(if is_exact {
+        Box::new(Probing {
+            solver,
+            has_probed: false,
+        })
+    } else {
+        solver
+    })
 }
 
-impl Solver for Auto {
+/// A first-order solver, until reading off the columns would cost no more than it has.
+struct Probing {
+    solver: Box<dyn Solver>,
+    has_probed: bool,
+}
+
+impl Solver for Probing {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
-        if let Self::FirstOrder { rho: Some(rho), .. } = *self
-            && oracle.operator.products() >= oracle.cols() as u64
-        {
+        if !self.has_probed && oracle.operator.products() >= oracle.cols() as u64 {
             let matrix = probe_columns(oracle.rows(), oracle.cols(), |x, out| oracle.apply(x, out));
-            let probed = Some(Stored::dense(matrix));
-            *self = Self::WorkingSet(Box::new(WorkingSet::new(
-                oracle,
-                probed,
-                rho,
-                Point::zero(oracle),
-            )));
+            self.solver = Box::new(WorkingSet::new(oracle, Some(Stored::dense(matrix)))?);
+            self.has_probed = true;
         }
-        match self {
-            Self::FirstOrder { solver, .. } => solver.step(oracle),
-            Self::WorkingSet(solver) => solver.step(oracle),
-        }
+        self.solver.step(oracle)
     }
 
     fn x(&self) -> &[f64] {
-        self.inner().x()
+        self.solver.x()
     }
 
     fn kept(&self) -> Kept<'_> {
-        self.inner().kept()
+        self.solver.kept()
+    }
+
+    fn resume(&mut self, oracle: &Oracle) -> bool {
+        self.solver.resume(oracle)
     }
 }

@@ -1,107 +1,184 @@
-//! The Lasso on the working set: by coordinate descent where that promises to be quicker, else exactly.
+//! A quadratic model plus the penalty, on the working set: by descent over the rows of A where that
+//! promises to be quicker, and else from the Gram matrix.
 
 use super::active_set::ActiveSet;
-use super::descent::Descent;
+use super::descent::{Descent, Shapes};
 use super::gram::Gram;
-use crate::operator::Columns;
+use super::group_newton;
+use super::selection::{Block, Goal, Selection};
+use super::space::RowSpace;
+use crate::linalg::vector;
+use crate::operator::{Columns, Weighed, Weighing};
+use crate::problem::penalty::{Blocks, Term};
 
 /// The largest working set whose Gram matrix is formed.
 const LARGEST_EXACT: usize = 4096;
+/// The work after which descent hands back, so that a step never takes long.
+const MOST_WORK: usize = 1 << 31;
 
-/// The working set, and what is kept of it from one step to the next.
+/// The working set, and what is kept of it from one solve to the next.
 #[derive(Default)]
 pub struct Subproblem {
-    pub chosen: Vec<usize>,
+    pub selection: Selection,
+    /// The curvature that the model has, but for a scale.
+    weighing: Weighing,
     gram: Gram,
     active_set: ActiveSet,
+    shapes: Shapes,
+    /// How many blocks are likely to start or stop moving in the next solve.
+    changes: usize,
     descent_is_slow: bool,
+    /// Entries of A that were read, until the caller takes the count.
+    pub read: usize,
 }
 
-/// The Lasso that a step solves, and how far from optimal descent may leave its gradient.
-pub struct Stage<'a> {
-    pub columns: Columns<'a>,
-    /// The loss is ‖Ax − b‖²/2 over this.
-    pub scale: f64,
-    pub lambda: f64,
-    pub tolerance: f64,
+/// What the two ways cost, in multiply-adds at the speed of a dense column. Blocks of them are
+/// faster, and sparse entries slower.
+pub struct Costs {
+    pub pass: usize,
+    /// Of forming what the Gram matrix lacks, and solving with it.
+    pub exact: usize,
 }
 
 impl Subproblem {
-    pub fn on(chosen: Vec<usize>) -> Self {
-        Self {
-            chosen,
-            ..Self::default()
-        }
+    pub fn weighing(&self) -> &Weighing {
+        &self.weighing
     }
 
-    /// Solves the stage on the support and `entering`. Gives the entries of A that it read.
-    pub fn solve(
-        &mut self,
-        stage: &Stage,
-        entering: &[usize],
-        x: &mut [f64],
-        dual: &[f64],
-        gradient: &[f64],
-    ) -> usize {
-        let columns = stage.columns;
-        let stays = |&k: &usize| x[self.chosen[k]] != 0.0;
-        let mut kept: Vec<usize> = (0..self.chosen.len()).filter(stays).collect();
-        self.chosen = kept
-            .iter()
-            .map(|&k| self.chosen[k])
-            .chain(entering.iter().copied())
-            .collect();
-        kept.retain(|&k| k < self.gram.size());
-        let mut values: Vec<f64> = self.chosen.iter().map(|&j| x[j]).collect();
-        let mut slopes: Vec<f64> = self
-            .chosen
-            .iter()
-            .map(|&j| stage.scale * gradient[j])
-            .collect();
-        let (mut read, mut is_done) = (0, false);
-        if let Some(passes) = self.passes_worth_trying(columns, kept.len()) {
-            let mut residual =
-                columns.residual(dual.iter().map(|dual| stage.scale * dual).collect());
-            let mut descent = Descent::new(columns, &self.chosen, stage.lambda);
-            let converged = descent.run(&mut values, &mut residual, stage.tolerance, passes);
-            read += descent.read;
-            is_done = converged || self.chosen.len() > LARGEST_EXACT;
-            (self.gram, self.descent_is_slow) = (Gram::default(), !converged);
-            self.active_set.clear();
-            kept.clear();
-            if !is_done {
-                for (slope, &j) in slopes.iter_mut().zip(&self.chosen) {
-                    *slope = columns.dot(j, &residual);
-                    read += columns.entries(j);
-                }
+    /// Takes another curvature, and forgets all that came from the last.
+    pub fn reweigh(&mut self, weighing: &Weighing) {
+        self.weighing.clone_from(weighing);
+        self.gram.clear();
+        self.active_set.clear();
+        self.shapes.clear();
+    }
+
+    pub fn has_gram(&self) -> bool {
+        self.gram.size() > 0
+    }
+
+    /// Makes these blocks the working set, of which the last `entering` are at rest. Those that it
+    /// has already keep their order, and so their part of the Gram matrix.
+    pub fn select(&mut self, penalty: &Blocks, ids: &[usize], entering: usize, count: usize) {
+        let mut is_lacking = vec![false; count];
+        ids.iter().for_each(|&id| is_lacking[id] = true);
+        let mut order = Vec::with_capacity(ids.len());
+        let mut kept = Vec::new();
+        for block in &self.selection.blocks {
+            if std::mem::take(&mut is_lacking[block.id]) {
+                order.push(block.id);
+                kept.extend(block.span.clone().filter(|&k| k < self.gram.size()));
             }
         }
-        if !is_done {
-            read += self.gram.follow(columns, &self.chosen, &kept);
-            self.active_set.renumber(&kept);
-            self.active_set
-                .solve(&self.gram, stage.lambda, &mut values, &mut slopes);
+        order.extend(ids.iter().filter(|&&id| is_lacking[id]));
+        self.gram.keep(&kept);
+        self.active_set.keep(&kept);
+        let Selection { blocks, chosen } = &mut self.selection;
+        blocks.clear();
+        chosen.clear();
+        for id in order {
+            let first = chosen.len();
+            chosen.extend(penalty.members(&id));
+            blocks.push(Block {
+                id,
+                span: first..chosen.len(),
+                term: penalty.term(id),
+                allowed: 0.0,
+            });
         }
-        for (&j, value) in self.chosen.iter().zip(values) {
-            x[j] = value;
-        }
-        read
+        self.changes = entering;
     }
 
-    /// How many passes of coordinate descent cost what the exact solve would, if that is enough to
-    /// give them a try. `known` columns are in the Gram matrix already.
-    fn passes_worth_trying(&self, columns: Columns, known: usize) -> Option<usize> {
-        let size = self.chosen.len();
-        if size > LARGEST_EXACT {
-            return Some(1000);
-        }
-        let entries: usize = self.chosen.iter().map(|&j| columns.entries(j)).sum();
-        // In multiply-adds at the speed of a dense column; blocks are faster, sparse entries slower.
-        let (pass, gram) = match columns.is_sparse() {
-            true => (12 * entries + 100 * size, 10 * size * size),
-            false => (2 * entries + 100 * size, entries * (size - known) / 8),
+    /// Moves `x` towards the minimum of the penalty plus a quadratic with these slopes there, and
+    /// with `scale` times the curvature of the weighing.
+    pub fn solve(
+        &mut self,
+        columns: Columns,
+        scale: f64,
+        goal: Goal,
+        x: &mut [f64],
+        slopes: &[f64],
+    ) {
+        let scaled = |block: &Block| Block {
+            term: Term {
+                l1: block.term.l1 / scale,
+                l2: block.term.l2 / scale,
+                ..block.term
+            },
+            allowed: block.allowed / scale,
+            ..block.clone()
         };
-        let passes = (gram + size * size * (size - known + 10)) / pass.max(1);
-        (passes >= 20 && !self.descent_is_slow).then_some(passes)
+        let blocks: Vec<Block> = self.selection.blocks.iter().map(scaled).collect();
+        let mut slopes = slopes.to_vec();
+        vector::map(&mut slopes, |slope| slope / scale);
+        let budget = self.passes_worth_trying(columns);
+        let (weighed, chosen) = (
+            Weighed::new(columns, &self.weighing),
+            &self.selection.chosen,
+        );
+        self.changes /= 4;
+        if let Some(passes) = budget {
+            let (space, entries) = (RowSpace::new(&weighed, chosen), columns.entries_of(chosen));
+            let has_other_way = chosen.len() <= LARGEST_EXACT;
+            let mut descent = Descent::new(&space, &blocks, &mut self.shapes, &slopes);
+            let is_done =
+                descent.run(x, goal, 2 * entries, passes, has_other_way) || !has_other_way;
+            self.read += (1 + 2 * descent.passes) * entries;
+            self.active_set.clear();
+            if is_done {
+                return self.gram.clear();
+            }
+            slopes = descent.slopes_now();
+            (self.read, self.descent_is_slow) = (self.read + entries, true);
+        }
+        self.read += self.gram.extend(&weighed, chosen);
+        match blocks.len() == chosen.len() {
+            true => self.active_set.solve(&self.gram, &blocks, x, &mut slopes),
+            false => {
+                group_newton::solve(&self.gram, &blocks, &mut self.shapes, goal.fine, x, slopes)
+            }
+        }
+    }
+
+    /// With the Gram matrix as it is, or else with none.
+    pub fn costs(&self, columns: Columns, keeps_gram: bool) -> Costs {
+        let Selection { blocks, chosen } = &self.selection;
+        let (size, entries) = (chosen.len(), columns.entries_of(chosen));
+        let new = size - if keeps_gram { self.gram.size() } else { 0 };
+        let (pass, gram) = match (columns.is_sparse(), columns.lanes()) {
+            (true, 1) => (
+                12 * entries,
+                10 * size * size + 8 * entries * (entries / columns.rows() + 2),
+            ),
+            (false, 1) => (2 * entries, entries * new / 8),
+            (_, lanes) => (
+                2 * columns.work(entries),
+                columns.work(entries) * new / lanes,
+            ),
+        };
+        let factorising = if keeps_gram && !self.active_set.is_empty() {
+            0
+        } else {
+            size / 24
+        };
+        let updates = if blocks.len() == size {
+            self.changes + factorising + 10
+        } else {
+            40
+        };
+        Costs {
+            pass: pass + 100 * size,
+            exact: gram + size * size * updates,
+        }
+    }
+
+    /// How many passes of descent cost what the exact solve would, if that is enough to give them a try.
+    fn passes_worth_trying(&self, columns: Columns) -> Option<usize> {
+        let Costs { pass, exact } = self.costs(columns, true);
+        if self.selection.chosen.len() > LARGEST_EXACT {
+            return Some((MOST_WORK / pass).clamp(14, 1000));
+        }
+        let passes = exact / pass.max(1);
+        (passes >= 20 && !(self.descent_is_slow && passes < 400)).then_some(passes)
     }
 }

@@ -1,121 +1,63 @@
-//! The Lasso by working sets: a step solves it on the support and the columns whose gradient most
-//! exceeds ρ, and then takes one full gradient, which certifies the result or names the next columns.
-//!
-//! Each solve is a correction from an exact gradient, so repeating it refines away the round-off
-//! of the Gram matrix. The Huber loss lies below a least-squares loss that touches it at the
-//! current point; a step minimises that.
+//! A step solves the problem on the blocks that are under way and those that most want to be, and
+//! then takes one full gradient, which certifies the result or names the next blocks.
 
-use super::subproblem::{Stage, Subproblem};
+use super::newton::Newton;
+use super::selection::{self, Goal};
+use super::survey::Survey;
 use crate::linalg::vector;
-use crate::operator::Stored;
-use crate::solver::parts::point::Point;
+use crate::operator::{Columns, Stored};
+use crate::problem::Problem;
+use crate::problem::loss::Curved;
+use crate::problem::penalty::{Blocks, length};
 use crate::solver::{Kept, Oracle, Solver, Step};
 use crate::{Error, Result};
 
 /// Steps without progress after which round-off is taken to have won.
-const PATIENCE: u32 = 4;
-
-/// A column is a candidate if its gradient is above this share of ρ.
-const NEAR: f64 = 0.8;
-/// The fewest columns for which there is room in a step.
-const LEAST_ROOM: usize = 32;
-/// A step solves for this share of the largest gradient that it leaves out, and for at most that
-/// share of the last step's weight.
+const PATIENCE: u32 = 3;
+/// A step solves for this share of the strongest pull that it leaves out, and for at most that
+/// share of the last step's level.
 const BELOW_LEFT_OUT: f64 = 0.3;
 const BELOW_LAST: f64 = 0.7;
+/// While the working set may still change, a step need only lower the violation by this factor.
+const ROUGH: f64 = 0.03;
 
 pub struct WorkingSet {
     /// The columns of a matrix-free operator, once they have been read off.
     probed: Option<Stored>,
-    rho: f64,
-    point: Point,
-    dual: Vec<f64>,
+    x: Vec<f64>,
     gradient: Vec<f64>,
-    inner: Subproblem,
-    /// The weight of the penalty in the last step, which falls to ρ.
+    objective: f64,
+    newton: Newton,
+    course: Course,
+}
+
+/// How the solve for one penalty has gone so far.
+struct Course {
+    /// The multiple of the norms' weights in the last step, which falls to 1.
     level: f64,
+    /// Whether x is the minimum for a nearby penalty, whose support is nearly the right one.
+    is_on_a_path: bool,
     best_objective: f64,
     best_violation: f64,
     idle_steps: u32,
 }
 
-impl WorkingSet {
-    pub fn new(oracle: &Oracle, probed: Option<Stored>, rho: f64, point: Point) -> Self {
-        let support = (0..point.x.len()).filter(|&j| point.x[j] != 0.0);
-        let mut solver = Self {
-            probed,
-            rho,
-            inner: Subproblem::on(support.collect()),
-            point,
-            dual: vec![0.0; oracle.rows()],
-            gradient: vec![0.0; oracle.cols()],
-            level: f64::INFINITY,
-            best_objective: f64::INFINITY,
-            best_violation: f64::INFINITY,
+impl Course {
+    fn new(is_on_a_path: bool) -> Self {
+        let unknown = f64::INFINITY;
+        Self {
+            level: unknown,
+            is_on_a_path,
+            best_objective: unknown,
+            best_violation: unknown,
             idle_steps: 0,
-        };
-        solver.find_gradient(oracle);
-        solver
-    }
-
-    fn find_gradient(&mut self, oracle: &Oracle) {
-        oracle.loss_gradient(&self.point.image, &mut self.dual);
-        oracle.adjoint(&self.dual, &mut self.gradient);
-    }
-
-    fn support(&self) -> impl Iterator<Item = usize> {
-        self.inner
-            .chosen
-            .iter()
-            .copied()
-            .filter(|&j| self.point.x[j] != 0.0)
-    }
-
-    /// The columns outside the support that most want to enter, and the largest gradient of those
-    /// that are left out.
-    fn entering(&self) -> (Vec<usize>, f64) {
-        let (x, gradient) = (&self.point.x, &self.gradient);
-        let is_near = |&(_, slope): &(usize, &f64)| slope.abs() > NEAR * self.rho;
-        let outside = gradient
-            .iter()
-            .enumerate()
-            .filter(is_near)
-            .filter(|&(j, _)| x[j] == 0.0);
-        let mut wanting: Vec<(f64, usize)> = outside.map(|(j, slope)| (slope.abs(), j)).collect();
-        let support = self.support().count();
-        let violators = wanting
-            .iter()
-            .filter(|&&(slope, _)| slope > self.rho)
-            .count();
-        // The Gram matrix of this many columns costs about what a gradient does.
-        let cheap = x.len().isqrt().max(LEAST_ROOM);
-        // A few that nearly want to enter come too, as they would cost a whole step later.
-        let room = support.max(cheap).min(violators + support / 4 + 8);
-        let mut left_out = 0.0;
-        if wanting.len() > room {
-            wanting.select_nth_unstable_by(room, |a, b| b.0.total_cmp(&a.0));
-            left_out = wanting[room].0;
-            wanting.truncate(room);
         }
-        let mut entering: Vec<usize> = wanting.into_iter().map(|(_, j)| j).collect();
-        entering.sort_unstable();
-        (entering, left_out)
     }
 
-    /// The largest distance of a gradient from where the optimality condition wants it.
-    fn violation(&self) -> f64 {
-        self.support()
-            .map(|j| (self.gradient[j] + self.rho.copysign(self.point.x[j])).abs())
-            .fold(vector::norm_inf(&self.gradient) - self.rho, f64::max)
-    }
-
-    fn check_progress(&mut self, oracle: &Oracle, violation: f64) -> Result<()> {
-        let objective = oracle
-            .problem
-            .objective_at(&self.point.x, &self.point.image);
-        let has_progressed = objective < self.best_objective * (1.0 - 1e-14)
-            || violation < 0.99 * self.best_violation
-            || self.level > self.rho;
+    fn check_progress(&mut self, objective: f64, violation: f64) -> Result<()> {
+        let has_progressed = objective < self.best_objective - 1e-14 * objective.abs()
+            || violation < 0.9 * self.best_violation
+            || self.level > 1.0;
         self.best_objective = self.best_objective.min(objective);
         self.best_violation = self.best_violation.min(violation);
         self.idle_steps = if has_progressed {
@@ -123,77 +65,165 @@ impl WorkingSet {
         } else {
             self.idle_steps + 1
         };
-        if self.idle_steps >= PATIENCE {
-            return Err(Error::Stalled("round-off allows no smaller gap".into()));
+        match self.idle_steps < PATIENCE {
+            true => Ok(()),
+            false => Err(Error::Stalled("round-off allows no smaller gap".into())),
         }
-        Ok(())
+    }
+}
+
+fn parts_of(problem: &Problem) -> Result<(&dyn Curved, Blocks)> {
+    let parts = problem.loss().curved().zip(problem.penalty().blocks());
+    parts.ok_or_else(|| Error::unsupported("working sets need a curvature and a penalty of blocks"))
+}
+
+impl WorkingSet {
+    pub fn new(oracle: &Oracle, probed: Option<Stored>) -> Result<Self> {
+        let (loss, blocks) = parts_of(oracle.problem)?;
+        let (mut x, mut image) = (oracle.start(), vec![0.0; oracle.rows()]);
+        for (k, x) in x.iter_mut().enumerate().filter(|_| blocks.groups.is_none()) {
+            *x = x.clamp(blocks.lower.at(k), blocks.upper.at(k));
+        }
+        if vector::nonzeros(&x) > 0 {
+            oracle.apply(&x, &mut image);
+        }
+        let mut solver = Self {
+            probed,
+            gradient: vec![0.0; x.len()],
+            x,
+            objective: 0.0,
+            newton: Newton::new(oracle, loss, image),
+            course: Course::new(false),
+        };
+        solver.measure(oracle);
+        match vector::norm_inf(&solver.gradient).is_finite() {
+            true => Ok(solver),
+            false => Err(Error::data("the gradient overflows; scale the data down")),
+        }
+    }
+
+    fn measure(&mut self, oracle: &Oracle) {
+        oracle.adjoint(&self.newton.now.slopes, &mut self.gradient);
+        self.objective = self.newton.now.value + oracle.penalty(&self.x);
+    }
+
+    /// Shares the gap that is aimed at among the blocks, as a distance from optimality for each.
+    fn allow(&mut self, oracle: &Oracle) {
+        let now = &self.newton.now;
+        let selection = &mut self.newton.subproblem.selection;
+        let (aim, values) = (oracle.aim.max(1e-15), selection.gather(&self.x));
+        let size = self.objective.abs().max(f64::MIN_POSITIVE);
+        let share = aim * size / selection.blocks.len() as f64;
+        let norms: f64 = (selection.blocks.iter())
+            .map(|block| block.term.l1 * length(&values[block.span.clone()]))
+            .sum();
+        // Scaling the dual point by 1 − ε costs ε times the norms.
+        let scaling = 0.5 * aim / (norms / size).clamp(0.05, 1.0);
+        let force = vector::norm(&now.slopes);
+        for block in &mut selection.blocks {
+            let (term, members) = (block.term, &selection.chosen[block.span.clone()]);
+            let allowed = match term.upper - term.lower {
+                _ if term.l2 > 0.0 => (0.2 * term.l2 * share).sqrt(),
+                range if range.is_finite() => 2.0 * share / range,
+                _ if term.l1 > 0.0 => scaling * term.l1,
+                _ => {
+                    0.1 * aim
+                        * force
+                        * members
+                            .iter()
+                            .map(|&k| oracle.problem.column_norm(k))
+                            .sum::<f64>()
+                }
+            };
+            block.allowed = allowed.max(1e-14 * term.l1).clamp(1e-150, 1e150);
+        }
+    }
+
+    /// Lowers the level, and gives the goal of the step.
+    fn plan(&mut self, survey: &Survey, columns: Columns) -> Result<Goal> {
+        let (selection, course) = (&mut self.newton.subproblem.selection, &mut self.course);
+        let (values, slopes) = (selection.gather(&self.x), selection.gather(&self.gradient));
+        course.check_progress(
+            self.objective,
+            selection::violation(&selection.blocks, &values, &slopes),
+        )?;
+        // Continuation: far below the pulls that are left out, a solve would only fit their signal.
+        course.level = (BELOW_LEFT_OUT * survey.left_out)
+            .min(BELOW_LAST * course.level)
+            .max(1.0);
+        selection
+            .blocks
+            .iter_mut()
+            .for_each(|block| block.term.l1 *= course.level);
+        let violation = selection::violation(&selection.blocks, &values, &slopes);
+        // The gap is not met, whatever the allowances say.
+        let (fine, rough) = ((0.1 * violation).min(1.0), ROUGH * violation);
+        Ok(match survey.left_out > 1.0 {
+            true => Goal::just(rough),
+            false if survey.violators == 0 || course.is_on_a_path => Goal::just(fine),
+            // More digits are worth as much as the gradient that they may save.
+            false => Goal {
+                rough: rough.max(fine),
+                fine,
+                spare: 2 * columns.all_entries(),
+            },
+        })
     }
 }
 
 impl Solver for WorkingSet {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
-        let violation = self.violation();
-        self.check_progress(oracle, violation)?;
-        let problem = oracle.problem;
-        let columns = self
-            .probed
+        let (problem, probed) = (oracle.problem, self.probed.take());
+        let stepped = match probed
             .as_ref()
             .map(Stored::view)
-            .or(problem.operator().columns());
-        let (Some(columns), Some(scale)) = (
-            columns,
-            problem
-                .loss()
-                .radial()
-                .map(|loss| loss.spread(&self.point.image)),
-        ) else {
-            return Err(Error::unsupported(
-                "working sets need the columns of a least-squares problem",
-            ));
+            .or(problem.operator().columns())
+        {
+            Some(columns) => self.step_with(oracle, columns),
+            None => Err(Error::unsupported("working sets need the columns of A")),
         };
-        let (entering, left_out) = self.entering();
-        // Continuation: far below the gradients that are left out, a solve would only fit their signal.
-        self.level = (BELOW_LEFT_OUT * left_out)
-            .min(BELOW_LAST * self.level)
-            .max(self.rho);
-        // Far from the optimum the working set will change, and the last digits would be wasted.
-        let precision = match violation > 0.3 * self.rho {
-            true => 0.01 * violation,
-            false => (1e-3 * violation).min(1e-9 * self.rho),
-        };
-        let stage = Stage {
-            columns,
-            scale,
-            lambda: scale * self.level,
-            tolerance: scale * precision.max(1e-13 * self.rho),
-        };
-        let read = self.inner.solve(
-            &stage,
-            &entering,
-            &mut self.point.x,
-            &self.dual,
-            &self.gradient,
-        );
-        // Ax reads only the support, and is counted as that share of A.
-        problem
-            .operator()
-            .apply(&self.point.x, &mut self.point.image);
-        let read = read + self.support().map(|j| columns.entries(j)).sum::<usize>();
-        oracle
-            .operator
-            .add(read as f64 / columns.all_entries().max(1) as f64);
-        self.find_gradient(oracle);
-        Ok(Step::default())
+        self.probed = probed;
+        stepped.map(|()| Step::default())
     }
 
     fn x(&self) -> &[f64] {
-        &self.point.x
+        &self.x
     }
 
     fn kept(&self) -> Kept<'_> {
         Kept {
+            image: Some(&self.newton.now.image),
+            objective: Some(self.objective),
+            dual: Some(&self.newton.now.slopes),
             gradient: Some(&self.gradient),
-            ..Kept::image(&self.point)
+            ..Kept::default()
         }
+    }
+
+    fn resume(&mut self, oracle: &Oracle) -> bool {
+        self.course = Course::new(true);
+        self.objective = self.newton.now.value + oracle.penalty(&self.x);
+        true
+    }
+}
+
+impl WorkingSet {
+    fn step_with(&mut self, oracle: &Oracle, columns: Columns) -> Result<()> {
+        let (loss, blocks) = parts_of(oracle.problem)?;
+        let survey = Survey::new(oracle.problem, &blocks, &self.x, &self.gradient);
+        let count = blocks.count(self.x.len());
+        self.newton
+            .subproblem
+            .select(&blocks, &survey.blocks, survey.entering, count);
+        self.allow(oracle);
+        let goal = self.plan(&survey, columns)?;
+        self.newton
+            .run(oracle, loss, columns, goal, &mut self.x, &self.gradient);
+        let read = std::mem::take(&mut self.newton.subproblem.read);
+        oracle
+            .operator
+            .add(read as f64 / columns.all_entries().max(1) as f64);
+        self.measure(oracle);
+        Ok(())
     }
 }

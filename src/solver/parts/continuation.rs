@@ -19,7 +19,7 @@ const STAGE_TOLERANCE: f64 = 0.1;
 
 /// Sets the first stage, if the user asked for continuation. Finding it costs one product.
 pub fn begin(oracle: &Oracle, parameters: &Parameters, start: &Point, step: &mut ProxStep) {
-    let Some(rho) = oracle.problem.penalty().l1_weight() else {
+    let Some(rho) = oracle.problem.l1_weight() else {
         return;
     };
     if parameters.flag(&CONTINUATION) {
@@ -32,7 +32,7 @@ pub fn begin(oracle: &Oracle, parameters: &Parameters, start: &Point, step: &mut
 /// Moves to the next stage if the last step, to x, solved this one. Says whether it did.
 pub fn advance(oracle: &Oracle, x: &[f64], step: &mut ProxStep) -> bool {
     let scale = step.shape.penalty_scale;
-    let Some(rho) = oracle.problem.penalty().l1_weight().filter(|_| scale > 1.0) else {
+    let Some(rho) = oracle.problem.l1_weight().filter(|_| scale > 1.0) else {
         return false;
     };
     // The trial point has been handed over, so its buffer is free.

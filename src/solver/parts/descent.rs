@@ -30,7 +30,10 @@ impl Shape {
             Some(separable) => separable.prox_from(first, p, mu * scale),
             None => penalty.prox(p, mu * scale),
         };
-        match (&self.metric, penalty.l1_weight()) {
+        match (
+            &self.metric,
+            penalty.blocks().and_then(|blocks| blocks.l1_weight()),
+        ) {
             (Metric::Identity, Some(rho)) => {
                 let threshold = mu * scale * rho;
                 task(&move |first, given, p| {

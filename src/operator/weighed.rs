@@ -1,0 +1,231 @@
+//! Columns in the inner product ⟨a, Hb⟩ that the curvature of a loss gives.
+
+use std::borrow::Cow;
+
+use super::columns::Columns;
+use crate::linalg::cholesky::DAMPING;
+use crate::linalg::{DenseMatrix, Matrix, dense, parallel, sparse, vector};
+
+/// H = diag(d), less ddᵀ/Σd if it is centred: that H does not see constants.
+#[derive(Clone, Default)]
+pub struct Weighing {
+    /// d; all 1 if `None`.
+    pub rows: Option<Vec<f64>>,
+    pub is_centred: bool,
+}
+
+impl Weighing {
+    /// d, to be overwritten.
+    pub(crate) fn rows_mut(&mut self, len: usize) -> &mut [f64] {
+        self.rows.get_or_insert_with(|| vec![1.0; len])
+    }
+
+    /// Σ dᵢvᵢ/Σd.
+    pub(crate) fn mean(&self, v: &[f64]) -> f64 {
+        match &self.rows {
+            Some(rows) => vector::dot(rows, v) / vector::sum(rows).max(f64::MIN_POSITIVE),
+            None => vector::sum(v) / v.len() as f64,
+        }
+    }
+
+    /// v ← Hv.
+    pub(crate) fn apply(&self, v: &mut [f64]) {
+        let mean = if self.is_centred { self.mean(v) } else { 0.0 };
+        match &self.rows {
+            Some(rows) => vector::update(v, rows, |v, weight| weight * (v - mean)),
+            None => vector::map(v, |v| v - mean),
+        }
+    }
+}
+
+pub struct Weighed<'a> {
+    pub columns: Columns<'a>,
+    /// d, by lanes.
+    weights: Option<Cow<'a, [f64]>>,
+    /// Σd, if H is centred.
+    total: Option<f64>,
+}
+
+/// What H makes of a column a by itself.
+#[derive(Clone, Copy, Default)]
+pub struct Moment {
+    /// ⟨d, a⟩, if H is centred.
+    pub sum: f64,
+    /// That over Σd.
+    pub mean: f64,
+    /// ⟨a, Ha⟩.
+    pub square: f64,
+    /// A bound on the round-off of `square`, which may come from a difference.
+    pub noise: f64,
+}
+
+impl<'a> Weighed<'a> {
+    pub fn new(columns: Columns<'a>, weighing: &'a Weighing) -> Self {
+        let weights = weighing.rows.as_deref().map(|rows| columns.by_lanes(rows));
+        // Columns less their means, in the plain inner product, are the stored ones in the centred.
+        let total = (weighing.is_centred || columns.is_centred()).then(|| {
+            let total = weights
+                .as_deref()
+                .map_or(columns.rows() as f64, vector::sum);
+            total.max(f64::MIN_POSITIVE)
+        });
+        Self {
+            columns,
+            weights,
+            total,
+        }
+    }
+
+    fn moment(&self, k: usize) -> Moment {
+        let (mut sum, mut square) = (0.0, 0.0);
+        self.columns.for_each_piece(k, |piece| {
+            let values = piece.matrix.stored_column(piece.column);
+            let weights = self.weights.as_ref().map(|weights| &weights[piece.rows]);
+            let is_centred = self.total.is_some();
+            let (first, second) = match (piece.matrix, weights) {
+                (_, None) => (
+                    if is_centred { vector::sum(values) } else { 0.0 },
+                    vector::norm_squared(values),
+                ),
+                (Matrix::Dense(_), Some(weights)) => (
+                    if is_centred {
+                        vector::dot(values, weights)
+                    } else {
+                        0.0
+                    },
+                    vector::sum_pairs(values, weights, |value, weight| weight * value * value),
+                ),
+                (Matrix::Sparse(a), Some(weights)) => {
+                    let entries = a.column(piece.column).0.iter().zip(values);
+                    entries.fold((0.0, 0.0), |(first, second), (&i, value)| {
+                        let weighed = weights[i as usize] * value;
+                        (first + weighed, second + weighed * value)
+                    })
+                }
+            };
+            (sum, square) = (sum + piece.sign * first, square + second);
+        });
+        let (mean, noise) = (
+            self.total.map_or(0.0, |total| sum / total),
+            DAMPING * square,
+        );
+        Moment {
+            sum,
+            mean,
+            square: (square - sum * mean).max(0.0),
+            noise,
+        }
+    }
+
+    pub fn moments(&self, chosen: &[usize]) -> Vec<Moment> {
+        let mut moments = vec![Moment::default(); chosen.len()];
+        let work = self.columns.work(self.columns.entries_of(chosen));
+        parallel::fill(&mut moments, work, |first, out| {
+            out.iter_mut()
+                .zip(&chosen[first..])
+                .for_each(|(out, &k)| *out = self.moment(k));
+        });
+        moments
+    }
+
+    /// r += factor·diag(d)·(column k as stored), for an r that is held by lanes.
+    #[inline(always)]
+    pub fn add(&self, k: usize, factor: f64, r: &mut [f64]) {
+        self.columns.for_each_piece(
+            k,
+            #[inline(always)]
+            |piece| {
+                let (j, factor, r) = (
+                    piece.column,
+                    piece.sign * factor,
+                    &mut r[piece.rows.clone()],
+                );
+                match (
+                    piece.matrix,
+                    self.weights.as_ref().map(|weights| &weights[piece.rows]),
+                ) {
+                    (Matrix::Dense(a), None) => vector::add_scaled(r, factor, a.column(j)),
+                    (Matrix::Dense(a), Some(weights)) => {
+                        vector::rewrite(r, [a.column(j), weights], |r, [value, weight]| {
+                            r + factor * weight * value
+                        });
+                    }
+                    (Matrix::Sparse(a), None) => sparse::add_column(a, j, factor, r),
+                    (Matrix::Sparse(a), Some(weights)) => {
+                        sparse::add_scaled_column(a, j, factor, weights, r)
+                    }
+                }
+            },
+        );
+    }
+
+    /// `add` for each of `chosen` whose factor is not zero.
+    pub fn add_all(&self, chosen: &[usize], factors: &[f64], r: &mut [f64]) {
+        match (self.columns.dense_before_centring(), &self.weights) {
+            (Some(a), None) => dense::add_up(|k| a.column(chosen[k]), factors, r),
+            _ => {
+                let moved = chosen
+                    .iter()
+                    .zip(factors)
+                    .filter(|(_, factor)| **factor != 0.0);
+                moved.for_each(|(&k, &factor)| self.add(k, factor, r));
+            }
+        }
+    }
+
+    /// Whether these are the lanes of one stored column, which H keeps apart.
+    pub fn are_orthogonal(&self, chosen: &[usize]) -> bool {
+        let column = |k: usize| k / self.columns.lanes();
+        self.total.is_none() && chosen.iter().all(|&k| column(k) == column(chosen[0]))
+    }
+
+    /// The columns that the Gram matrix of `chosen` has beyond its first `known`, and a bound on
+    /// the round-off of their diagonal entries. Where row and column are both new, only the upper
+    /// triangle is filled.
+    pub fn gram_columns(&self, chosen: &[usize], known: usize) -> (DenseMatrix, Vec<f64>) {
+        let weights = self.weights.as_deref();
+        let mut gram = match (self.columns.matrix(), self.columns.lanes()) {
+            (Matrix::Dense(a), 1) => dense::gram_columns(a, weights, chosen, known),
+            (Matrix::Sparse(a), 1) => sparse::gram_columns(a, weights, chosen, known),
+            _ => self.gram_columns_in_lanes(chosen, known),
+        };
+        let noise = (0..gram.cols())
+            .map(|k| DAMPING * gram.get(known + k, k))
+            .collect();
+        if let Some(total) = self.total {
+            let ones = if weights.is_none() {
+                vec![1.0; self.columns.rows()]
+            } else {
+                Vec::new()
+            };
+            let mut sums = vec![0.0; chosen.len()];
+            self.columns
+                .shared_dots(chosen, weights.unwrap_or(&ones), &mut sums);
+            for (k, sum) in sums[known..].iter().enumerate() {
+                vector::add_scaled(gram.column_mut(k), -sum / total, &sums);
+            }
+        }
+        (gram, noise)
+    }
+
+    fn gram_columns_in_lanes(&self, chosen: &[usize], known: usize) -> DenseMatrix {
+        let (columns, new) = (self.columns, chosen.len() - known);
+        let mut gram = DenseMatrix::zeros(chosen.len(), new);
+        let mut outs: Vec<&mut [f64]> = gram.values_mut().chunks_mut(chosen.len().max(1)).collect();
+        let work = columns.work(columns.entries_of(chosen)) * new / columns.lanes();
+        parallel::fill(&mut outs, work, |first, outs| {
+            let mut weighed = vec![0.0; columns.rows()];
+            for (place, out) in (known + first..).zip(outs) {
+                let k = chosen[place];
+                self.add(k, 1.0, &mut weighed);
+                for (entry, &other) in out.iter_mut().zip(&chosen[..=place]) {
+                    if columns.may_meet(k, other) {
+                        *entry = columns.dot(other, &weighed);
+                    }
+                }
+                columns.for_each_piece(k, |piece| weighed[piece.rows].fill(0.0));
+            }
+        });
+        gram
+    }
+}

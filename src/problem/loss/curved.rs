@@ -1,0 +1,67 @@
+//! What a loss offers to Newton's method.
+
+use crate::operator::Weighing;
+
+/// The curvature of a loss at a point: `scale` times the H of `weighing`.
+#[derive(Clone)]
+pub struct Curvature {
+    pub scale: f64,
+    pub weighing: Weighing,
+}
+
+impl Default for Curvature {
+    fn default() -> Self {
+        Self {
+            scale: 1.0,
+            weighing: Weighing::default(),
+        }
+    }
+}
+
+/// How the quadratic model of a loss relates to the loss.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fidelity {
+    /// It is the loss.
+    Exact,
+    /// It lies above the loss, and only its scale depends on the point.
+    Above,
+    /// It holds nearby, and changes smoothly.
+    Local,
+    /// It holds up to the next corner, and then jumps.
+    Piecewise,
+}
+
+/// The ways in which a loss falls for ever.
+pub struct Escape {
+    /// For each row, the sign of the moves of z that lower its term.
+    pub sides: Vec<f64>,
+    /// What it means for the data if some Ax moves no row the other way.
+    pub cause: &'static str,
+}
+
+/// A convex loss with a quadratic model at every point.
+pub trait Curved: Sync {
+    /// f(z), with ∇f(z) in `slopes`. `curvature` is fresh, or was last filled by this loss. A loss
+    /// that [ignores constants](Self::ignores_constants) adds to z the one that it has found best.
+    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64;
+
+    fn fidelity(&self) -> Fidelity;
+
+    /// Whether adding a constant to z changes nothing.
+    fn ignores_constants(&self) -> bool {
+        false
+    }
+
+    /// Gives curvature to the `rows` that have none at z but are likely to meet a corner, judging
+    /// by the slopes that the last model `expected` and by the rows that it had.
+    fn foresee_corners(&self, _z: &[f64], _last: Option<[&[f64]; 2]>, _rows: &mut [f64]) {}
+
+    fn escape(&self) -> Option<Escape> {
+        None
+    }
+
+    /// The limit of f(tz)/t for large t, if that is negative.
+    fn final_slope(&self, _z: &[f64]) -> f64 {
+        0.0
+    }
+}

@@ -1,0 +1,163 @@
+//! Proof that a problem has no minimum: a direction along which F falls for ever.
+//!
+//! A solver's x has run far along such a direction, and has settled in the rest. The rows that
+//! still pull on it must stay level, so x is projected onto the null space of those rows, and what
+//! is left is tested on all the others.
+
+use super::Problem;
+use super::loss::{Curvature, Curved};
+use super::penalty::{Blocks, length};
+use crate::linalg::vector;
+use crate::operator::normal_equations::NormalEquations;
+use crate::operator::{self, Weighing};
+
+/// A row is taken to pull if its slope is this share of the largest. At first none is.
+const PULLING: [f64; 3] = [2.0, 1e-4, 0.05];
+const MOST_ROUNDS: usize = 12;
+
+impl Problem {
+    /// Why there is no minimum, if x shows that there is none.
+    pub(crate) fn lack_of_minimum(&self, x: &[f64]) -> Option<&'static str> {
+        let (loss, blocks) = (
+            self.loss.curved()?,
+            self.penalty.blocks().filter(|blocks| blocks.l2 == 0.0)?,
+        );
+        let may_fall_steeply = loss.final_slope(&[-1.0]) < 0.0;
+        let escape = (may_fall_steeply || blocks.may_be_open()).then(|| loss.escape())??;
+        let mut image = operator::image_of(self.operator(), x);
+        if may_fall_steeply
+            && loss.final_slope(&image) + (1.0 + 1e-9) * final_slope(&blocks, x) < 0.0
+        {
+            return Some(escape.cause);
+        }
+        let mut slopes = vec![0.0; image.len()];
+        loss.expand(&mut image, &mut slopes, &mut Curvature::default());
+        let largest = vector::norm_inf(&slopes);
+        let escapes = |share: &f64| {
+            let level = slopes
+                .iter()
+                .map(|slope| f64::from(slope.abs() >= share * largest));
+            self.escapes(loss, &blocks, x, &escape.sides, level.collect())
+                .is_some()
+        };
+        PULLING.iter().any(escapes).then_some(escape.cause)
+    }
+
+    /// `Some` if a direction is found that keeps the rows marked 1 in `level` where they are, moves
+    /// some of the others to their `sides`, and none against them.
+    fn escapes(
+        &self,
+        loss: &dyn Curved,
+        blocks: &Blocks,
+        x: &[f64],
+        sides: &[f64],
+        mut level: Vec<f64>,
+    ) -> Option<()> {
+        let mut direction = x.to_vec();
+        let mut chosen = keep_free_moves(blocks, &mut direction);
+        let mut image = operator::image_of(self.operator(), &direction);
+        let first_size = vector::norm_inf(&image);
+        for _ in 0..MOST_ROUNDS {
+            let weighing = Weighing {
+                rows: Some(level.clone()),
+                is_centred: loss.ignores_constants(),
+            };
+            let mut pulls = image.clone();
+            weighing.apply(&mut pulls);
+            let unsettled = vector::norm(&pulls);
+            if unsettled > 0.0 {
+                let norms: Vec<f64> = chosen.iter().map(|&k| self.column_norm(k)).collect();
+                let equations = NormalEquations {
+                    operator: self.operator(),
+                    weighing: &weighing,
+                    chosen: &chosen,
+                    norms: &norms,
+                };
+                let y = equations.balance(&mut pulls, &vec![0.0; chosen.len()], unsettled)?;
+                chosen.iter().zip(y).for_each(|(&k, y)| direction[k] -= y);
+                chosen = keep_free_moves(blocks, &mut direction);
+                self.operator.apply(&direction, &mut image);
+            }
+            let constant = match (loss.ignores_constants(), level.contains(&1.0)) {
+                (false, _) => 0.0,
+                (true, true) => weighing.mean(&image),
+                (true, false) => between_the_sides(&image, sides),
+            };
+            let margins: Vec<f64> = image
+                .iter()
+                .zip(sides)
+                .map(|(z, side)| side * (z - constant))
+                .collect();
+            let of_rows = |mark: f64| {
+                margins
+                    .iter()
+                    .zip(&level)
+                    .filter(move |(_, level)| **level == mark)
+            };
+            let gain = of_rows(0.0).fold(0.0, |most: f64, (&margin, _)| most.max(margin));
+            let drift = of_rows(1.0).fold(0.0, |most: f64, (margin, _)| most.max(margin.abs()));
+            if gain <= 1e-6 * first_size {
+                break;
+            }
+            if drift <= 1e-10 * gain && of_rows(0.0).all(|(&margin, _)| margin >= 0.0) {
+                return Some(());
+            }
+            if !level.contains(&1.0) {
+                break;
+            }
+            vector::update(
+                &mut level,
+                &margins,
+                |level, margin| if margin < 0.0 { 1.0 } else { level },
+            );
+        }
+        None
+    }
+}
+
+/// The limit of g(tx)/t for large t, without a ridge.
+fn final_slope(blocks: &Blocks, x: &[f64]) -> f64 {
+    let slope = |block: usize| {
+        let values: Vec<f64> = blocks.members(&block).iter().map(|&k| x[k]).collect();
+        match values
+            .iter()
+            .all(|&value| is_unbounded(blocks, block, value))
+        {
+            true => blocks.term(block).l1 * length(&values),
+            false => f64::INFINITY,
+        }
+    };
+    (0..blocks.count(x.len())).map(slope).sum()
+}
+
+/// Whether no bound stops an entry of the block from going on by this `step`.
+fn is_unbounded(blocks: &Blocks, block: usize, step: f64) -> bool {
+    let term = blocks.term(block);
+    step == 0.0 || (if step > 0.0 { term.upper } else { term.lower }).is_infinite()
+}
+
+/// Sets to zero each move that the penalty charges for or stops, and gives the places of the rest.
+fn keep_free_moves(blocks: &Blocks, direction: &mut [f64]) -> Vec<usize> {
+    let mut kept = Vec::new();
+    for block in 0..blocks.count(direction.len()) {
+        for &k in blocks.members(&block) {
+            match blocks.term(block).is_open()
+                && direction[k] != 0.0
+                && is_unbounded(blocks, block, direction[k])
+            {
+                true => kept.push(k),
+                false => direction[k] = 0.0,
+            }
+        }
+    }
+    kept
+}
+
+/// Half way from the highest row that is to fall to the lowest that is to rise.
+fn between_the_sides(image: &[f64], sides: &[f64]) -> f64 {
+    let least = |side: f64| {
+        let own = image.iter().zip(sides).filter(|(_, own)| **own == side);
+        own.fold(f64::INFINITY, |least, (z, _)| least.min(side * z))
+    };
+    least(1.0).midpoint(-least(-1.0))
+}
