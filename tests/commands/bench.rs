@@ -29,14 +29,77 @@ fn sparco3_gives_table_5_5() {
     assert!(table.len() == 32 && table.iter().all(|line| line["reached"] == "true"));
 }
 
+/// The experiment of the shipped config, alone.
+fn run_table_5_5_as_shipped(place: &Place) {
+    let config = std::fs::read_to_string(shipped("configs/paper.toml")).unwrap();
+    let mut experiments = config.split("[[experiment]]");
+    let table = experiments.find(|text| text.contains("table-5.5")).unwrap();
+    place.write("c.toml", format!("[[experiment]]{table}"));
+    place.ok("batch c.toml --out out");
+}
+
+#[test]
+fn sparsa_and_yall1_stop_by_their_own_rules_where_the_paper_says() {
+    let place = Place::new();
+    run_table_5_5_as_shipped(&place);
+    let table = place.csv("out/table-5.5/table.csv");
+    assert_eq!(column(&table, "sparsa", "iter"), [7.0, 11.0, 72.0, 99.0]);
+    assert_eq!(column(&table, "yall1", "iter"), [10.0, 10.0, 19.0, 262.0]);
+    for file in ["run.json", "table.md", "table.tex", "report.html"] {
+        let text = place.read(&format!("out/table-5.5/{file}"));
+        assert!(
+            text.contains("yall1:sigma=fixed:stop=move:tol=9e-13"),
+            "{file}"
+        );
+    }
+    // The row's name is not what the cache knows it by.
+    place.write(
+        "c.toml",
+        place.read("c.toml").replace("\"fixed\"", "\"falling\""),
+    );
+    place.ok("batch c.toml --out out");
+    assert_ne!(
+        column(&place.csv("out/table-5.5/table.csv"), "yall1", "iter")[3],
+        262.0
+    );
+}
+
+#[test]
+fn a_row_that_looks_seldom_stops_at_the_next_look() {
+    let place = Place::new();
+    place.ok("bench sparco3 --stop gap --solvers fista,fista:look_every=50:row=seldom --out out");
+    let table = place.csv("out/table.csv");
+    let [always, seldom] = ["fista", "seldom"].map(|row| column(&table, row, "iter")[3] - 1.0);
+    assert!(
+        seldom % 50.0 == 0.0 && seldom >= always,
+        "{always}, {seldom}"
+    );
+    let gap = number(&place.json("out/run.json")["solvers"][1]["measure"]);
+    assert!(gap > 0.0 && gap <= 1e-3);
+}
+
+#[test]
+fn spear3_starts_as_the_papers_does() {
+    let place = Place::new();
+    let fista_100 = |seed| {
+        place.ok(&format!("bench spear3 --seed {seed} --solvers fista --checkpoints 100 --stop gap --max-iter 100 --out out"));
+        place.csv("out/table.csv")[0]["target"]
+            .parse::<f64>()
+            .unwrap()
+    };
+    let mut values: Vec<f64> = (1..=7).map(fista_100).collect();
+    values.sort_by(f64::total_cmp);
+    assert_near(&[values[3]], &[1.1825e4], 0.3);
+}
+
 /// After a change that moves a count, run `scripts/update-results`.
 #[test]
 fn the_committed_table_5_5_is_that_of_this_code() {
     let place = Place::new();
-    place.ok(TABLE_5_5);
+    run_table_5_5_as_shipped(&place);
     let committed =
         lines(&std::fs::read_to_string(shipped("results/paper/table-5.5/table.csv")).unwrap());
-    let fresh = place.csv("out/table.csv");
+    let fresh = place.csv("out/table-5.5/table.csv");
     assert_eq!(committed.len(), fresh.len());
     for (committed, fresh) in committed.iter().zip(&fresh) {
         for name in ["solver", "checkpoint", "reached", "iter", "mult", "shifts"] {
@@ -62,6 +125,8 @@ fn spear10_is_called_a_stand_in_wherever_it_shows() {
         "run.json",
         "mu.svg",
         "convergence.svg",
+        "convergence.tex",
+        "agreement.svg",
         "report.html",
     ] {
         assert!(

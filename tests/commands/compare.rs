@@ -136,3 +136,96 @@ fn two_runs_are_held_against_each_other() {
         Some(3)
     );
 }
+
+#[test]
+fn the_verdict_comes_first_and_each_cell_has_both_numbers() {
+    let place = Place::new();
+    place.ok("bench sparco3 --solvers fista,sparsa --out out");
+    let printed = place.ok("compare out").out;
+    assert!(
+        printed.starts_with("Of 15 cells: 9 exact, 6 near, 0 explained, 0 unlike."),
+        "{printed}"
+    );
+    assert!(
+        printed.contains("72 → 72 =") && printed.contains("144 → 142 ≈"),
+        "{printed}"
+    );
+    let page = place.read("out/report.html");
+    assert!(page.find("Of 15 cells").unwrap() < page.find("<table").unwrap());
+    assert_eq!(page.matches("class=\"cell exact\"").count(), 9);
+    assert!(
+        place
+            .read("out/agreement.tex")
+            .contains("(1.4400000e2,1.4200000e2)")
+    );
+}
+
+#[test]
+fn means_of_the_authors_recipe_get_a_real_verdict_and_those_of_the_text_do_not() {
+    let place = Place::new();
+    let judged = |settings: &str| {
+        place.write(
+            "c.toml",
+            format!("[[experiment]]\ninstance = 'democratic'\n{settings}"),
+        );
+        place.ok("batch c.toml --out out");
+        place.ok("compare out --strict");
+        verdicts(&place, "fasta", "iter").concat()
+    };
+    for other in [
+        "trials = 3",
+        "recipe = 'authors'",
+        "recipe = 'authors'\ntrials = 3\nsolvers = 'fasta'",
+    ] {
+        assert!(
+            ["similar", "unlike"].contains(&&judged(other)[..]),
+            "{other}"
+        );
+    }
+    assert_eq!(judged("recipe = 'authors'\ntrials = 8"), "match");
+
+    let steps = column(&place.csv("out/summary.csv"), "fbs", "iter")
+        .into_iter()
+        .map(|iter| iter - 1.0);
+    let steps: Vec<f64> = steps.collect();
+    let mean = steps.iter().sum::<f64>() / 8.0;
+    let variance = steps
+        .iter()
+        .map(|steps| (steps - mean).powi(2))
+        .sum::<f64>()
+        / 7.0;
+    let findings = place.csv("out/compare.csv");
+    let found = ["measured", "standard_error"].map(|name| column(&findings, "fbs", name)[0]);
+    assert_near(&found, &[mean, (variance / 8.0).sqrt()], 1e-12);
+}
+
+#[test]
+fn seeds_of_a_stand_in_give_each_count_a_range() {
+    let place = Place::new();
+    place.write(
+        "c.toml",
+        "[[experiment]]\ninstance = 'spear10'\nsolvers = 'fista'\ntrials = 3",
+    );
+    place.ok("batch c.toml --out out");
+    assert!(
+        place
+            .ok("compare out")
+            .out
+            .contains("100 → 100 ∈ [100, 100]")
+    );
+    let counts = place
+        .csv("out/compare.csv")
+        .into_iter()
+        .filter(|line| !line["in_range"].is_empty());
+    let mut answers = std::collections::BTreeSet::new();
+    for line in counts {
+        let [low, published, high] =
+            ["low", "published", "high"].map(|name| line[name].parse::<f64>().unwrap());
+        assert_eq!(
+            line["in_range"],
+            (low..=high).contains(&published).to_string()
+        );
+        answers.insert(line["in_range"].clone());
+    }
+    assert_eq!(answers.len(), 2);
+}

@@ -148,6 +148,11 @@ fn figures_stay_small_for_100000_steps() {
     assert_eq!(place.read("out/trace/fista.csv").lines().count(), 100_001);
     for figure in ["out/mu.svg", "out/convergence.svg"] {
         assert!(place.read(figure).len() < 30_000, "{figure}");
+        let points = place
+            .read(&figure.replace("svg", "tex"))
+            .matches("\n(")
+            .count();
+        assert!((10..3000).contains(&points), "{figure}: {points}");
     }
 }
 
@@ -173,11 +178,14 @@ fn names_stay_text_in_every_form() {
                 && !page.contains("<b>")
         );
     }
-    assert!(
-        place
-            .read("out/table.tex")
-            .contains("\\$\\_\\%\\{\\textbackslash{}input\\}")
-    );
+    for file in ["out/table.tex", "out/convergence.tex", "out/mu.tex"] {
+        assert!(
+            place
+                .read(file)
+                .contains("\\$\\_\\%\\{\\textbackslash{}input\\}"),
+            "{file}"
+        );
+    }
     assert!(
         place
             .read("out/table.md")

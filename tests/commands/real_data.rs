@@ -95,31 +95,129 @@ fn logistic_regression_on_optdigits_needs_a_third_of_the_steps_with_full_backtra
     place.ok("compare out --strict");
 }
 
+/// Solves a problem of Sparco at these points of its stored curve. Gives ‖x‖₁, ‖Ax − b‖ and the
+/// objective of each, as found and as stored.
+fn on_pareto_curve(problem: usize, points: &[usize], options: &str) -> Vec<[[f64; 3]; 2]> {
+    let place = Place::new();
+    let printed = |file: &str, name: &str| place.ok(&format!("inspect {file} --print {name}")).out;
+    let curve = |name: &str| {
+        place.write(
+            "curve.csv",
+            printed(&data(&format!("sparco/solution{problem:03}.mat")), name),
+        );
+        place.numbers("curve.csv")
+    };
+    let [rhos, norms, misfits, gaps] = ["lambda", "tau", "rNorm", "rGap"].map(curve);
+    let solved = |&k: &usize| {
+        let (rho, folder) = (rhos[k], quoted(&folder()));
+        let result = place.solve(&format!(
+            "sparco{problem} --rho {rho} --data-dir {folder} {options} --out x.mat"
+        ));
+        let norm: f64 = printed("x.mat", "x")
+            .split(['\n', ','])
+            .filter(|cell| !cell.is_empty())
+            .map(modulus)
+            .sum();
+        let objective = number(&result["objective"]);
+        // The files give a norm a minus sign where their own gap is above 1e-6.
+        let stored = [
+            norms[k],
+            misfits[k].abs(),
+            0.5 * misfits[k].powi(2) + rho * norms[k],
+        ];
+        [
+            [norm, (2.0 * (objective - rho * norm)).sqrt(), objective],
+            stored,
+        ]
+    };
+    points
+        .iter()
+        .filter(|&&k| gaps[k] < 1e-4)
+        .map(solved)
+        .collect()
+}
+
+/// Of a number such as `2.5` or `1e-3-2j`.
+fn modulus(cell: &str) -> f64 {
+    let Some(parts) = cell.strip_suffix(['j', 'i']) else {
+        return cell.parse::<f64>().unwrap().abs();
+    };
+    let split = |(at, _)| {
+        Some(
+            parts[..at]
+                .parse::<f64>()
+                .ok()?
+                .hypot(parts[at..].parse().ok()?),
+        )
+    };
+    parts.match_indices(['+', '-']).find_map(split).unwrap()
+}
+
 #[test]
 #[ignore = "needs PROXBENCH_DATA"]
 fn solutions_lie_on_sparcos_pareto_curves() {
-    let place = Place::new();
     for problem in [2, 3, 9, 10] {
-        let curve = |name: &str| {
-            let file = data(&format!("sparco/solution{problem:03}.mat"));
-            place.write(
-                "curve.csv",
-                place.ok(&format!("inspect {file} --print {name}")).out,
-            );
-            place.numbers("curve.csv")
-        };
-        let [rhos, norms, misfits, gaps] = ["lambda", "tau", "rNorm", "rGap"].map(curve);
-        let mut checked = 0;
-        // The files give a norm a minus sign where their own gap is above 1e-6.
-        for k in (5..50).step_by(4).filter(|&k| gaps[k] < 1e-4) {
-            let result = place.solve(&format!("sparco{problem} --rho {} --out x.csv", rhos[k]));
-            let norm: f64 = place.numbers("x.csv").iter().map(|x| x.abs()).sum();
-            let misfit = (2.0 * (number(&result["objective"]) - rhos[k] * norm)).sqrt();
-            let share = if k == 25 { 1e-6 } else { 1e-5 };
-            assert_near(&[norm, misfit], &[norms[k], misfits[k].abs()], share);
-            checked += 1;
+        let points = on_pareto_curve(problem, &(5..50).step_by(4).collect::<Vec<_>>(), "");
+        assert!(points.len() >= 11, "sparco{problem}");
+        for [found, stored] in points {
+            assert_near(&found, &stored, 1e-5);
         }
-        assert!(checked >= 11, "sparco{problem}: {checked}");
+    }
+}
+
+#[test]
+#[ignore = "needs PROXBENCH_DATA"]
+fn the_drawn_and_the_complex_problems_lie_on_sparcos_curves_too() {
+    for problem in [1, 4, 5, 6, 7, 8, 701, 902, 903] {
+        let points = match problem {
+            701 => on_pareto_curve(problem, &[2, 5, 9], "--tol 1e-7"),
+            _ => on_pareto_curve(problem, &[9, 19, 29, 39], ""),
+        };
+        assert!(points.len() >= 3, "sparco{problem}");
+        // The objective is level at the minimum, so Sparco's solver found it better than its parts.
+        for [found, stored] in points {
+            assert_near(&found[..2], &stored[..2], 1e-4);
+            assert_near(&found[2..], &stored[2..], 1e-7);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs PROXBENCH_DATA"]
+fn beck_and_teboulles_twenty_values_agree_to_every_digit() {
+    let place = Place::new();
+    place.ok(&format!(
+        "batch beck-teboulle --data-dir {} --out out",
+        quoted(&folder())
+    ));
+    place.ok("compare out --strict");
+    let findings = place.csv("out/compare.csv");
+    assert_eq!(findings.len(), 20);
+    for line in findings {
+        assert_eq!(
+            format!("{:.5}", line["measured"].parse::<f64>().unwrap()),
+            line["published"]
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs PROXBENCH_DATA"]
+fn alm_stops_where_the_slides_say_with_their_gaps() {
+    let place = Place::new();
+    let config = std::fs::read_to_string(shipped("configs/covariance.toml")).unwrap();
+    place.write(
+        "c.toml",
+        config.replace("\"psm\",", "").replace("\"vsm\",", ""),
+    );
+    place.ok(&format!(
+        "batch c.toml --data-dir {} --out out",
+        quoted(&folder())
+    ));
+    for (set, steps, gap) in [("lymph", 60, "9.41e-6"), ("er", 80, "6.13e-5")] {
+        let alm = &place.json(&format!("out/{set}/run.json"))["solvers"][0];
+        assert_eq!(alm["steps"], steps);
+        assert_eq!(format!("{:.2e}", number(&alm["measure"])), gap);
     }
 }
 

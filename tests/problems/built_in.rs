@@ -170,3 +170,101 @@ fn a_batch_sees_a_change_in_any_of_the_numbers() {
         }
     }
 }
+
+#[test]
+fn sparcos_problems_have_their_published_norms() {
+    let place = Place::new();
+    // ‖b‖ and ‖Aᴴb‖∞, the first point of each Pareto curve.
+    for (problem, norm, largest_rho) in [
+        (1, 98.7442818496, 63.5557988905),
+        (4, 113.794540894, 63.9293862287),
+        (5, 80.8593056548, 62.5836630527),
+        (6, 5383.40130886, 43024.3837028),
+        (7, 2.21258745048, 0.303551350563),
+        (8, 3.06657453746, 0.396008222276),
+        (902, 0.474199882630, 0.168044193346),
+        (903, 57.2199661797, 463.555175869),
+    ] {
+        let found = place.solve(&format!("sparco{problem} --rho-ratio 1"));
+        let found = [
+            (2.0 * number(&found["objective"])).sqrt(),
+            number(&found["rho"]),
+        ];
+        crate::support::assert_near(&found, &[norm, largest_rho], 1e-11);
+    }
+}
+
+#[test]
+fn the_cameraman_is_asked_for_and_no_other_picture_is_taken_for_him() {
+    let place = Place::new();
+    place.refuses("bench beck-teboulle", 1, "data fetch cameraman");
+    assert!(
+        place
+            .ok("batch beck-teboulle --out out")
+            .out
+            .contains("1 skipped")
+    );
+    std::fs::create_dir(place.path("data")).unwrap();
+    place.solve("tv-denoising --tol 0.5 --out data/cameraman.png");
+    place.refuses("solve sparco701", 1, "is not the 256×256 cameraman");
+}
+
+#[test]
+fn mirrored_edges_do_not_ring() {
+    let place = Place::new();
+    // A ramp, whose opposite edges differ. A symmetric blur leaves it as it is, but at its ends.
+    place.write_table("ramp.csv", (32, 32), |i, _| (i as f64 / 31.0).to_string());
+    let error = |boundary: &str| {
+        place.solve(&format!(
+            "ramp.csv --model deblurring --blur 5 --rho 1e-3 --boundary {boundary} --out x.csv"
+        ));
+        let pixels = place.numbers("x.csv").into_iter().enumerate();
+        pixels
+            .map(|(k, pixel)| (pixel - (k / 32) as f64 / 31.0).abs())
+            .fold(0.0, f64::max)
+    };
+    assert!(error("mirror") < 0.1 && error("periodic") > 0.5);
+}
+
+#[test]
+fn a_recipe_and_a_boundary_are_refused_where_they_mean_nothing() {
+    let place = Place::new();
+    for arguments in [
+        "spear10 --recipe authors",
+        "small.csv --rho 1 --recipe text",
+        "mmv --boundary mirror",
+        "beck-teboulle --blur 3",
+    ] {
+        place.refuses(&format!("solve {arguments}"), 2, "has no meaning");
+    }
+}
+
+#[test]
+fn the_authors_recipes_bring_their_solvers_in_order() {
+    let place = Place::new();
+    for instance in [
+        "sparse-logistic",
+        "one-bit-completion",
+        "tv-denoising",
+        "svm",
+        "phaselift",
+        "nmf",
+    ] {
+        place.bench(&format!(
+            "{instance} --recipe authors --seed 5 --max-iter 2"
+        ));
+        let run = place.json("out/run.json");
+        assert_eq!(
+            [0, 1, 2].map(|k| run["solvers"][k]["name"].clone()),
+            ["fbs", "fbs-accelerated", "fasta"]
+        );
+        assert_eq!(
+            run["solvers"][2]["specification"],
+            "fasta:first_step=0.2:seed=5:beta=0.2"
+        );
+        assert_eq!(
+            [&run["final"]["rule"], &run["settings"]["recipe"]],
+            ["hybrid", "authors"]
+        );
+    }
+}
