@@ -147,9 +147,14 @@ impl Problem {
         }
     }
 
-    /// b and ρ, if this is ½‖Ax − b‖² + ρ‖x‖₁.
-    pub(crate) fn as_lasso(&self) -> Option<(&[f64], f64)> {
-        Some((self.least_squares()?, self.l1_weight()?))
+    /// b, ρ and the numbers in an entry of x (1, or 2 if complex), if this is ½‖Ax − b‖² + ρ‖x‖₁.
+    pub(crate) fn as_lasso(&self) -> Option<(&[f64], f64, usize)> {
+        let blocks = self.penalty.blocks()?;
+        let (rho, width) = match blocks.l1_weight() {
+            Some(rho) => (rho, 1),
+            None => (blocks.modulus_weight()?, 2),
+        };
+        Some((self.least_squares()?, rho, width))
     }
 
     /// ρ, if the penalty is ρ‖x‖₁.

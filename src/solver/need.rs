@@ -29,7 +29,7 @@ impl Need {
             Self::Subgradient => {
                 penalty.nearest_subgradient(&problem.start(), &mut vec![0.0; problem.cols()])
             }
-            Self::Lasso => has_l1 && problem.least_squares().is_some(),
+            Self::Lasso => problem.as_lasso().is_some_and(|(_, rho, _)| rho > 0.0),
             Self::L1Penalty => has_l1,
             Self::Covariance => problem.as_covariance().is_some(),
             Self::LipschitzOrCovariance => {

@@ -195,6 +195,15 @@ fn sparcos_problems_have_their_published_norms() {
 }
 
 #[test]
+fn every_solver_of_the_paper_solves_a_complex_lasso() {
+    let rows = Place::new().bench("sparco4 --tol 1e-7");
+    assert!(
+        rows.len() == 8 && rows.iter().all(|row| row.reached),
+        "{rows:?}"
+    );
+}
+
+#[test]
 fn the_cameraman_is_asked_for_and_no_other_picture_is_taken_for_him() {
     let place = Place::new();
     place.refuses("bench beck-teboulle", 1, "data fetch cameraman");

@@ -72,6 +72,13 @@ impl Blocks {
         }
     }
 
+    /// ρ, if the sum is ρ times that of the moduli of a complex x.
+    pub(crate) fn modulus_weight(&self) -> Option<f64> {
+        let groups = self.groups.as_ref()?;
+        let is_modulus = |k| groups.members(k) == [2 * k, 2 * k + 1] && self.weights.at(k) == 1.0;
+        (self.l2 == 0.0 && (0..groups.count()).all(is_modulus)).then_some(self.l1)
+    }
+
     /// Whether any block could be [open](Term::is_open).
     pub(crate) fn may_be_open(&self) -> bool {
         let mut bounds = self.lower.values().iter().chain(self.upper.values());

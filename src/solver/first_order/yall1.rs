@@ -8,6 +8,7 @@
 //! Goldfarb and Bai ran, keeps it.
 
 use crate::linalg::vector;
+use crate::problem::penalty::{length, total_length};
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
 use crate::solver::parameters::{Domain, Parameter, Parameters};
@@ -36,6 +37,8 @@ pub const YALL1: Entry = Entry {
 };
 
 struct Yall1 {
+    /// 2 if x is complex.
+    width: usize,
     scale: f64,
     b: Vec<f64>,
     rho: f64,
@@ -54,18 +57,20 @@ struct Yall1 {
 
 fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     let lasso = oracle.problem.as_lasso();
-    let (b, rho) = lasso.ok_or_else(|| Error::unsupported("YALL1 solves only the Lasso"))?;
-    let scale = Some(vector::norm_inf(b))
+    let (b, rho, width) = lasso.ok_or_else(|| Error::unsupported("YALL1 solves only the Lasso"))?;
+    let scale = Some(vector::norm_inf(&moduli(b, width)))
         .filter(|&scale| scale > 0.0)
         .unwrap_or(1.0);
     let b: Vec<f64> = b.iter().map(|b| b / scale).collect();
+    let sizes = moduli(&b, width);
     let (rows, cols) = (vec![0.0; oracle.rows()], vec![0.0; oracle.cols()]);
     let mut x = cols.clone();
     oracle.adjoint(&b, &mut x);
     Ok(Box::new(Yall1 {
+        width,
         scale,
         rho: rho / scale,
-        sigma: vector::norm_1(&b).max(1.0) / b.len() as f64,
+        sigma: vector::norm_1(&sizes).max(1.0) / sizes.len() as f64,
         b,
         x: x.iter().map(|x| x * scale).collect(),
         scaled_x: x,
@@ -82,7 +87,22 @@ fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     }))
 }
 
+fn moduli(values: &[f64], width: usize) -> Vec<f64> {
+    values.chunks(width).map(length).collect()
+}
+
 impl Yall1 {
+    /// Cuts each entry of z down to the modulus 1.
+    fn clip(&mut self) {
+        if self.width == 1 {
+            return vector::map(&mut self.z, |z| z.clamp(-1.0, 1.0));
+        }
+        for entry in self.z.chunks_exact_mut(self.width) {
+            let size = length(entry).max(1.0);
+            entry.iter_mut().for_each(|part| *part /= size);
+        }
+    }
+
     /// Along r = A(Aᵀy − z + x/σ) + (ρy − b)/σ: two products.
     fn descend_in_y(&mut self, oracle: &Oracle) {
         let (sigma, rho) = (self.sigma, self.rho);
@@ -95,9 +115,9 @@ impl Yall1 {
         oracle.adjoint(r, back_r);
         let size = vector::norm_squared(r);
         if size > 0.0 {
-            let length = size / (vector::norm_squared(back_r) + rho / sigma * size);
-            vector::add_scaled(&mut self.y, -length, r);
-            vector::add_scaled(&mut self.back, -length, back_r);
+            let stride = size / (vector::norm_squared(back_r) + rho / sigma * size);
+            vector::add_scaled(&mut self.y, -stride, r);
+            vector::add_scaled(&mut self.back, -stride, back_r);
         }
     }
 
@@ -105,7 +125,11 @@ impl Yall1 {
     fn is_out_of_balance(&mut self, oracle: &Oracle) -> bool {
         oracle.apply(&self.scaled_x, &mut self.rows);
         let misfit = vector::distance_squared(&self.rows, &self.b);
-        let primal = vector::norm_1(&self.scaled_x) + misfit / (2.0 * self.rho);
+        let norm = match self.width {
+            1 => vector::norm_1(&self.scaled_x),
+            width => total_length(&self.scaled_x, width),
+        };
+        let primal = norm + misfit / (2.0 * self.rho);
         let dual = vector::dot(&self.b, &self.y) - 0.5 * self.rho * vector::norm_squared(&self.y);
         let infeasibility =
             vector::distance_squared(&self.back, &self.z).sqrt() / vector::norm(&self.z);
@@ -118,8 +142,9 @@ impl Solver for Yall1 {
         let (sigma, scale) = (self.sigma, self.scale);
         self.descend_in_y(oracle);
         vector::map_pairs(&mut self.z, &self.back, &self.scaled_x, |back, x| {
-            (back + x / sigma).clamp(-1.0, 1.0)
+            back + x / sigma
         });
+        self.clip();
         vector::map_pairs(&mut self.cols, &self.back, &self.z, |back, z| back - z);
         vector::add_scaled(&mut self.scaled_x, MULTIPLIER_STEP * sigma, &self.cols);
         vector::update(&mut self.x, &self.scaled_x, |_, x| x * scale);
