@@ -49,7 +49,7 @@ def _unwrapped(value: Any, name: str) -> Array:
     if isinstance(value, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(value), np.nan, numbers(value.data, name))
     if is_sparse(value):
-        return _densified(value, name)
+        return np.asarray(checked_copy(value, name).toarray())
     try:
         return np.asarray(value)
     except ValueError as error:
@@ -82,11 +82,12 @@ def _of_objects(array: Array, name: str) -> Array:
         raise TypeError(f"{name} must be an array of numbers: {error}") from None
 
 
-def _densified(matrix: Any, name: str) -> Array:
+def checked_copy(matrix: Any, name: str) -> Any:
+    """A sparse matrix that SciPy may safely work on. Copying triplets checks them."""
     copy = _with_plain_indices(matrix, name).copy()
     if copy.format != "coo":
         copy.check_format(full_check=True)
-    return np.asarray(copy.toarray())
+    return copy
 
 
 def _doubles(array: Array) -> Array:

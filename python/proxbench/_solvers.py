@@ -1,6 +1,7 @@
 """A user's generator function as a solver."""
 
 import json
+import re
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -124,6 +125,9 @@ def rivals(solvers: Any) -> list[str | Method] | None:
             else method(solver, str(name))
             for name, solver in solvers.items()
         ]
-    if isinstance(solvers, str) or not isinstance(solvers, Iterable):
+    if isinstance(solvers, str):
+        # As in `--solvers`, a bare `name=value` belongs to the solver before it.
+        solvers = [] if solvers == "none" else re.split(",(?![^,:]*=)", solvers)
+    elif not isinstance(solvers, Iterable):
         solvers = [solvers]
     return [solver if isinstance(solver, str) else method(solver) for solver in solvers]

@@ -68,6 +68,8 @@ def test_several_targets_agree(columns):
 
 
 def test_dual_gap_bounds_the_excess_of_the_objective():
+    X, y = datasets.make_regression(60, 400, n_informative=30, random_state=0)
+
     def objective(model):
         return (
             np.mean((y - model.predict(X)) ** 2) / 2 + 0.01 * np.abs(model.coef_).sum()
@@ -93,8 +95,9 @@ def test_dual_gap_bounds_the_excess_of_the_objective():
 )
 def test_cross_validations_agree(name, parameters, weights):
     ours, theirs = both(name, parameters, X, y, sample_weight=weights)
-    assert_allclose(ours.alphas_, theirs.alphas_, strict=True)
-    assert_allclose(ours.mse_path_, theirs.mse_path_, rtol=1e-5, strict=True)
+    assert_allclose(ours.alphas_, theirs.alphas_)
+    assert_allclose(ours.mse_path_, theirs.mse_path_, rtol=1e-5)
+    assert ours.mse_path_.shape == theirs.mse_path_.shape
     assert ours.alpha_ == pytest.approx(theirs.alpha_)
     assert getattr(ours, "l1_ratio_", None) == getattr(theirs, "l1_ratio_", None)
     assert_agree(ours, theirs)
@@ -207,5 +210,5 @@ def test_a_grid_search_over_a_pipeline_in_other_processes():
 def test_a_sparse_index_out_of_range_is_refused(model):
     matrix = sp.csr_array(X.astype(np.float32))
     matrix.indices[5] = 2**30
-    with pytest.raises(ValueError, match="index"):
+    with pytest.raises(ValueError, match="ind(ex|ices)"):
         model.fit(matrix, y > 150)

@@ -136,14 +136,14 @@ def test_cross_validation_measures_the_rows_held_out(lasso):
         assert_array_equal(same.cv.errors, fit.cv.errors)
 
 
-@pytest.mark.parametrize("name", ["spear10", "sparco3"])
+@pytest.mark.parametrize("name", ["spear10", "spear3", "sparco1", "sparco3"])
 def test_an_instance_its_name_and_its_arrays_are_one_problem(name):
     instance = proxbench.load(name, rho=1)
     objective = proxbench.solve(name, rho=1).objective
     assert proxbench.solve(instance).objective == objective
     of_arrays = proxbench.solve(instance.A, instance.b, rho=instance.rho)
     assert of_arrays.objective == pytest.approx(objective, rel=1e-8)
-    assert instance.truth.shape == (instance.A.shape[1],)
+    assert instance.truth is None or instance.truth.shape == of_arrays.x.shape
 
 
 def test_a_stand_in_says_so():

@@ -13,7 +13,6 @@ import os
 import statistics
 import tempfile
 import time
-import timeit
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -24,22 +23,39 @@ import celer
 import numpy as np
 import scipy.io
 import sklearn
-from instances import all_lassos, best_layout, column
+from instances import Lasso, all_lassos, best_layout, column
 from sklearn import datasets, linear_model
-from solve import REPEATS, best_case, milliseconds, rivals
+from solve import PATIENCE_SECONDS, REPEATS, best_case, milliseconds, rivals
 from threadpoolctl import threadpool_limits
 
 import proxbench
 from proxbench import estimators
 
 
-def best_time(work: Callable[[], object], patience: float = 1.0) -> float:
-    """Of several runs after a first; of that one if it is slow."""
-    began = time.perf_counter()
-    work()
-    first = time.perf_counter() - began
-    repeats = 0 if first > patience else REPEATS
-    return min([first, *timeit.repeat(work, number=1, repeat=repeats)])
+class CelerCV(celer.LassoCV):  # type: ignore[misc]
+    """celer 0.7.4 hands on `n_alphas`, which scikit-learn 1.9 no longer takes."""
+
+    def __init__(
+        self, alphas: Any, cv: int, n_jobs: int, precompute: str = "auto"
+    ) -> None:
+        super(celer.LassoCV, self).__init__()
+        self.alphas, self.cv, self.n_jobs = alphas, cv, n_jobs
+        self.precompute = precompute
+        self.max_iter, self.max_epochs, self.p0, self.prune = 100, 50_000, 10, True
+
+
+def times_of(work: Callable[[], object], most: int) -> list[float]:
+    """Of so many runs, or of as many as begin within a second."""
+    times: list[float] = []
+    while len(times) < most and sum(times) < 1:
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return times
+
+
+def best_time(work: Callable[[], object]) -> float:
+    return min(times_of(work, REPEATS + 1))
 
 
 def print_table(columns: list[str], rows: Iterator[tuple[list[str], float]]) -> None:
@@ -53,6 +69,20 @@ def print_table(columns: list[str], rows: Iterator[tuple[list[str], float]]) -> 
     print(f"\nGeometric mean of {len(ratios)} ratios: {mean:.1f}\n", flush=True)
 
 
+def fastest_rival(lasso: Lasso, optimum: float) -> tuple[float, str]:
+    """A rival is given up once a fit that is not accurate takes twice the best time."""
+    best = math.inf, "none"
+    for name, fit in rivals(lasso).items():
+        patience = min(2 * best[0], PATIENCE_SECONDS)
+        has_tol = name != "LassoLars"
+        # On the largest cases it takes many seconds, and cannot be given up.
+        if not has_tol and min(lasso.A.shape) >= 2000:
+            continue
+        seconds = best_case(fit, lasso.objective, optimum, has_tol, patience)
+        best = min(best, (seconds, name))
+    return best
+
+
 def fits(binary: Path, data: Path) -> Iterator[tuple[list[str], float]]:
     with tempfile.TemporaryDirectory() as scratch:
         for lasso in all_lassos(binary, data, Path(scratch)):
@@ -60,10 +90,7 @@ def fits(binary: Path, data: Path) -> Iterator[tuple[list[str], float]]:
             own = best_time(partial(model.fit, lasso.A, lasso.b))
             optimum = lasso.objective(model.coef_)
             assert model.dual_gap_ * len(lasso.b) <= 1e-8 * optimum
-            seconds, name = min(
-                (best_case(name, fit, lasso, optimum), name)
-                for name, fit in rivals(lasso).items()
-            )
+            seconds, name = fastest_rival(lasso, optimum)
             cells = [lasso.name, milliseconds(own), milliseconds(seconds), name]
             yield cells, seconds / own
 
@@ -85,13 +112,13 @@ def cross_validations(data: Path, threads: int) -> Iterator[tuple[list[str], flo
         X, y = best_layout(X), column(y)
         own = estimators.LassoCV(cv=5, n_jobs=threads)
         times = [best_time(partial(own.fit, X, y))]
-        for package in linear_model, celer:
+        for kind in linear_model.LassoCV, CelerCV:
             # Its threads may go to the folds or to the products, whichever is quicker.
             tries = []
             for jobs in {1, threads}:
-                rival = package.LassoCV(cv=5, alphas=own.alphas_, n_jobs=jobs)
+                rival = kind(cv=5, alphas=own.alphas_, n_jobs=jobs)
                 with threadpool_limits(threads // jobs):
-                    tries.append(best_time(partial(rival.fit, X, y), patience=0.3))
+                    tries.append(best_time(partial(rival.fit, X, y)))
             times.append(min(tries))
         yield [name, *map(milliseconds, times)], min(times[1:]) / times[0]
 
@@ -99,7 +126,7 @@ def cross_validations(data: Path, threads: int) -> Iterator[tuple[list[str], flo
 def small_solve() -> None:
     random = np.random.default_rng(1)
     A, b = random.standard_normal((20, 10)), random.standard_normal(20)
-    runs = timeit.repeat(lambda: proxbench.solve(A, b, rho=1), number=1, repeat=2000)
+    runs = times_of(lambda: proxbench.solve(A, b, rho=1), 2000)
     print(f"A 20×10 solve: {1e3 * statistics.median(runs):.3f} ms in the median\n")
 
 

@@ -79,7 +79,7 @@ def timed(fit: Fit, tol: float) -> tuple[float, Any]:
     return time.perf_counter() - began, np.ravel(x)
 
 
-def best_case(fit: Fit, objective: Callable[[Any], float], optimum: float, has_tol: bool = True) -> float:
+def best_case(fit: Fit, objective: Callable[[Any], float], optimum: float, has_tol: bool = True, patience: float = PATIENCE_SECONDS) -> float:
     """The best time at the loosest tolerance that is accurate; infinite if none is."""
     fit(TOLERANCES[0])
     for tol in TOLERANCES if has_tol else TOLERANCES[:1]:
@@ -87,7 +87,7 @@ def best_case(fit: Fit, objective: Callable[[Any], float], optimum: float, has_t
         if objective(x) <= optimum * (1 + ACCURACY):
             repeats = min(REPEATS, math.ceil(1 / seconds))
             return min(seconds, *(timed(fit, tol)[0] for _ in range(repeats)))
-        if seconds > PATIENCE_SECONDS:
+        if seconds > patience:
             break
     return math.inf
 

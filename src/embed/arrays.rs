@@ -3,11 +3,13 @@
 use std::sync::Mutex;
 
 use crate::format::sparse::Columns;
-use crate::linalg::{Array, DenseMatrix, Matrix, parallel};
+use crate::linalg::{Array, DenseMatrix, Matrix, memory, parallel};
 use crate::{Error, Result};
 
-/// The side of the squares that a transposition moves at a time.
-const TILE: usize = 32;
+/// A transposition goes through a tile, so that it reads and writes in long runs. With a width
+/// that is no power of two, a column of the tile spreads over the whole cache.
+const TILE_ROWS: usize = 128;
+const TILE_COLS: usize = 136;
 /// The entries that are worth a thread.
 const SHARE: usize = 1 << 18;
 
@@ -19,12 +21,19 @@ pub fn dense_by_rows(rows: usize, cols: usize, values: &[f64]) -> DenseMatrix {
         return matrix;
     }
     let fill = |first: usize, band: &mut [f64]| {
-        for (first, band) in (first..).step_by(TILE).zip(band.chunks_mut(TILE * rows)) {
-            for top in (0..rows).step_by(TILE) {
-                for (j, column) in (first..).zip(band.chunks_exact_mut(rows)) {
-                    let entries = values[top * cols + j..].iter().step_by(cols);
-                    let slots = column[top..].iter_mut().take(TILE);
-                    slots.zip(entries).for_each(|(slot, &value)| *slot = value);
+        let mut tile = vec![[0.0; TILE_COLS]; TILE_ROWS.min(rows)];
+        for (first, band) in (first..)
+            .step_by(TILE_COLS)
+            .zip(band.chunks_mut(TILE_COLS * rows))
+        {
+            let width = band.len() / rows;
+            for top in (0..rows).step_by(TILE_ROWS) {
+                for (line, row) in tile.iter_mut().zip(values[top * cols..].chunks_exact(cols)) {
+                    line[..width].copy_from_slice(&row[first..][..width]);
+                }
+                for (j, column) in (0..TILE_COLS).zip(band.chunks_exact_mut(rows)) {
+                    let slots = column[top..].iter_mut().zip(&tile);
+                    slots.for_each(|(slot, line)| *slot = line[j]);
                 }
             }
         }
@@ -33,7 +42,7 @@ pub fn dense_by_rows(rows: usize, cols: usize, values: &[f64]) -> DenseMatrix {
         fill(0, matrix.values_mut());
         return matrix;
     }
-    let width = SHARE.div_ceil(rows).next_multiple_of(TILE);
+    let width = SHARE.div_ceil(rows).next_multiple_of(TILE_COLS);
     let bands = matrix.values_mut().chunks_mut(width * rows).map(Mutex::new);
     let bands: Vec<_> = (0..).step_by(width).zip(bands).collect();
     parallel::map(&bands, |(first, band)| {
@@ -67,7 +76,14 @@ pub fn sparse<I: Copy + Into<i64>>(
     }
     let copy = |rows, starts: Vec<usize>, indices: &[I], side| {
         let stored = starts[starts.len() - 1];
-        let values = |part: &[f64]| part[..stored.min(part.len())].to_vec();
+        let values = |part: &[f64]| {
+            // On small pages, faults would take longer than many a solve.
+            let mut copy = memory::zeros(stored.min(part.len()));
+            copy.iter_mut()
+                .zip(part)
+                .for_each(|(slot, &value)| *slot = value);
+            copy
+        };
         Ok(Columns {
             rows,
             indices: checked(&indices[..stored.min(indices.len())], rows, side)?,

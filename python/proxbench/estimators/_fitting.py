@@ -29,6 +29,8 @@ def checked(estimator: Any, X: Any, y: Any, **rules: Any) -> tuple[Any, Array]:
     X keeps its layout. The solve itself finds NaN in it, and checks sparse indices.
     """
     check_parameters(estimator)
+    if scipy.sparse.issparse(y):
+        raise TypeError("y must be dense; use y.toarray()")
     is_sparse = scipy.sparse.issparse(X)
     is_plain = (
         (type(X) is np.ndarray or is_sparse)

@@ -8,7 +8,7 @@ from sklearn import linear_model
 from sklearn.utils.class_weight import compute_class_weight
 from sklearn.utils.multiclass import check_classification_targets
 
-from .._arrays import Array, Vector
+from .._arrays import Array, Vector, checked_copy
 from . import _fitting
 
 
@@ -98,7 +98,5 @@ def _with_column(X: Any, value: float) -> Any:
     column = np.full((X.shape[0], 1), float(value))
     if not scipy.sparse.issparse(X):
         return np.hstack([X, column])
-    # Unlike a conversion, the constructor checks the indices.
-    listed = X.tocoo()
-    X = scipy.sparse.coo_array((listed.data, (listed.row, listed.col)), shape=X.shape)
-    return scipy.sparse.hstack([X, scipy.sparse.coo_array(column)], format="coo")
+    parts = [checked_copy(X, "X"), scipy.sparse.coo_array(column)]
+    return scipy.sparse.hstack(parts, format="coo")
