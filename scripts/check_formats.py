@@ -3,7 +3,8 @@
 Usage: check_formats.py PROXBENCH [--libhdf5]
 
 Every form that write_formats.py writes must give the optimum that NumPy finds here, and those
-programs must read what proxbench writes. --libhdf5 says that the binary has that feature.
+programs must read what proxbench writes. Every file of write_users_files.py must give that optimum
+too, or the error that it states. --libhdf5 says that the binary has that feature.
 """
 
 import json
@@ -15,6 +16,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import scipy.io
+import write_users_files
 from write_formats import PROBLEMS, Array, write_all
 
 RHO = 0.5
@@ -52,6 +54,29 @@ def check_reading(binary: str, root: Path, folder: str, field: str) -> list[str]
             faults.append(f"{folder}/{file.name}: expected {optimum}, found {found}")
     print(
         f"{folder}: {len(files) - len(faults)} of {len(files)} forms give {optimum:.12g}"
+    )
+    return faults
+
+
+def check_users_files(binary: str, root: Path, has_libhdf5: bool) -> list[str]:
+    optimum = minimise(*PROBLEMS["real"])[1]
+    cases = write_users_files.write_all(root / "users")
+    faults = []
+    for case in cases:
+        found = solve(binary, case.path, *case.options.split())
+        cause = None if has_libhdf5 and case.cause == "libhdf5" else case.cause
+        if isinstance(found, str):
+            is_right = cause is not None and cause in found
+        else:
+            is_right = cause is None and abs(found - optimum) <= 1e-11 * optimum
+        if not is_right:
+            expected = cause or optimum
+            faults.append(
+                f"{case.path.name} {case.options}: expected {expected}, found {found}"
+            )
+    refusals = sum(case.cause is not None for case in cases)
+    print(
+        f"users' files: {len(cases) - len(faults)} of {len(cases)} as expected; {refusals} are to be refused"
     )
     return faults
 
@@ -128,6 +153,7 @@ def main(binary: str, has_libhdf5: bool) -> None:
         for field in PROBLEMS:
             faults += check_reading(binary, root, field, field)
             faults += check_writing(binary, root, field)
+        faults += check_users_files(binary, root, has_libhdf5)
         if has_libhdf5:
             faults += check_reading(binary, root, "libhdf5", "real")
         else:

@@ -189,13 +189,14 @@ def write_cases(folder: Path) -> None:
     scipy.io.savemat(folder / "shapes-v5.mat", variables)
     with h5py.File(folder / "shapes.h5", "w") as file:
         file.update({"wide": wide, "square": wide[:, :2], "flags": wide > 2})
+    with h5py.File(folder / "soft-link.h5", "w") as file:
+        link = h5py.SoftLink("/raw/matrix")
+        file.update({"raw/matrix": REAL_A, "A": link, "b": REAL_B})
     np.save(folder / "wide-c.npy", wide)
     np.save(folder / "wide-fortran.npy", np.asfortranarray(wide))
 
 
 def write_for_libhdf5(folder: Path, a: Array, b: Array) -> None:
-    with h5py.File(folder / "soft-link.h5", "w") as file:
-        file.update({"raw/matrix": a, "A": h5py.SoftLink("/raw/matrix"), "b": b})
     with h5py.File(
         folder / "two-growing-axes.h5", "w", libver=("v110", "v110")
     ) as file:

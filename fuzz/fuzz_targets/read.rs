@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         return;
     };
     for variable in file.variables().to_vec() {
-        if let Ok(array) = file.read_with_gaps(&variable.name) {
+        if let Ok(array) = file.read(&variable.name) {
             assert_eq!((array.rows(), array.cols()), (variable.rows, variable.cols));
             assert_eq!(array.is_sparse(), variable.sparse);
             assert_eq!(array.imag.is_some(), variable.complex);

@@ -13,7 +13,7 @@ use crate::operator::probe_columns;
 use crate::report::table::{Column, Table};
 use crate::{Error, Result};
 
-/// The most entries of a matrix-free A that are written out.
+/// The most entries of A that are written out.
 const LARGEST_EXPORT: usize = 1 << 28;
 
 #[derive(clap::Subcommand)]
@@ -22,7 +22,7 @@ pub enum Command {
     List,
     /// Download a data set into the data folder
     Fetch {
-        /// optdigits, spear or genes
+        /// optdigits, spear, genes or cameraman
         name: String,
         /// Another address of the same file
         #[arg(long)]
@@ -150,7 +150,7 @@ fn export(spec: &Spec, file: &Path, context: &Context, console: &Console) -> Res
     let Some(b) = instance
         .rhs
         .as_ref()
-        .filter(|_| a.columns().is_some() || a.rows() * a.cols() <= LARGEST_EXPORT)
+        .filter(|_| a.rows() * a.cols() <= LARGEST_EXPORT)
     else {
         return Err(Error::usage(format!(
             "`{}` is not given by one real matrix and a vector, so it cannot be exported",
@@ -158,7 +158,7 @@ fn export(spec: &Spec, file: &Path, context: &Context, console: &Console) -> Res
         )));
     };
     let matrix = match a.columns() {
-        Some(columns) => columns.matrix().clone().into(),
+        Some(columns) => columns.matrix().clone().into_dense().into(),
         None => probe_columns(a.rows(), a.cols(), |x, out| a.apply(x, out)).into(),
     };
     let mut variables = vec![("A", matrix), ("b", Array::column(b))];

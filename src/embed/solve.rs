@@ -156,6 +156,6 @@ impl Options {
             return checks::check_finite(array).map(|()| array.clone());
         }
         let file = Some(Path::new(&self.problem.instance)).filter(|file| file.is_file());
-        Ok(instance::side_array(file, key, name, false)?.0)
+        Ok(instance::side_array(file, &self.problem.reading, key, name)?.0)
     }
 }

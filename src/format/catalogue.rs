@@ -1,9 +1,11 @@
 //! What a reader finds in a file.
 
+use std::rc::Rc;
+
 use serde::Serialize;
 
 use super::Array;
-use super::fault::{Parsed, refuse};
+use super::fault::{Fault, Parsed, refuse};
 use super::limits;
 use super::table::Table;
 
@@ -25,6 +27,21 @@ pub struct Variable {
     /// What it is if it is not, as in "a cell array".
     #[serde(skip)]
     pub other: &'static str,
+    #[serde(skip)]
+    pub meaning: Meaning,
+}
+
+/// What the conventions of a file say of a variable.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Meaning {
+    /// Whether it is a coordinate, an annotation or the like, and so is never guessed to be A or b.
+    pub is_incidental: bool,
+    /// The stored value that stands for a missing one, and is read as NaN.
+    pub fill: Option<f64>,
+    /// For each of its axes, the number of the dimension that it shares with other variables.
+    pub axes: Vec<u64>,
+    /// Of its columns.
+    pub names: Option<Rc<[String]>>,
 }
 
 impl Variable {
@@ -40,6 +57,7 @@ impl Variable {
             complex: false,
             supported: true,
             other: "",
+            meaning: Meaning::default(),
         };
         if dims.iter().skip(2).any(|&dim| dim != 1) {
             return variable.unsupported("an array of more than two dimensions");
@@ -53,6 +71,10 @@ impl Variable {
 
     pub(super) fn complex(self, complex: bool) -> Self {
         Self { complex, ..self }
+    }
+
+    pub(super) fn meaning(self, meaning: Meaning) -> Self {
+        Self { meaning, ..self }
     }
 
     pub(super) fn unsupported(self, other: &'static str) -> Self {
@@ -76,22 +98,64 @@ impl Variable {
 
 pub type Loader = Box<dyn FnOnce() -> Parsed<Array>>;
 
-/// The variables of a file, each with the means to decode it once.
+/// How a variable's numbers are got.
+#[derive(Default)]
+pub enum Access {
+    /// It has none, or they have been decoded.
+    #[default]
+    None,
+    Once(Loader),
+    Table(Rc<Table>),
+    /// Not even its shape is known, for this reason.
+    Lost(Fault),
+}
+
+/// The variables of a file, each with the means to decode it.
 #[derive(Default)]
 pub struct Catalogue {
     pub variables: Vec<Variable>,
-    pub loaders: Vec<Option<Loader>>,
+    pub access: Vec<Access>,
     /// What was skipped or assumed.
     pub notes: Vec<String>,
-    /// Set if the file is a table of numbers.
-    pub table: Option<Table>,
     visited: usize,
 }
 
 impl Catalogue {
     pub fn add(&mut self, variable: Variable, load: impl FnOnce() -> Parsed<Array> + 'static) {
         self.variables.push(variable);
-        self.loaders.push(Some(Box::new(load)));
+        self.access.push(Access::Once(Box::new(load)));
+    }
+
+    /// Its shape is without the row names.
+    pub fn add_table(&mut self, name: &str, table: Table) {
+        let is_complex = table.data().any(|j| table.columns[j].is_complex);
+        let dims = [table.rows as u64, table.data().count() as u64];
+        self.variables
+            .push(Variable::new(name, &dims).complex(is_complex));
+        self.access.push(Access::Table(Rc::new(table)));
+    }
+
+    pub fn add_lost(&mut self, name: &str, fault: Fault) {
+        self.note_loss(name, &fault);
+        let variable = Variable::new(name, &[0, 0]).unsupported("not readable");
+        self.variables.push(variable);
+        self.access.push(Access::Lost(fault));
+    }
+
+    pub fn note_loss(&mut self, name: &str, fault: &Fault) {
+        self.notes.push(format!("`{name}` is left out: {fault}"));
+    }
+
+    /// Takes in the one variable of another file, under this name.
+    pub fn adopt(&mut self, other: Self, name: &str) {
+        let name = name.to_owned();
+        let renamed = other.variables.into_iter().map(|variable| Variable {
+            name: name.clone(),
+            ..variable
+        });
+        self.variables.extend(renamed);
+        self.access.extend(other.access);
+        self.notes.extend(other.notes);
     }
 
     /// Adds a variable that had to be decoded to be listed.
@@ -105,7 +169,7 @@ impl Catalogue {
     /// Lists a variable that is not a numeric matrix.
     pub fn skip(&mut self, variable: Variable, other: &'static str) {
         self.variables.push(variable.unsupported(other));
-        self.loaders.push(None);
+        self.access.push(Access::None);
     }
 
     /// Counts a variable, field or group, `depth` levels down, against the limits.

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::Array;
-use super::element::{Element, Entry};
+use super::element::{Element, Packing};
 use super::fault::Parsed;
 use super::limits::Budget;
 use crate::linalg::{DenseMatrix, Matrix, memory};
@@ -75,27 +75,28 @@ impl Filler {
     pub fn read(
         &mut self,
         stream: &mut dyn Read,
-        entry: Entry,
+        packing: Packing,
         tile: Tile,
         count: usize,
     ) -> Parsed<()> {
-        let mut bytes = vec![0; count.min(PIECE) * entry.size];
+        let mut bytes = vec![0; count.min(PIECE) * packing.size];
         for start in (0..count).step_by(PIECE) {
-            let piece = &mut bytes[..PIECE.min(count - start) * entry.size];
+            let piece = &mut bytes[..PIECE.min(count - start) * packing.size];
             stream.read_exact(piece)?;
-            self.put(piece, entry, tile, start);
+            self.put(piece, packing, tile, start);
         }
         Ok(())
     }
 
     /// Takes whole entries of a tile, the first being its entry number `start`.
-    pub fn put(&mut self, bytes: &[u8], entry: Entry, tile: Tile, start: usize) {
+    pub fn put(&mut self, bytes: &[u8], packing: Packing, tile: Tile, start: usize) {
         let mut decoded = std::mem::take(&mut self.decoded);
-        for (k, piece) in bytes.chunks(PIECE * entry.size).enumerate() {
-            decoded.resize(piece.len() / entry.size, 0.0);
-            for (part, (offset, element)) in [entry.real].into_iter().chain(entry.imag).enumerate()
+        for (k, piece) in bytes.chunks(PIECE * packing.size).enumerate() {
+            decoded.resize(piece.len() / packing.size, 0.0);
+            for (part, (offset, element)) in
+                [packing.real].into_iter().chain(packing.imag).enumerate()
             {
-                element.decode(&piece[offset..], entry.size, &mut decoded);
+                element.decode(&piece[offset..], packing.size, &mut decoded);
                 self.place(part, &decoded, tile, start + k * PIECE);
             }
         }

@@ -28,6 +28,7 @@ type Decoder = fn(&[u8], usize, Endian, &mut [f64]);
 /// A real number of some type, width and byte order.
 #[derive(Clone, Copy)]
 pub struct Element {
+    pub kind: Kind,
     size: usize,
     endian: Endian,
     decoder: Decoder,
@@ -58,6 +59,7 @@ impl Element {
             _ => return None,
         };
         Some(Self {
+            kind,
             size,
             endian,
             decoder,
@@ -76,13 +78,13 @@ impl Element {
 
 /// One entry of a stored array: where its parts lie among its `size` bytes.
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct Packing {
     pub size: usize,
     pub real: (usize, Element),
     pub imag: Option<(usize, Element)>,
 }
 
-impl Entry {
+impl Packing {
     pub fn real(element: Element) -> Self {
         Self {
             size: element.size,

@@ -85,3 +85,19 @@ pub fn quoted(text: &str) -> String {
     let more = if is_cut { "…" } else { "" };
     format!("`{shown}{more}`")
 }
+
+/// Names for a message, in backquotes.
+pub fn listed(names: &[impl AsRef<str>]) -> String {
+    first_few(names.iter().map(|name| format!("`{}`", name.as_ref())))
+}
+
+/// A list for a message, cut short if it is long.
+pub fn first_few(items: impl ExactSizeIterator<Item = String>) -> String {
+    const SHOWN: usize = 20;
+    let more = items.len().saturating_sub(SHOWN);
+    let shown = items.take(SHOWN).collect::<Vec<_>>().join(", ");
+    match more {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

@@ -2,51 +2,82 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use super::catalogue::{Catalogue, Variable};
+use super::archive::matching;
+use super::bytes::Bytes;
+use super::catalogue::{Access, Catalogue, Variable};
+use super::detect::{self, Listing, Part};
 use super::fault::{Fault, Parsed, refuse};
-use super::source::Source;
-use super::{Array, detect, limits};
+use super::table::{Pick, Selected, Table};
+use super::{Array, limits, sparse};
 use crate::error::nearest;
 use crate::{Error, Result};
 
 /// An open file: its variables are listed, and decoded when they are asked for.
 pub struct DataFile {
     path: PathBuf,
-    source: Source,
+    bytes: Bytes,
+    part: Part,
     format: &'static str,
     catalogue: Catalogue,
+    sheets: Vec<String>,
+    members: Vec<String>,
 }
 
 impl DataFile {
     /// Opens a file, whose content decides its format.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_part(path, &Part::default())
+    }
+
+    /// Opens one sheet of a workbook, or one member of an archive.
+    pub fn open_part(path: &Path, part: &Part) -> Result<Self> {
         if path.is_dir() {
             return Err(Error::file(path, "is a folder; name a data file"));
         }
         let file = File::open(path).map_err(|source| Error::io(path, source))?;
-        Source::open(file)
-            .and_then(|source| Self::list(path, source))
-            .map_err(|fault| Error::file(path, fault))
+        let bytes = Bytes::open(file).map_err(|fault| Error::file(path, fault))?;
+        Self::list(path, bytes, part.clone())
     }
 
     /// A file that exists only in memory.
     #[cfg(any(test, fuzzing))]
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let path = Path::new("memory");
-        Source::drain(bytes)
-            .and_then(|source| Self::list(path, source))
-            .map_err(|fault| Error::file(path, fault))
+        Self::list(Path::new("memory"), bytes.to_vec().into(), Part::default())
     }
 
-    fn list(path: &Path, source: Source) -> Parsed<Self> {
-        let (format, catalogue) = detect::list(&source, path)?;
-        Ok(Self {
-            path: path.to_owned(),
-            source,
+    fn list(path: &Path, bytes: Bytes, part: Part) -> Result<Self> {
+        let listing = detect::list(&bytes, path, &part);
+        let Listing {
             format,
             catalogue,
+            sheets,
+            members,
+        } = listing.map_err(|fault| Error::file(path, fault))?;
+        Ok(Self {
+            path: path.to_owned(),
+            bytes,
+            part,
+            format,
+            catalogue,
+            sheets,
+            members,
         })
+    }
+
+    /// Opens the sheet or member of this name in the same workbook or archive, if there is one.
+    pub fn sibling(&self, name: &str) -> Option<Result<Self>> {
+        let (sheet, member) = match Some(name.to_owned()) {
+            sheet if matching(&self.sheets, name).len() == 1 => (sheet, self.part.member.clone()),
+            member if !matching(&self.members, name).is_empty() => (None, member),
+            _ => return None,
+        };
+        Some(Self::list(
+            &self.path,
+            self.bytes.clone(),
+            Part { sheet, member },
+        ))
     }
 
     pub fn path(&self) -> &Path {
@@ -62,25 +93,32 @@ impl DataFile {
         &self.catalogue.variables
     }
 
-    /// What the reader skipped or assumed, each note with the file's name.
-    pub fn notes(&self) -> Vec<String> {
-        let notes = self.catalogue.notes.iter();
+    pub fn note(&mut self, note: String) {
+        self.catalogue.notes.push(note);
+    }
+
+    /// What has been skipped or assumed since the last call, each note with the file's name.
+    pub fn take_notes(&mut self) -> Vec<String> {
+        let notes = self.catalogue.notes.drain(..);
         notes
             .map(|note| format!("{}: {note}", self.path.display()))
             .collect()
     }
 
-    /// If the file is a table of numbers, the names of its columns: none if it has no header.
-    pub fn column_names(&self) -> Option<&[String]> {
-        Some(&self.catalogue.table.as_ref()?.names)
+    /// The columns of a variable, if it is a table.
+    pub fn table(&self, variable: &Variable) -> Option<Rc<Table>> {
+        match self.access(variable) {
+            Some(Access::Table(table)) => Some(table.clone()),
+            _ => None,
+        }
     }
 
-    /// Where a user finds the entry in row `i` and column `j` of a variable.
-    pub fn locate(&self, name: &str, i: usize, j: usize) -> String {
-        match &self.catalogue.table {
-            Some(table) => table.locate(i, j),
-            None => format!("`{name}`, row {}, column {}", i + 1, j + 1),
-        }
+    fn access(&self, variable: &Variable) -> Option<&Access> {
+        let place = self
+            .variables()
+            .iter()
+            .position(|v| v.name == variable.name)?;
+        self.catalogue.access.get(place)
     }
 
     /// The variable of this name. Failing that, the only one whose name differs from it just by
@@ -107,9 +145,12 @@ impl DataFile {
     pub fn variable(&self, name: &str) -> Result<&Variable> {
         match self.find(name) {
             Some(variable) if variable.supported => Ok(variable),
-            Some(Variable { name, other, .. }) => Err(self.error(format_args!(
-                "`{name}` is {other}; save its numbers as a plain matrix"
-            ))),
+            Some(variable @ Variable { name, other, .. }) => Err(match self.access(variable) {
+                Some(Access::Lost(fault)) => self.error(format_args!("variable `{name}`: {fault}")),
+                _ => self.error(format_args!(
+                    "`{name}` is {other}; save its numbers as a plain matrix"
+                )),
+            }),
             None => {
                 let names = self.variables().iter().map(|v| v.name.as_str());
                 let hint = match nearest(name, names) {
@@ -148,19 +189,27 @@ impl DataFile {
             .map_err(|fault| self.error(fault.at(format_args!("a dense {rows}×{cols} matrix"))))
     }
 
-    /// Decodes a variable. An empty cell of a table is an error.
-    pub fn read(&mut self, name: &str) -> Result<Array> {
-        match self.catalogue.table.as_ref().and_then(|t| t.gap.as_ref()) {
-            Some(gap) => Err(self.error(gap)),
-            None => self.read_with_gaps(name),
-        }
+    pub fn transposed(&self, array: Array) -> Result<Array> {
+        sparse::transposed(array).map_err(|fault| self.error(fault.at("the transpose")))
     }
 
-    /// Decodes a variable. An empty cell of a table is NaN.
-    pub fn read_with_gaps(&mut self, name: &str) -> Result<Array> {
-        let name = self.variable(name)?.name.clone();
+    /// Decodes a variable; of a table, all but the row names.
+    pub fn read(&mut self, name: &str) -> Result<Array> {
+        let variable = self.variable(name)?.clone();
+        if let Some(table) = self.table(&variable) {
+            return Ok(self.select(&table, &table.default_picks(), false)?.array);
+        }
+        let name = variable.name;
         self.decode(&name)
             .map_err(|fault| self.error(fault.at(format_args!("variable `{name}`"))))
+    }
+
+    /// Decodes columns of one of its tables. With `allow_gaps`, an empty cell is NaN.
+    pub fn select(&mut self, table: &Table, picks: &[Pick], allow_gaps: bool) -> Result<Selected> {
+        let selected = table.read(picks, allow_gaps, self.bytes.budget());
+        let mut selected = selected.map_err(|fault| self.error(fault))?;
+        self.catalogue.notes.append(&mut selected.notes);
+        Ok(selected)
     }
 
     fn decode(&mut self, name: &str) -> Parsed<Array> {
@@ -168,13 +217,23 @@ impl DataFile {
         let (Some(index), None) = (places.next(), places.next()) else {
             refuse!("the file has several of this name; save it again with one");
         };
-        if self.catalogue.loaders[index].is_none() {
-            let (_, again) = detect::list(&self.source, &self.path)?;
-            if again.variables == self.catalogue.variables {
-                self.catalogue = again;
+        if matches!(self.catalogue.access[index], Access::None) {
+            let again = detect::list(&self.bytes, &self.path, &self.part)?.catalogue;
+            let outline = |v: &Variable| (v.name.clone(), v.shape(), v.sparse, v.complex);
+            if again
+                .variables
+                .iter()
+                .map(outline)
+                .eq(self.variables().iter().map(outline))
+            {
+                self.catalogue.access = again.access;
             }
         }
-        let changed = || Fault("the file changed while it was read; try again".into());
-        self.catalogue.loaders[index].take().ok_or_else(changed)?()
+        match std::mem::take(&mut self.catalogue.access[index]) {
+            Access::Once(load) => load(),
+            _ => Err(Fault(
+                "the file changed while it was read; try again".into(),
+            )),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::catalogue::Catalogue;
 use super::fault::{Parsed, quoted, refuse};
 use super::limits::Budget;
-use super::sparse::Columns;
+use super::sparse::{self, Columns};
 use super::{Array, text};
 
 /// The lines with their numbers, without comments.
@@ -29,20 +29,22 @@ pub fn recognises(text: &str) -> bool {
     })
 }
 
-pub fn list(text: String) -> Parsed<Catalogue> {
+pub fn list(text: String, budget: Budget) -> Parsed<Catalogue> {
     let mut catalogue = Catalogue::default();
     catalogue.notes.extend(text::cut_warning(&text));
-    let budget = Budget::for_file(text.len() as u64);
-    budget.doubles(3 * text.bytes().filter(|&byte| byte == b':').count() as u64)?;
+    let count = |mark: u8| text.bytes().filter(|&byte| byte == mark).count();
+    let (entries, lines) = (count(b':'), count(b'\n') + 1);
+    budget.doubles(3 * (entries + lines) as u64)?;
     // Samples come as rows, so this is the transpose.
     let mut transpose = Columns {
         rows: 0,
         starts: vec![0],
-        indices: Vec::new(),
-        real: Vec::new(),
+        indices: Vec::with_capacity(entries),
+        real: Vec::with_capacity(entries),
         imag: None,
     };
-    let (mut labels, mut features) = (Vec::new(), Vec::new());
+    transpose.starts.reserve_exact(lines);
+    let (mut labels, mut features) = (Vec::with_capacity(lines), Vec::new());
     for (at, line) in samples(&text) {
         labels.push(parse_sample(line, &mut features).map_err(|fault| fault.at_line(at))?);
         for (index, value) in features.drain(..) {
@@ -61,7 +63,7 @@ pub fn list(text: String) -> Parsed<Catalogue> {
     let last = transpose.indices.iter().max();
     let cols = last.map_or(0, |&last| u64::from(last) + 1);
     transpose.rows = budget.shape(labels.len() as u64, cols)?.1;
-    catalogue.add_decoded("X", transpose.distinct()?.transposed());
+    catalogue.add_decoded("X", sparse::transposed(transpose.distinct()?)?);
     catalogue.add_decoded("y", Array::column(&labels));
     Ok(catalogue)
 }

@@ -1,14 +1,16 @@
 //! What a file may ask for. `docs/formats.md` states these limits to users.
 
-use std::fs;
-use std::path::Path;
-
-use super::fault::{Parsed, refuse};
+use super::fault::{Fault, Parsed, refuse};
+use super::room::{Room, in_units};
 
 /// Structs and groups inside one another.
 pub const DEPTH: usize = 32;
 /// Variables, fields and groups in one file.
 pub const VARIABLES: usize = 100_000;
+/// Compression and archives around one another.
+pub const LAYERS: usize = 3;
+/// Sheets and other parts of a workbook.
+pub const SHEETS: usize = 10_000;
 /// Rows, and columns, of a matrix.
 const SIDE: u64 = u32::MAX as u64;
 /// The most that deflate can expand its input.
@@ -17,22 +19,41 @@ pub const DEFLATE_RATIO: u64 = 1032;
 const EXPANSION: u64 = 10_000;
 /// Bytes that even the smallest file may ask for: a sparse matrix's empty columns are not stored.
 const ALLOWANCE: u64 = 128 << 20;
-/// Requests below this are not worth asking the system about.
-const SMALL: u64 = 16 << 20;
+/// The same two for what is inflated from an archive. Real tables shrink some 3 to 30 times.
+const INFLATION: u64 = 250;
+const INFLATED_ALLOWANCE: u64 = 64 << 20;
+/// Requests below this are not worth asking the system about, so a larger one must leave room for them.
+const SMALL: u64 = 4 << 20;
 
-/// The memory that a file of some size can account for.
+/// The memory that a file of this length can account for.
 #[derive(Clone, Copy)]
 pub struct Budget(u64);
 
 impl Budget {
     pub fn for_file(len: u64) -> Self {
-        Self(len.saturating_mul(EXPANSION).saturating_add(ALLOWANCE))
+        Self(len)
+    }
+
+    /// Grants a stream, a member or a sheet of `len` bytes.
+    pub fn inflated(self, len: u64) -> Parsed<()> {
+        let most = self
+            .0
+            .saturating_mul(INFLATION)
+            .saturating_add(INFLATED_ALLOWANCE);
+        if len > most {
+            refuse!(
+                "it inflates to more than {}, the limit for a file of this size; \
+                 if you trust it, unpack it first or save it as CSV",
+                in_units(most)
+            );
+        }
+        Ok(())
     }
 
     /// Grants `count` doubles.
     pub fn doubles(self, count: u64) -> Parsed<()> {
         let bytes = count.saturating_mul(8);
-        if bytes > self.0 {
+        if bytes > self.0.saturating_mul(EXPANSION).saturating_add(ALLOWANCE) {
             refuse!(
                 "it claims {} in memory, more than a file of this size can hold; \
                  the file is probably damaged",
@@ -63,43 +84,42 @@ pub fn check_memory(bytes: u64) -> Parsed<()> {
     if bytes < SMALL {
         return Ok(());
     }
-    let needed = in_units(bytes);
-    let remedy = "free some, or use a smaller problem or a larger machine";
-    if let Some(available) = available_memory().filter(|&available| available < bytes) {
-        let available = in_units(available);
-        refuse!("it needs {needed} of memory and {available} is available; {remedy}");
+    let wanted = bytes.saturating_add(4 * SMALL);
+    if let Some(room) = Room::now().least().filter(|&room| room < wanted) {
+        return Err(shortage(bytes, Some(room.saturating_sub(4 * SMALL))));
     }
-    // A limit on address space shows only when one asks.
+    // Other systems, and strict accounting, show their limits only when one asks.
     let mut probe = Vec::<u8>::new();
     if !usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok()) {
-        refuse!("it needs {needed} of memory, which the system refuses; {remedy}");
+        return Err(shortage(bytes, None));
     }
     std::hint::black_box(&probe);
     Ok(())
 }
 
-/// What Linux has free, within the limits of this process's container or batch job.
-fn available_memory() -> Option<u64> {
-    let info = fs::read_to_string("/proc/meminfo").ok()?;
-    let field = |name: &str| {
-        let line = info.lines().find_map(|line| line.strip_prefix(name))?;
-        Some(1024 * line.split_whitespace().next()?.parse::<u64>().ok()?)
-    };
-    let free = field("MemAvailable:")? + field("SwapFree:").unwrap_or(0);
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let group = groups.lines().find_map(|line| line.strip_prefix("0::/"));
-    let caps = Path::new(group.unwrap_or(""))
-        .ancestors()
-        .filter_map(|dir| {
-            let file = Path::new("/sys/fs/cgroup").join(dir).join("memory.max");
-            fs::read_to_string(file).ok()?.trim().parse::<u64>().ok()
-        });
-    caps.chain([free]).min()
+/// Makes room for `more` items in a list whose final length is not known.
+pub fn reserve<T>(list: &mut Vec<T>, more: usize) -> Parsed<()> {
+    if list.capacity() - list.len() >= more {
+        return Ok(());
+    }
+    let more = more.max(list.len() / 4).max(4);
+    let bytes = |count: usize| (count as u64).saturating_mul(size_of::<T>() as u64);
+    let (held, whole) = (bytes(list.len()), bytes(list.len().saturating_add(more)));
+    if check_memory(bytes(more)).is_err() || list.try_reserve_exact(more).is_err() {
+        let room = Room::now()
+            .least()
+            .map(|room| (room + held).saturating_sub(4 * SMALL));
+        return Err(shortage(whole, room.filter(|&room| room < whole)));
+    }
+    Ok(())
 }
 
-fn in_units(bytes: u64) -> String {
-    match bytes as f64 {
-        bytes if bytes < 1e9 => format!("{:.0} MB", bytes / 1e6),
-        bytes => format!("{:.1} GB", bytes / 1e9),
-    }
+fn shortage(needed: u64, available: Option<u64>) -> Fault {
+    let available = available.map_or(", which the system refuses".to_owned(), |bytes| {
+        format!(" and {} is available", in_units(bytes))
+    });
+    Fault(format!(
+        "it needs {} of memory{available}; free some, or use a smaller problem or a larger machine",
+        in_units(needed)
+    ))
 }

@@ -34,13 +34,14 @@ fn is_banner(line: &str) -> bool {
     line.starts_with('%') && word.is_some_and(|word| word.eq_ignore_ascii_case("MatrixMarket"))
 }
 
-pub fn list(text: String) -> Parsed<Catalogue> {
+pub fn list(text: String, budget: Budget) -> Parsed<Catalogue> {
     let mut lines = text::filled_lines(&text);
     let (at, banner) = lines.find(|(_, line)| is_banner(line)).unwrap_or((1, ""));
     let banner = Banner::parse(banner).map_err(|fault| fault.at_line(at))?;
     let mut lines = lines.filter(|(_, line)| !line.starts_with('%'));
     let (at, sizes) = lines.next().ok_or_else(Fault::cut)?;
-    let (shape, count) = (banner.sizes(sizes, text.len() as u64)).map_err(|f| f.at_line(at))?;
+    let (shape, count) =
+        (banner.sizes(sizes, text.len() as u64, budget)).map_err(|f| f.at_line(at))?;
     let mut catalogue = Catalogue::default();
     let array = if banner.coordinate {
         banner.read_coordinates(&mut lines, shape, count, &mut catalogue.notes)?
@@ -88,7 +89,7 @@ impl Banner {
     }
 
     /// The shape, and the number of stored entries.
-    fn sizes(&self, line: &str, file_len: u64) -> Parsed<((usize, usize), u64)> {
+    fn sizes(&self, line: &str, file_len: u64, budget: Budget) -> Parsed<((usize, usize), u64)> {
         let sizes = line.split_whitespace().map(text::count);
         let sizes = sizes.collect::<Parsed<Vec<_>>>()?;
         let (rows, cols) = match (self.coordinate, &sizes[..]) {
@@ -96,7 +97,6 @@ impl Banner {
             (true, _) => refuse!("the size line should give rows, columns and entries"),
             (false, _) => refuse!("the size line should give rows and columns"),
         };
-        let budget = Budget::for_file(file_len);
         let shape = budget.shape(rows, cols)?;
         let count = match self.symmetry {
             symmetry if symmetry != Symmetry::General && rows != cols => {
@@ -162,7 +162,7 @@ impl Banner {
             }
             Ok(())
         })?;
-        let (array, repeats) = triplets.into_columns().summed()?;
+        let (array, repeats) = triplets.into_columns()?.summed()?;
         if repeats > 0 && above && below {
             refuse!(
                 "both triangles are stored, though the banner has a symmetry; call it `general`"

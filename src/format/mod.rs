@@ -3,12 +3,17 @@
 //! A reader lists a file as a [`catalogue::Catalogue`], in which each variable has a loader that
 //! decodes it on demand. `detect` is the registry of readers, and `output` that of writers.
 
+mod archive;
+mod bytes;
 mod catalogue;
+mod compression;
+mod delimited;
 mod dense;
 mod detect;
 mod element;
 mod fault;
 mod file;
+mod foreign;
 mod hdf5;
 mod libsvm;
 mod limits;
@@ -18,15 +23,17 @@ mod numpy;
 mod octave;
 mod output;
 pub mod png;
-mod source;
+pub mod room;
 pub mod sparse;
-mod table;
+pub mod table;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod workbook;
 
 pub use crate::linalg::Array;
 pub use catalogue::Variable;
+pub use delimited::write_csv;
+pub use detect::Part;
 pub use file::DataFile;
 pub use output::{check_output, write};
-pub use table::write_csv;

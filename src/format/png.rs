@@ -6,8 +6,8 @@ use std::path::Path;
 
 use ::png::{BitDepth, ColorType, Decoder, Encoder, Limits, Transformations};
 
+use super::bytes::Bytes;
 use super::fault::{Fault, Parsed};
-use super::source::Source;
 use crate::linalg::DenseMatrix;
 use crate::{Error, Result};
 
@@ -17,11 +17,11 @@ const LUMA: [f64; 3] = [299.0, 587.0, 114.0];
 /// Reads a PNG of any colour type and depth. Colour becomes luma, and transparency is ignored.
 pub fn read(path: &Path) -> Result<DenseMatrix> {
     let file = File::open(path).map_err(|source| Error::io(path, source))?;
-    let picture = Source::open(file).and_then(decode);
+    let picture = Bytes::open(file).and_then(decode);
     picture.map_err(|fault| Error::file(path, fault))
 }
 
-fn decode(source: Source) -> Parsed<DenseMatrix> {
+fn decode(source: Bytes) -> Parsed<DenseMatrix> {
     let unreadable = |error| Fault(format!("not a sound PNG picture ({error}); save it as PNG"));
     let budget = source.budget();
     let mut decoder = Decoder::new_with_limits(BufReader::new(source), Limits::default());

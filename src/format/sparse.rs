@@ -2,6 +2,7 @@
 
 use super::Array;
 use super::fault::{Fault, Parsed, ensure};
+use super::limits::{check_memory, reserve};
 use crate::linalg::{Matrix, SparseMatrix};
 
 /// A stored index or size, which must be a whole number.
@@ -17,6 +18,7 @@ pub fn whole(value: f64) -> Parsed<u64> {
 
 /// Stored indices from 0, each below `bound`.
 pub fn indices(stored: Vec<f64>, bound: usize) -> Parsed<Vec<u32>> {
+    check_memory(4 * stored.len() as u64)?;
     let mut indices = Vec::with_capacity(stored.len());
     for value in stored {
         let index = whole(value)?;
@@ -28,8 +30,11 @@ pub fn indices(stored: Vec<f64>, bound: usize) -> Parsed<Vec<u32>> {
 
 /// Where each of `lines` columns starts among the entries, and where the last one ends.
 pub fn starts(stored: &[f64], lines: usize) -> Parsed<Vec<usize>> {
-    let starts = stored.iter().map(|&start| Ok(whole(start)? as usize));
-    let starts = starts.collect::<Parsed<Vec<_>>>()?;
+    check_memory(8 * stored.len() as u64)?;
+    let mut starts = Vec::with_capacity(stored.len());
+    for &start in stored {
+        starts.push(whole(start)? as usize);
+    }
     let sound = starts.len() == lines + 1 && starts[0] == 0 && starts.is_sorted();
     ensure(sound, "a sparse matrix's pointers do not fit its shape")?;
     Ok(starts)
@@ -130,15 +135,20 @@ impl Triplets {
                 "entry ({i}, {j}) lies outside the {rows}×{cols} matrix, whose indices start at 1"
             )));
         }
+        reserve(&mut self.places, 1)?;
+        reserve(&mut self.real, 1)?;
         self.places.push((i as u32 - 1, j as u32 - 1));
         self.real.push(real);
         if let Some(values) = &mut self.imag {
+            reserve(values, 1)?;
             values.push(imag);
         }
         Ok(())
     }
 
-    pub fn into_columns(self) -> Columns {
+    pub fn into_columns(self) -> Parsed<Columns> {
+        let parts = 1 + u64::from(self.imag.is_some());
+        check_memory(parts * (8 * self.shape.1 as u64 + 12 * self.places.len() as u64))?;
         let mut starts = vec![0; self.shape.1 + 1];
         for &(_, j) in &self.places {
             starts[j as usize] += 1;
@@ -158,13 +168,13 @@ impl Triplets {
                 sorted[slot] = values[k];
             }
         }
-        Columns {
+        Ok(Columns {
             rows: self.shape.0,
             starts,
             indices,
             real,
             imag,
-        }
+        })
     }
 }
 
@@ -186,5 +196,19 @@ pub fn from_scipy(
         imag,
     };
     let (array, _) = columns.summed()?;
-    Ok(if by_rows { array.transposed() } else { array })
+    if by_rows {
+        transposed(array)
+    } else {
+        Ok(array)
+    }
+}
+
+/// The transpose of a dense or sparse array, if there is memory for it.
+pub fn transposed(array: Array) -> Parsed<Array> {
+    let bytes = |part: &Matrix| match part {
+        Matrix::Dense(_) => 8 * part.stored_values().len() as u64,
+        Matrix::Sparse(_) => 12 * part.stored_values().len() as u64 + 16 * part.rows() as u64,
+    };
+    check_memory(array.parts().map(bytes).sum())?;
+    Ok(array.transposed())
 }

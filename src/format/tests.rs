@@ -12,13 +12,33 @@ use super::sparse::Triplets;
 use super::*;
 use crate::linalg::DenseMatrix;
 
+/// Tar has no checksum of its members, so in `workbook-parts.tar` a fault reaches the XML.
+const CARRYING_MORE: [&str; 15] = [
+    "users/anndata-no-b.h5ad",
+    "users/clean.xlsx",
+    "users/collection.tar.gz",
+    "users/first-column-currency.csv",
+    "users/index-shuffled.csv",
+    "users/libsvm.bz2",
+    "users/libsvm.xz",
+    "users/netcdf4-packed.nc",
+    "users/newest-layout.h5",
+    "users/pandas-fixed.h5",
+    "users/percent.csv",
+    "users/table.zip",
+    "written/h5py-links-0-earliest.h5",
+    "written/h5py-long-chunks-latest.h5",
+    "written/workbook-parts.tar",
+];
+
 fn fixtures() -> Vec<(PathBuf, Vec<u8>)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
     let folders = ["real", "complex", "cases"].map(|name| fs::read_dir(root.join(name)).unwrap());
     let paths = folders
         .into_iter()
         .flatten()
-        .map(|entry| entry.unwrap().path());
+        .map(|entry| entry.unwrap().path())
+        .chain(CARRYING_MORE.map(|name| root.join(name)));
     let files: Vec<_> = paths
         .map(|path| (path.clone(), fs::read(path).unwrap()))
         .collect();
@@ -67,7 +87,7 @@ fn a_cut_file_never_gives_other_numbers() {
 fn a_corrupted_file_gives_an_error_or_a_valid_array() {
     for (path, bytes) in fixtures() {
         let name = path.file_name().unwrap().to_string_lossy();
-        let has_checksums = [".npz", ".gz", "v7.mat"]
+        let has_checksums = [".npz", ".gz", "v7.mat", ".bz2", ".xz", ".zip", ".xlsx"]
             .iter()
             .any(|end| name.ends_with(end));
         let whole: Vec<Array> = readable(&bytes).into_iter().map(|(_, a)| a).collect();
@@ -107,7 +127,7 @@ prop_compose! {
                 triplets.push((k / cols + 1) as u64, (k % cols + 1) as u64, (re, im)).unwrap();
             }
         }
-        let array = triplets.into_columns().distinct().unwrap();
+        let array = triplets.into_columns().unwrap().distinct().unwrap();
         if sparse { array } else { array.into_dense() }
     }
 }

@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::content::Content;
-use super::dataset::{self, Reading};
+use super::dataset::{self, Reading, Values};
 use super::loaded::Instance;
 use super::spec::{Spec, in_flags, refuse_unused};
 use crate::benchmark::Provenance;
-use crate::format::{DataFile, png};
+use crate::format::png;
 use crate::linalg::{Array, DenseMatrix, Random, vector};
 use crate::model::{Model, Posed, checks};
 use crate::{Error, Result};
@@ -72,12 +72,21 @@ impl<'a> Draft<'a> {
 
     /// The real numbers that an option names: a variable of the user's file, or a file.
     pub fn side_matrix(&mut self, flag: &str, name: &str) -> Result<DenseMatrix> {
-        self.side(flag, name, false)
+        let (array, notes) = match self.spec.caller.variable(name) {
+            Some(array) => (array.clone(), Vec::new()),
+            None => side_array(self.file, &self.spec.reading, flag, name)?,
+        };
+        self.notes.extend(notes);
+        let real =
+            checks::check_room(array.rows(), array.cols()).and_then(|()| checks::real(array));
+        let matrix = real.map_err(|cause| Error::file(name, cause))?.into_dense();
+        self.content.add_dense(&matrix);
+        Ok(matrix)
     }
 
     /// Such numbers in a row or a column. With `gap`, that stands for any that is missing.
     pub fn side_vector(&mut self, flag: &str, name: &str, gap: Option<f64>) -> Result<Vec<f64>> {
-        let matrix = self.side(flag, name, gap.is_some())?;
+        let matrix = self.side_matrix(flag, name)?;
         let (rows, cols) = (matrix.rows(), matrix.cols());
         if rows.min(cols) != 1 {
             return Err(Error::usage(format!(
@@ -91,22 +100,14 @@ impl<'a> Draft<'a> {
         Ok(values)
     }
 
-    fn side(&mut self, flag: &str, name: &str, has_gaps: bool) -> Result<DenseMatrix> {
-        let (array, notes) = match self.spec.caller.variable(name) {
-            Some(array) => (array.clone(), Vec::new()),
-            None => side_array(self.file, flag, name, has_gaps)?,
-        };
-        self.notes.extend(notes);
-        let real =
-            checks::check_room(array.rows(), array.cols()).and_then(|()| checks::real(array));
-        let matrix = real.map_err(|cause| Error::file(name, cause))?.into_dense();
-        self.content.add_dense(&matrix);
-        Ok(matrix)
-    }
-
     /// The one array of a model, from a data file, or a PNG's grey levels.
     pub fn read(&mut self, path: &Path, variable: Option<&str>, has_gaps: bool) -> Result<Array> {
-        let read = read(path, variable, has_gaps, &self.spec.reading)?;
+        let values = if has_gaps {
+            Values::WithGaps
+        } else {
+            Values::Finite
+        };
+        let read = read(path, variable, values, &self.spec.reading)?;
         self.notes.extend(read.notes);
         self.names = read.names;
         Ok(read.array)
@@ -135,13 +136,17 @@ impl<'a> Draft<'a> {
 /// The array that an option names, a variable of `file` or another file, and notes on its reading.
 pub fn side_array(
     file: Option<&Path>,
+    reading: &Reading,
     flag: &str,
     name: &str,
-    has_gaps: bool,
 ) -> Result<(Array, Vec<String>)> {
-    let own = file.filter(|file| {
-        !is_png(file) && DataFile::open(file).is_ok_and(|file| file.find(name).is_some())
-    });
+    let values = match flag {
+        "lower" | "upper" => Values::Bounds,
+        "groups" | "folds" => Values::Labels,
+        _ => Values::Finite,
+    };
+    let own = file.filter(|file| !is_png(file) && dataset::holds(file, name, reading));
+    let reading = own.map_or_else(Reading::default, |_| reading.place());
     let (path, variable) = match own {
         Some(file) => (file, Some(name)),
         None if Path::new(name).exists() => (Path::new(name), None),
@@ -151,17 +156,17 @@ pub fn side_array(
             )));
         }
     };
-    read(path, variable, has_gaps, &Reading::default()).map(|read| (read.array, read.notes))
+    read(path, variable, values, &reading).map(|read| (read.array, read.notes))
 }
 
 fn read(
     path: &Path,
     variable: Option<&str>,
-    has_gaps: bool,
+    values: Values,
     reading: &Reading,
 ) -> Result<dataset::NamedArray> {
     if !is_png(path) {
-        return dataset::load_named(path, variable, has_gaps, reading);
+        return dataset::load_named(path, variable, values, reading);
     }
     let option = variable.map(|_| "matrix").or(reading.first_set());
     refuse_unused(option.unwrap_or_default(), option.is_some(), "a picture")?;

@@ -176,33 +176,103 @@ fn trials_are_seeds_and_their_means_are_written() {
     assert!(place.snapshot("out") == before);
 }
 
-/// The real scheduler is tried by `scripts/check-slurm`. Here `sbatch` and `scontrol` are mocks.
+/// A cached batch must not touch its data, which a file's time of access would show only on some
+/// systems. So the data is made too large to load under a cap.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_finished_batch_does_not_load_its_data_again() {
+    let place = Place::new();
+    let padded = |rows: &str| format!("# {}\n{rows}", " ".repeat(80 << 20));
+    place.write("small.csv", padded(SMALL));
+    place.write("b.txt", "1 2 4\n");
+    place.write(
+        "c.toml",
+        "[[experiment]]\ninstance = 'small.csv'\nrhs = 'b.txt'\nrho = 0.1\nsolvers = 'fista'",
+    );
+    let capped = || {
+        let mut shell = std::process::Command::new("sh");
+        let script = "ulimit -v 80000; exec \"$0\" batch c.toml --out out --threads 1";
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_proxbench")]);
+        Outcome::of(shell.current_dir(place.path("")));
+        states(&place)
+    };
+    place.ok("batch c.toml --out out");
+    assert_eq!(capped(), ["reused"]);
+    // Neither its length nor its time of modification shows this change.
+    let before = place.path("b.txt").metadata().unwrap().modified().unwrap();
+    place.write("b.txt", "1 2 5\n");
+    let file = std::fs::File::options()
+        .write(true)
+        .open(place.path("b.txt"));
+    file.unwrap().set_modified(before).unwrap();
+    assert_eq!(capped(), ["failed"]);
+    place.ok("batch c.toml --out out");
+    assert_eq!(states(&place), ["done"]);
+}
+
+/// The real scheduler is tried by `scripts/check-slurm`. Here `sbatch` and `scontrol` are mocks,
+/// which keep their calls. The cluster `other` takes arrays of 3, and the default one of 2.
+#[cfg(unix)]
+fn with_slurm(place: &Place, arguments: &str) -> Outcome {
+    use std::os::unix::fs::PermissionsExt;
+
+    let sbatch = r#"echo "$@" >> calls; n=$(($(wc -l < calls))); cat > job-$n.sh
+        case " $* " in *" --quiet "* | *" -Q "*) ;; *other*) echo "$n;other" ;; *) echo $n ;; esac"#;
+    let scontrol = r#"case "$*" in *=other*) echo MaxArraySize = 3 ;; *=big*) ;; *) echo MaxArraySize = 2 ;; esac"#;
+    for (name, script) in [("bin/sbatch", sbatch), ("bin/scontrol", scontrol)] {
+        place.write(name, format!("#!/bin/sh\n{script}\n"));
+        std::fs::set_permissions(place.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let path = format!(
+        "{}:{}",
+        place.path("bin").display(),
+        std::env::var("PATH").unwrap()
+    );
+    Outcome::of(place.command(arguments).env("PATH", path))
+}
+
+#[cfg(unix)]
+#[test]
+fn slurm_follows_the_users_options() {
+    #[rustfmt::skip]
+    let cases = [
+        ("-- --clusters=other", "--array=0-2 ", "--clusters=other --dependency=afterany:1"),
+        ("-- -M big,other", "--array=0-2 ", "--clusters=other --dependency=afterany:1"),
+        ("-- --quiet -Q", "--array=0-1 ", "proxbench --dependency=afterany:1"),
+        ("--array-size 1", "--array=0-0 ", "afterany:1"),
+        ("--array-size 9 --array-throttle 1", "--array=0-1%1 ", "afterany:1"),
+    ];
+    for (options, array, summary) in cases {
+        let place = Place::new();
+        place.write(
+            "c.toml",
+            config("'fista'").replace("[0.1, 1]", "[0.1, 1, 2, 3]"),
+        );
+        let outcome = with_slurm(&place, &format!("batch c.toml --out out --slurm {options}"));
+        assert_eq!(outcome.code, Some(0), "{options}: {}", outcome.err);
+        let calls = place.read("calls");
+        let (first, second) = calls.split_once('\n').unwrap();
+        assert!(first.contains(array) && second.contains(summary), "{calls}");
+        assert!(!second.contains("--array"), "{calls}");
+    }
+    let own_array = with_slurm(
+        &Place::new(),
+        "batch paper --out out --slurm -- --array=0-3%2",
+    );
+    assert!(own_array.code == Some(2) && own_array.err.contains("--array-throttle"));
+}
+
 #[cfg(unix)]
 #[test]
 fn slurm_gets_an_array_within_its_limit_and_then_only_what_failed() {
-    use std::os::unix::fs::PermissionsExt;
-
     let place = Place::new();
-    let sbatch = "#!/bin/sh\necho \"$@\" >> calls\nn=$(($(wc -l < calls)))\ncat > job-$n.sh\necho \"$n;cluster\"\n";
-    for (name, script) in [
-        ("bin/sbatch", sbatch),
-        ("bin/scontrol", "#!/bin/sh\necho 'MaxArraySize = 2'\n"),
-    ] {
-        place.write(name, script);
-        std::fs::set_permissions(place.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
-    }
     place.write(
         "c.toml",
         config("'fista'").replace("[0.1, 1]", "[0.1, 1, 2]"),
     );
     let submit = || {
-        let path = format!(
-            "{}:{}",
-            place.path("bin").display(),
-            std::env::var("PATH").unwrap()
-        );
-        let mut command = place.command("batch c.toml --out \"it's $(here)\" --slurm -- --time=5");
-        assert_eq!(Outcome::of(command.env("PATH", path)).code, Some(0));
+        let arguments = "batch c.toml --out \"it's $(here)\" --slurm -- --time=5";
+        assert_eq!(with_slurm(&place, arguments).code, Some(0));
     };
     let job = |number: u32, element: &str| {
         let mut shell = std::process::Command::new("sh");

@@ -53,6 +53,52 @@ fn ordinary_savings_of_a_config_give_one_result() {
 }
 
 #[test]
+fn a_config_in_shift_jis_keeps_its_title() {
+    let place = Place::new();
+    // The second byte of 表 and of ソ is a backslash.
+    for title in ["実験", "ソルバーの比較表", "テスト"] {
+        for comment in ["", "# 正則化の性能\n"] {
+            let config = comment.to_owned() + &TOML.replace("Größe", title);
+            place.write("configs/my.toml", encoding_rs::SHIFT_JIS.encode(&config).0);
+            place.ok("batch configs/my.toml --out out");
+            assert_eq!(place.json("out/batch.json")["title"], title);
+        }
+    }
+}
+
+#[test]
+fn the_options_of_a_table_are_keys() {
+    let place = Place::new();
+    place.write("t.csv", "u,site,v,y\n1,a,2,1\n3,b,4,2\n5,a,6,4\n");
+    let experiment = |(k, keys)| {
+        format!(
+            "[[experiment]]\nname = 'e{k}'\ninstance = 't.csv'\nrho = 0.1\nsolvers = 'fista'\n{keys}\n"
+        )
+    };
+    let keys = [
+        "drop = 'site'",
+        "drop = [2]",
+        "columns = 'u,v'",
+        "columns = ['u', 3]",
+    ];
+    place.write(
+        "c.toml",
+        keys.iter().enumerate().map(experiment).collect::<String>(),
+    );
+    place.ok("batch c.toml --out out");
+    place.ok("bench small.csv --rho 0.1 --solvers fista --out plain");
+    for k in 0..keys.len() {
+        assert_eq!(
+            place
+                .timeless(&format!("out/e{k}/table.csv"))
+                .last()
+                .unwrap()["objective"],
+            place.timeless("plain/table.csv").last().unwrap()["objective"]
+        );
+    }
+}
+
+#[test]
 fn a_mistake_is_told_with_its_line() {
     let place = Place::new();
     for (config, cause) in [

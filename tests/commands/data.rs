@@ -1,28 +1,58 @@
 //! `data`, against a server on the loopback address that each test starts for itself.
 
-use std::io::{BufRead, BufReader, Cursor, Write};
-use std::net::TcpListener;
+use std::io::{BufRead, BufReader, Cursor, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::Arc;
+use std::time::Duration;
 
 use crate::support::*;
 
-/// Answers one request, and claims `missing` bytes more than it sends. Gives its address.
-fn serve(status: &'static str, body: Vec<u8>, missing: usize) -> String {
+/// Hands the first connection to `handle`. Gives the address.
+fn listen(scheme: &str, handle: impl FnOnce(TcpStream) + Send + 'static) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("http://{}/file", listener.local_addr().unwrap());
-    std::thread::spawn(move || {
-        let (mut stream, _) = listener.accept().unwrap();
-        BufReader::new(&stream)
-            .lines()
-            .map(Result::unwrap)
-            .take_while(|line| !line.is_empty())
-            .for_each(drop);
-        let head = format!(
-            "HTTP/1.1 {status}\r\nContent-Length: {}\r\n\r\n",
-            body.len() + missing
-        );
-        let _ = stream.write_all(&[head.as_bytes(), &body].concat());
-    });
+    let url = format!("{scheme}://{}/file", listener.local_addr().unwrap());
+    std::thread::spawn(move || handle(listener.accept().unwrap().0));
     url
+}
+
+/// Answers a request, and claims `missing` bytes more than it sends.
+fn answer(mut stream: impl Read + Write, status: &str, body: &[u8], missing: usize) {
+    let request = BufReader::new(&mut stream).lines().map_while(Result::ok);
+    request.take_while(|line| !line.is_empty()).for_each(drop);
+    let head = format!(
+        "HTTP/1.1 {status}\r\nContent-Length: {}\r\n\r\n",
+        body.len() + missing
+    );
+    let _ = stream.write_all(&[head.as_bytes(), body].concat());
+    let _ = stream.flush();
+}
+
+fn serve(status: &'static str, body: Vec<u8>, missing: usize) -> String {
+    listen("http", move |stream| answer(stream, status, &body, missing))
+}
+
+/// Its certificate is for 127.0.0.1, from an authority that was made for this test alone.
+fn serve_with_tls(body: Vec<u8>) -> String {
+    let read = |name: &str| std::fs::read(shipped("tests/fixtures/tls").join(name)).unwrap();
+    #[expect(deprecated, reason = "the provider that the product is built with")]
+    let provider = Arc::new(rustls::crypto::ring::default_provider());
+    let config = rustls::ServerConfig::builder_with_provider(provider)
+        .with_safe_default_protocol_versions()
+        .unwrap()
+        .with_no_client_auth()
+        .with_single_cert(
+            vec![read("server.der").into()],
+            read("server-key.der").try_into().unwrap(),
+        );
+    let connection = rustls::ServerConnection::new(Arc::new(config.unwrap())).unwrap();
+    listen("https", move |stream| {
+        answer(
+            rustls::StreamOwned::new(connection, stream),
+            "200 OK",
+            &body,
+            0,
+        )
+    })
 }
 
 /// Made-up digits of the right shape.
@@ -129,6 +159,47 @@ fn a_broken_download_leaves_nothing_behind() {
         place.refuses(&format!("data fetch {set} --url {url}"), 1, cause);
         assert_eq!(std::fs::read_dir(place.path("data")).unwrap().count(), 0);
     }
+}
+
+#[test]
+fn a_silent_server_is_given_up_on_and_a_slow_one_is_not() {
+    let place = Place::new();
+    let stalled = listen("http", |mut stream| {
+        answer(&stream, "200 OK", &digits(100), 1000);
+        let _ = stream.read(&mut [0]);
+    });
+    let fetch = |url| format!("data fetch optdigits --timeout 2 --url {url}");
+    place.refuses(&fetch(stalled), 1, "sent nothing for 2 s");
+    assert_eq!(std::fs::read_dir(place.path("data")).unwrap().count(), 0);
+    place.ok(&fetch(listen("http", |mut stream| {
+        let body = digits(3823);
+        answer(&stream, "200 OK", b"", body.len());
+        for piece in body.chunks(body.len() / 30) {
+            std::thread::sleep(Duration::from_millis(100));
+            stream.write_all(piece).unwrap();
+        }
+    })));
+}
+
+#[test]
+fn the_authority_in_ssl_cert_file_is_trusted() {
+    let place = Place::new();
+    let fetch = |authority: Option<&str>| {
+        let url = serve_with_tls(digits(3823));
+        let mut command = place.command(&format!("data fetch optdigits --url {url}"));
+        command.env_remove("SSL_CERT_FILE");
+        Outcome::of(command.envs(authority.map(|file| ("SSL_CERT_FILE", shipped(file)))))
+    };
+    for (authority, cause) in [
+        (None, "name its PEM file in SSL_CERT_FILE"),
+        (Some("Cargo.toml"), "no certificate can be read"),
+    ] {
+        let Outcome { code, err, .. } = fetch(authority);
+        assert!(code == Some(1) && err.contains(cause), "{err}");
+    }
+    let Outcome { code, err, .. } = fetch(Some("tests/fixtures/tls/authority.pem"));
+    assert_eq!(code, Some(0), "{err}");
+    assert_eq!(place.read("data/optdigits.tra").as_bytes(), digits(3823));
 }
 
 #[test]

@@ -159,7 +159,15 @@ fn other_files_are_named_for_what_they_are() {
     read("Dear colleague,\nsee the attachment.\n").assert_refused("no rows of numbers");
     read("version https://git-lfs.github.com/spec/v1\nsize 12\n").assert_refused("git lfs pull");
     read(b"Octave-1-L\0\x01").assert_refused("save -v7");
-    read(b"\xfd7zXZ\0\0").assert_refused("unpack");
+    read(b"\x28\xb5\x2f\xfd\0\0").assert_refused("zstd; unpack");
+    read(b"ARROW1\0\0").assert_refused("Feather");
+    read(b"<stata_dta><header>").assert_refused("Stata");
+    read(b"\x72\x02\x01\0\x03\0").assert_refused("Stata");
+    read(b"CDF\x01\0\0\0\0").assert_refused("netCDF-3");
+    read(b"\xd0\xcf\x11\xe0\xa1\xb1").assert_refused("(.xls)");
+    let boeing = "A title   key\n   4   1   1   2\nrua      2   2   2   0\n(3I4) (2I4) (2E20.12)\n";
+    read(format!("{boeing}   1   2   3\n   1   2\n")).assert_refused("Rutherford–Boeing");
+    print(&fixture("users/clean.parquet"), "data").assert_refused("Parquet");
     read(b"\x7fELF\x02\x01\x01\0\0\0").assert_refused("not known");
     run("inspect", &fixture("real"), &[]).assert_refused("folder");
     run("inspect", &fixture("absent.mat"), &[]).assert_refused("absent.mat");

@@ -2,25 +2,60 @@
 
 #![cfg(target_os = "linux")]
 
+use std::io::{Cursor, Write};
 use std::process::Command;
 
 use crate::{Run, saved};
 
-/// Prints a variable to nowhere, with 512 MB of address space and 10 s of processor time.
-fn confined(content: impl AsRef<[u8]>, variable: &str) -> Run {
-    let script = r#"ulimit -v 524288; ulimit -t 10
-                    exec "$0" inspect "$1" --print "$2" --threads 1 | head -c 1000 >/dev/null"#;
-    let file = saved(content);
-    let mut shell = Command::new("bash");
+/// Runs a command on this content, with `megabytes` of address space and 20 s of processor time.
+fn capped(megabytes: u32, command: &str, content: impl AsRef<[u8]>, options: &str) -> Run {
+    let script = format!(
+        r#"ulimit -v {megabytes}000; ulimit -t 20
+           "$0" {command} "$1" {options} | head -c 1000 >/dev/null"#
+    );
+    let (file, mut shell) = (saved(content), Command::new("bash"));
     shell.args([
         "-o",
         "pipefail",
         "-c",
-        script,
+        &script,
         env!("CARGO_BIN_EXE_proxbench"),
     ]);
-    let output = shell.arg(file.path()).arg(variable).output();
-    output.unwrap().into()
+    shell.arg(file.path()).output().unwrap().into()
+}
+
+/// Prints a variable to nowhere.
+fn confined(content: impl AsRef<[u8]>, variable: &str) -> Run {
+    capped(
+        512,
+        "inspect",
+        content,
+        &format!("--print '{variable}' --threads 1"),
+    )
+}
+
+fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in members {
+        zip.start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+fn workbook(cells: &str, string: &str) -> Vec<u8> {
+    let links = r#"<R><Relationship Id="1" Type="/worksheet" Target="s"/>
+                      <Relationship Id="2" Type="/sharedStrings" Target="t"/></R>"#;
+    zipped(&[
+        ("xl/workbook.xml", br#"<w><sheet name="S" id="1"/></w>"#),
+        ("xl/_rels/workbook.xml.rels", links.as_bytes()),
+        ("xl/s", format!("<s>{cells}</s>").as_bytes()),
+        (
+            "xl/t",
+            format!("<t0><si><t>{string}</t></si></t0>").as_bytes(),
+        ),
+    ])
 }
 
 fn npy(shape: &str) -> Vec<u8> {
@@ -57,6 +92,50 @@ fn a_sound_file_that_memory_cannot_hold_is_refused() {
     let header = "%%MatrixMarket matrix coordinate real general\n2 100000000 0\n";
     let content = header.to_owned() + &"%\n".repeat(50_000);
     confined(content, "data").assert_refused("needs 800 MB of memory");
+}
+
+#[test]
+fn what_inflates_past_the_limit_is_refused() {
+    let rows = "0,0,0\n".repeat(1 << 20);
+    let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::best());
+    bzip2.write_all(&[b'0'; 1 << 22]).unwrap();
+    let gzip = |bytes: &[u8]| {
+        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+        gzip.write_all(bytes).unwrap();
+        gzip.finish().unwrap()
+    };
+    let long_cells = r#"<row><c t="s"><v>0</v></c></row>"#.repeat(100_000);
+    let far_cells =
+        "<row><c><v>1</v></c></row>".repeat(100_000) + r#"<c r="XFD100000"><v>1</v></c>"#;
+    // Streams may follow one another, so a few copies make gigabytes.
+    for content in [
+        bzip2.finish().unwrap().repeat(1000),
+        std::fs::read(crate::fixture("written/zeros.xz"))
+            .unwrap()
+            .repeat(10),
+        gzip(&gzip(rows.as_bytes()).repeat(500)),
+        zipped(&[("a.csv", rows.repeat(20).as_bytes())]),
+        workbook(&long_cells, &"x".repeat(30_000)),
+        workbook(&far_cells, ""),
+    ] {
+        assert!(content.len() < 200_000);
+        capped(250, "inspect", content, "--threads 1").assert_refused("inflates to more than");
+    }
+    let layers = (0..4).fold(b"1,2\n".to_vec(), |bytes, _| gzip(&bytes));
+    confined(layers, "data").assert_refused("packed more than 3 times");
+    confined(workbook(r#"<c r="XFD1048576"><v>7</v></c>"#, ""), "data").rows();
+}
+
+#[test]
+fn a_large_table_of_text_is_refused_by_its_columns() {
+    let words = "lorem ipsum ".repeat(80);
+    let row = |k: usize| format!("{k}.5,{words},town {},{words},1\r\n", k % 7);
+    let table: String = (0..30_000).map(row).collect();
+    let table = format!("u,review,town,reply,y\r\n{table}");
+    let solve = |megabytes, options| capped(megabytes, "solve", &table, options);
+    solve(150, "--rho 1").assert_refused("--drop review,town,reply");
+    solve(150, "--rho 1 --drop review,reply --categorical town").rows();
+    solve(70, "--rho 1").assert_refused("columns of text, `review`, `town`, `reply`");
 }
 
 #[test]

@@ -3,10 +3,12 @@
 //! The files of `tests/fixtures` are a choice of those that `scripts/write_formats.py` writes.
 
 mod binary;
+mod columns;
 mod limits;
 mod real_data;
 mod tables;
 mod text;
+mod users;
 
 use std::path::{Path, PathBuf};
 

@@ -113,7 +113,7 @@ fn faults_and_doubts_are_errors_with_their_place() {
         ("#DIV/0!\n2\n3\n", "line 1, column 1: `#DIV/0!` is not a number"),
         ("5%\n2\n3\n", "line 1, column 1: `5%` is not a number"),
         ("m,1,2\nf,3,4\nm,5,6\n", "line 1, column 1: `m` is not a number"),
-        ("$5,1,2\n$6,3,4\n", "line 1, column 1: `$5` is not a number"),
+        ("$5,1,2\n€6,3,4\n", "line 2, column 1: `€6` is not a number in the unit of `$5`"),
         ("1,2,3\n\"4\"5,5,6\n", "line 2, column 1: its quotation marks"),
         ("1,5;2\n3.5;4\n", "line 2, column 1: `3.5` has another decimal mark"),
         ("1,234;5\n2;6\n", "line 1, column 1: the mark in `1,234`"),

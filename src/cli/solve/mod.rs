@@ -115,7 +115,8 @@ impl Args {
         context: &Context,
         console: &Console,
     ) -> Result<Array> {
-        let (array, notes) = instance::side_array(Some(&self.file(context)), flag, name, false)?;
+        let (array, notes) =
+            instance::side_array(Some(&self.file(context)), &self.problem.reading, flag, name)?;
         notes.iter().for_each(|note| console.note(note));
         Ok(array)
     }

@@ -1,157 +1,267 @@
 //! The built-in reader: `hdf5-pure` behind [`Object`].
 
 use std::collections::HashMap;
-use std::io::Read;
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use hdf5_pure::{
-    AttrValue, Dataset, Datatype, DatatypeByteOrder, FloatingPointLayout, FormatError, Group,
-    Layout, MaxExtent,
+    AttrValue, ChunkIndex, Dataset, Datatype, Group, Layout, MaxExtent, VlenStringReadOptions,
 };
 
+use super::blocks::Link;
 use super::chunks::Chunks;
-use super::{Attribute, COMPLEX_PARTS, Content, Member, Object};
+use super::datatype::packing;
+use super::view::View;
+use super::{Attribute, Content, Member, Object};
+use crate::format::bytes::Bytes;
 use crate::format::dense::{Filler, PIECE};
-use crate::format::element::{Element, Endian, Entry, Kind};
-use crate::format::fault::{Fault, Parsed, ensure};
+use crate::format::fault::{Fault, Parsed, ensure, quoted};
 use crate::format::limits::product;
-use crate::format::source::Source;
 
 const MISFIT: &str = "the values of a dataset do not fill its shape";
+/// Deflate, shuffle, Fletcher-32, scale-offset and LZF.
+const FILTERS: [u16; 5] = [1, 2, 3, 6, 32000];
+/// Links that one path may lead through, as in the HDF5 library.
+const MOST_LINKS: usize = 16;
 
 /// How a fault begins that may lie with the reader and not with the file.
 pub const GAVE_UP: &str = "the built-in HDF5 reader cannot read it";
 
+fn gave_up(cause: impl std::fmt::Display) -> Fault {
+    let remedy = if cfg!(feature = "libhdf5") {
+        "copy or save it again"
+    } else {
+        "if the file is sound, save it again with its program's default settings, or build \
+         proxbench with `--features libhdf5`, which reads it through the HDF5 library"
+    };
+    Fault(format!("{GAVE_UP} ({cause}); {remedy}"))
+}
+
 impl From<hdf5_pure::Error> for Fault {
     fn from(error: hdf5_pure::Error) -> Self {
-        let remedy = if cfg!(feature = "libhdf5") {
-            "copy or save it again"
-        } else {
-            "if the file is sound, save it again with its program's default settings, or build \
-             proxbench with `--features libhdf5`, which reads it through the HDF5 library"
-        };
-        Self(format!("{GAVE_UP} ({error}); {remedy}"))
+        gave_up(error)
     }
 }
 
-/// The file, with a cap on the bytes that one step may read: a damaged index can lead in circles.
-#[derive(Clone)]
-struct Metered {
-    source: Source,
-    left: Arc<AtomicU64>,
-}
-
-impl Metered {
-    fn refill(&self) {
-        let cap = self.source.len().saturating_mul(32);
-        self.left.store(cap.saturating_add(1 << 20), Relaxed);
-    }
-}
-
-impl hdf5_pure::Source for Metered {
-    fn len(&self) -> u64 {
-        self.source.len()
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<(), FormatError> {
-        let spend = |left: u64| left.checked_sub(buffer.len().max(8) as u64);
-        if self.left.fetch_update(Relaxed, Relaxed, spend).is_err() {
-            return Err(FormatError::Source("its index leads in circles".into()));
-        }
-        (self.source.at(offset).read_exact(buffer))
-            .map_err(|error| FormatError::Source(error.to_string()))
-    }
-}
-
-pub fn open(source: &Source) -> Parsed<Member> {
-    let file = Metered {
-        source: source.clone(),
-        left: Arc::default(),
-    };
-    file.refill();
-    let opened = hdf5_pure::File::from_source(file.clone())?;
+pub fn open(source: &Bytes) -> Parsed<Member> {
+    let view = View::new(source);
+    let opened = hdf5_pure::File::from_source(view.clone())?;
     source.holds(0, opened.superblock().eof_address)?;
-    group_member(String::new(), opened.root(), &file)
-}
-
-enum Node {
-    Group(Group, Metered),
-    Dataset(Box<Dataset>, Metered),
-}
-
-fn group_member(name: String, group: Group, file: &Metered) -> Parsed<Member> {
-    file.refill();
-    Ok(Member {
-        name,
-        content: Content::Group,
-        dims: Vec::new(),
-        attributes: attributes(group.attrs()?),
-        object: Rc::new(Node::Group(group, file.clone())),
-    })
-}
-
-fn dataset_member(name: String, dataset: Dataset, file: &Metered) -> Parsed<Member> {
-    file.refill();
-    let content = match dataset.datatype().ok().as_ref().and_then(entry) {
-        Some(entry) if entry.is_complex() => Content::Complex,
-        Some(_) => Content::Real,
-        None => Content::Other,
+    let root = Node {
+        target: Target::Group(opened.root()),
+        view,
+        is_behind_link: false,
     };
-    Ok(Member {
-        name,
-        content,
-        dims: dataset.shape()?,
-        attributes: attributes(dataset.attrs()?),
-        object: Rc::new(Node::Dataset(Box::new(dataset), file.clone())),
-    })
+    root.describe(String::new())
 }
 
-fn attributes(stored: HashMap<String, AttrValue>) -> HashMap<String, Attribute> {
-    let convert = |value: &AttrValue| {
-        if let Some(text) = value.as_str() {
-            return Some(Attribute::Text(text.to_owned()));
-        }
-        let sizes = value.to_i64s()?.into_iter().map(|n| n.try_into().ok());
-        sizes.collect::<Option<_>>().map(Attribute::Sizes)
-    };
-    (stored.into_iter())
-        .map(|(name, value)| (name, convert(&value).unwrap_or(Attribute::Other)))
-        .collect()
+struct Node {
+    target: Target,
+    view: View,
+    /// Below a link to a group no other is followed, so that none leads in circles.
+    is_behind_link: bool,
+}
+
+enum Target {
+    Group(Group),
+    Dataset(Box<Dataset>),
+    Nothing,
 }
 
 impl Node {
-    fn dataset(&self) -> Parsed<(&Dataset, &Metered)> {
-        let Self::Dataset(dataset, file) = self else {
+    fn dataset(&self) -> Parsed<(&Dataset, &View)> {
+        let Target::Dataset(dataset) = &self.target else {
             return Err(Fault::damaged("a group stands for a dataset"));
         };
-        file.refill();
-        Ok((dataset, file))
+        self.view.refill();
+        Ok((dataset, &self.view))
     }
+
+    /// What cannot be opened costs only itself.
+    fn child(&self, name: String, target: Parsed<Target>, is_link: bool) -> Member {
+        let node = |target| Self {
+            target,
+            view: self.view.clone(),
+            is_behind_link: self.is_behind_link || is_link,
+        };
+        let described = target.and_then(|target| node(target).describe(name.clone()));
+        described.unwrap_or_else(|fault| Member {
+            name,
+            content: Content::Unknown,
+            dims: Vec::new(),
+            attributes: HashMap::new(),
+            element: None,
+            fault: Some(fault),
+            object: Rc::new(node(Target::Nothing)),
+        })
+    }
+
+    fn describe(self, name: String) -> Parsed<Member> {
+        self.view.refill();
+        let (mut content, mut dims, mut element, mut fault) =
+            (Content::Group, Vec::new(), None, None);
+        let attributes = match &self.target {
+            Target::Dataset(dataset) => {
+                let datatype = dataset.datatype().ok();
+                let packing = datatype.as_ref().and_then(packing);
+                content = match (packing, datatype) {
+                    (Some(packing), _) if packing.is_complex() => Content::Complex,
+                    (Some(_), _) => Content::Real,
+                    (
+                        _,
+                        Some(
+                            Datatype::String { .. }
+                            | Datatype::VariableLength {
+                                is_string: true, ..
+                            },
+                        ),
+                    ) => Content::Text,
+                    _ => Content::Other,
+                };
+                element = packing.map(|packing| (packing.real.1.kind, packing.real.1.size()));
+                fault = check_storage(dataset)
+                    .err()
+                    .filter(|_| content != Content::Other);
+                dims = dataset.shape()?;
+                attributes(dataset.attrs()?, dataset.attr_datatypes()?)
+            }
+            Target::Group(group) => attributes(group.attrs()?, group.attr_datatypes()?),
+            Target::Nothing => HashMap::new(),
+        };
+        let object = Rc::new(self);
+        Ok(Member {
+            name,
+            content,
+            dims,
+            attributes,
+            element,
+            fault,
+            object,
+        })
+    }
+
+    /// What a link in `group` leads to. `hops` counts the links that were followed.
+    fn follow(&self, group: &Group, link: &Link, hops: &mut usize) -> Parsed<Target> {
+        let path = (link.path.as_ref()).ok_or_else(|| gave_up("it is a link to another file"))?;
+        let nowhere = || {
+            Fault(format!(
+                "it is a link to {}, which is not there",
+                quoted(path)
+            ))
+        };
+        *hops += 1;
+        let start = group.group(if path.starts_with('/') { "/" } else { "." })?;
+        let mut names = path.split('/').filter(|name| !matches!(*name, "" | "."));
+        names.try_fold(Target::Group(start), |target, name| {
+            let Target::Group(group) = target else {
+                return Err(nowhere());
+            };
+            let dataset = |_| {
+                group
+                    .dataset(name)
+                    .map(|dataset| Target::Dataset(dataset.into()))
+            };
+            group
+                .group(name)
+                .map(Target::Group)
+                .or_else(dataset)
+                .or_else(|_| {
+                    let links = self.view.links(&group);
+                    let next = links
+                        .iter()
+                        .find(|link| link.name == name && *hops < MOST_LINKS);
+                    self.follow(&group, next.ok_or_else(nowhere)?, hops)
+                })
+        })
+    }
+}
+
+fn check_storage(dataset: &Dataset) -> Parsed<()> {
+    if let Some(filter) = dataset
+        .filters()
+        .iter()
+        .find(|filter| !FILTERS.contains(filter))
+    {
+        let name = match filter {
+            4 => " (szip)",
+            307 => " (bzip2)",
+            32001 | 32026 => " (Blosc)",
+            32015 => " (zstd)",
+            _ => "",
+        };
+        return Err(gave_up(format_args!(
+            "it is compressed with filter {filter}{name}"
+        )));
+    }
+    match dataset.layout()? {
+        Layout::Virtual => Err(gave_up("it is a virtual dataset")),
+        Layout::Chunked {
+            index: ChunkIndex::BTreeV2,
+            ..
+        } => Err(gave_up("it may grow along two axes")),
+        _ => Ok(()),
+    }
+}
+
+/// The reader leaves out the values of rare types, but that they are there may matter.
+fn attributes(
+    mut values: HashMap<String, AttrValue>,
+    types: HashMap<String, Datatype>,
+) -> HashMap<String, Attribute> {
+    let convert = |value: AttrValue| {
+        let signed = || Some(value.to_i64s()?.into_iter().map(|n| n as f64).collect());
+        let unsigned = || Some(value.to_u64s()?.into_iter().map(|n| n as f64).collect());
+        let numbers = value.to_f64s().or_else(signed).or_else(unsigned);
+        (numbers.map(Attribute::Numbers))
+            .or_else(|| Some(Attribute::Texts(value.as_strings()?.to_vec())))
+    };
+    let attribute = |name: String| {
+        let value = values.remove(&name).and_then(convert);
+        (name, value.unwrap_or(Attribute::Other))
+    };
+    types.into_keys().map(attribute).collect()
 }
 
 impl Object for Node {
     fn members(&self) -> Parsed<Vec<Member>> {
-        let Self::Group(group, file) = self else {
+        let Target::Group(group) = &self.target else {
             return Ok(Vec::new());
         };
-        file.refill();
-        let (groups, datasets) = (group.iter_groups()?, group.iter_datasets()?);
-        let groups = groups.map(|(name, group)| group_member(name, group, file));
-        let datasets = datasets.map(|(name, dataset)| dataset_member(name, dataset, file));
-        groups.chain(datasets).collect()
+        self.view.refill();
+        let groups = (group.iter_groups()?).map(|(name, group)| (name, Target::Group(group)));
+        let datasets =
+            (group.iter_datasets()?).map(|(name, data)| (name, Target::Dataset(data.into())));
+        let mut members: Vec<Member> = (groups.chain(datasets))
+            .map(|(name, target)| self.child(name, Ok(target), false))
+            .collect();
+        for link in self.view.links(group) {
+            self.view.refill();
+            match self.follow(group, &link, &mut 0) {
+                Ok(Target::Group(_)) if self.is_behind_link => {}
+                target => members.push(self.child(link.name, target, true)),
+            }
+        }
+        Ok(members)
     }
 
-    fn text(&self) -> Parsed<String> {
-        let (dataset, _) = self.dataset()?;
-        let short = dataset.shape()?.is_empty() && dataset.element_size()? <= 4096;
-        ensure(short, "a type has no name")?;
-        Ok(dataset.read_string()?.concat())
+    fn texts(&self) -> Parsed<Vec<String>> {
+        let (dataset, view) = self.dataset()?;
+        self.check_claim()?;
+        let stored = product(&dataset.shape()?).saturating_mul(dataset.element_size()?);
+        let pointed_to = dataset
+            .datatype()
+            .is_ok_and(|kind| !matches!(kind, Datatype::String { .. }));
+        view.bytes.budget().doubles(stored / 2)?;
+        if !pointed_to {
+            return Ok(dataset.read_string()?);
+        }
+        view.bytes
+            .budget()
+            .doubles(dataset.vlen_string_payload_size()? / 4)?;
+        Ok(dataset.read_vlen_strings(VlenStringReadOptions::default())?)
     }
 
     fn check_claim(&self) -> Parsed<()> {
-        let (dataset, file) = self.dataset()?;
+        let (dataset, view) = self.dataset()?;
         let (dims, most) = (dataset.shape()?, dataset.maxshape()?.unwrap_or_default());
         let exceeds =
             |(dim, most): (&u64, &MaxExtent)| matches!(most, MaxExtent::Fixed(n) if dim > n);
@@ -163,7 +273,7 @@ impl Object for Node {
                 size,
             } => {
                 ensure(size == len, MISFIT)?;
-                file.source.holds(address, size)
+                view.bytes.holds(address, size)
             }
             Layout::Compact { size } => ensure(size == len, MISFIT),
             _ => Ok(()),
@@ -171,18 +281,18 @@ impl Object for Node {
     }
 
     fn fill(&self, filler: &mut Filler) -> Parsed<()> {
-        let (dataset, file) = self.dataset()?;
-        let entry = entry(&dataset.datatype()?).ok_or_else(|| Fault::damaged("no numbers"))?;
+        let (dataset, view) = self.dataset()?;
+        let packing = packing(&dataset.datatype()?).ok_or_else(|| Fault::damaged("no numbers"))?;
         let (count, dims) = (filler.len(), dataset.shape()?);
         let band = match dataset.layout()? {
             Layout::Contiguous {
                 address: Some(address),
                 ..
             } => {
-                return filler.read(&mut file.source.at(address), entry, filler.whole(), count);
+                return filler.read(&mut view.bytes.at(address), packing, filler.whole(), count);
             }
             Layout::Chunked { chunk_shape, .. } => {
-                let chunks = Chunks::new(dataset, &dims, &chunk_shape, entry, &file.source)?;
+                let chunks = Chunks::new(dataset, &dims, &chunk_shape, packing, &view.bytes)?;
                 if let Some(chunks) = chunks {
                     return chunks.fill(filler);
                 }
@@ -198,75 +308,13 @@ impl Object for Node {
             step => step.min(lines.div_ceil(8)),
         };
         for first in (0..lines).step_by(step) {
-            file.refill();
+            view.refill();
             let taken = step.min(lines - first);
             let bytes = dataset.read_raw_rows(first as u64, taken as u64)?;
-            let fits = bytes.len() == taken * width * entry.size;
+            let fits = bytes.len() == taken * width * packing.size;
             ensure(fits, MISFIT)?;
-            filler.put(&bytes, entry, filler.whole(), first * width);
+            filler.put(&bytes, packing, filler.whole(), first * width);
         }
         Ok(())
     }
-}
-
-fn entry(datatype: &Datatype) -> Option<Entry> {
-    let Datatype::Compound { size, members } = datatype else {
-        return element(datatype).map(Entry::real);
-    };
-    let size = *size as usize;
-    let part = |name: &str| {
-        let member = members.iter().find(|m| m.name.eq_ignore_ascii_case(name))?;
-        let (offset, element) = (member.byte_offset as usize, element(&member.datatype)?);
-        (offset.checked_add(element.size())? <= size).then_some((offset, element))
-    };
-    let mut parts = COMPLEX_PARTS.iter();
-    let (real, imag) = parts.find_map(|[real, imag]| part(real).zip(part(imag)))?;
-    (members.len() == 2 && size <= 32).then_some(Entry {
-        size,
-        real,
-        imag: Some(imag),
-    })
-}
-
-fn element(datatype: &Datatype) -> Option<Element> {
-    let (kind, size, order) = match datatype {
-        Datatype::FixedPoint {
-            size,
-            byte_order,
-            layout,
-        } if layout.bit_offset == 0 && u64::from(layout.bit_precision) == 8 * *size as u64 => {
-            let kind = if layout.signed {
-                Kind::Signed
-            } else {
-                Kind::Unsigned
-            };
-            (kind, size, byte_order)
-        }
-        Datatype::FloatingPoint {
-            size,
-            byte_order,
-            layout,
-        } if is_standard(*size, layout) => (Kind::Float, size, byte_order),
-        // h5py's booleans. The numbers behind other enumerations are mere codes.
-        Datatype::Enumeration {
-            base_type, members, ..
-        } if members.iter().map(|m| &m.name).eq(["FALSE", "TRUE"]) => return element(base_type),
-        _ => return None,
-    };
-    let endian = match order {
-        DatatypeByteOrder::LittleEndian => Endian::Little,
-        DatatypeByteOrder::BigEndian => Endian::Big,
-        DatatypeByteOrder::Vax => return None,
-    };
-    Element::new(kind, *size as usize, endian)
-}
-
-/// HDF5 can describe any floating-point layout; [`Element`] decodes the usual one of each size.
-fn is_standard(size: u32, layout: &FloatingPointLayout) -> bool {
-    let fields = (layout.exponent_size, layout.mantissa_size);
-    let usual = matches!(
-        (size, fields, layout.exponent_bias),
-        (2, (5, 10), 15) | (4, (8, 23), 127) | (8, (11, 52), 1023) | (16, (15, 64), 16383)
-    );
-    usual && layout.bit_offset == 0 && layout.exponent_location == layout.mantissa_size
 }

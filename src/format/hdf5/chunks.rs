@@ -8,18 +8,18 @@ use std::io::{self, BufReader, Read};
 use flate2::bufread::ZlibDecoder;
 use hdf5_pure::{Chunk, Dataset};
 
+use crate::format::bytes::Bytes;
 use crate::format::dense::{Filler, PIECE, Tile};
-use crate::format::element::Entry;
+use crate::format::element::Packing;
 use crate::format::fault::{Fault, Parsed, ensure};
 use crate::format::limits::{self, DEFLATE_RATIO};
-use crate::format::source::Source;
 
 const DEFLATE: u16 = 1;
 const SHUFFLE: u16 = 2;
 
 pub struct Chunks<'a> {
-    source: &'a Source,
-    entry: Entry,
+    source: &'a Bytes,
+    packing: Packing,
     chunks: Vec<Chunk>,
     dims: &'a [u64],
     shape: &'a [u64],
@@ -35,8 +35,8 @@ impl<'a> Chunks<'a> {
         dataset: &Dataset,
         dims: &'a [u64],
         shape: &'a [u64],
-        entry: Entry,
-        source: &'a Source,
+        packing: Packing,
+        source: &'a Bytes,
     ) -> Parsed<Option<Self>> {
         let sound = !dims.is_empty() && shape.len() == dims.len() && !shape.contains(&0);
         ensure(sound, "a dataset's chunks have no shape")?;
@@ -64,7 +64,7 @@ impl<'a> Chunks<'a> {
             && chunks.iter().all(|chunk| chunk.filter_mask == 0);
         Ok(usual.then_some(Self {
             source,
-            entry,
+            packing,
             chunks,
             dims,
             shape,
@@ -75,14 +75,14 @@ impl<'a> Chunks<'a> {
     }
 
     pub fn fill(&self, filler: &mut Filler) -> Parsed<()> {
-        let len = self.count as u64 * self.entry.size as u64;
+        let len = self.count as u64 * self.packing.size as u64;
         for chunk in &self.chunks {
             self.source.holds(chunk.address, chunk.storage_size)?;
             let mut stored = self.source.at(chunk.address).take(chunk.storage_size);
             let tile = self.tile(chunk, filler)?;
             if !self.deflated {
                 ensure(chunk.storage_size == len, "a chunk has the wrong size")?;
-                filler.read(&mut stored, self.entry, tile, self.count)?;
+                filler.read(&mut stored, self.packing, tile, self.count)?;
                 continue;
             }
             let possible = len / DEFLATE_RATIO <= chunk.storage_size;
@@ -91,7 +91,7 @@ impl<'a> Chunks<'a> {
             if self.shuffled {
                 self.unshuffle(&mut inflated, tile, filler)?;
             } else {
-                filler.read(&mut inflated, self.entry, tile, self.count)?;
+                filler.read(&mut inflated, self.packing, tile, self.count)?;
             }
             // The checksum is at the end.
             let rest = io::copy(&mut inflated, &mut io::sink())?;
@@ -118,7 +118,7 @@ impl<'a> Chunks<'a> {
 
     /// A shuffled chunk holds the first byte of every entry, then the second, and so on.
     fn unshuffle(&self, inflated: &mut dyn Read, tile: Tile, filler: &mut Filler) -> Parsed<()> {
-        let size = self.entry.size;
+        let size = self.packing.size;
         limits::check_memory((self.count * size) as u64)?;
         let mut planes = vec![0; self.count * size];
         inflated.read_exact(&mut planes)?;
@@ -130,7 +130,7 @@ impl<'a> Chunks<'a> {
                     entry[byte] = value;
                 }
             }
-            filler.put(&piece, self.entry, tile, start);
+            filler.put(&piece, self.packing, tile, start);
         }
         Ok(())
     }

@@ -1,14 +1,13 @@
 //! How programs lay matrices out in HDF5.
 
-use super::{Attribute, Content, Member};
-use crate::format::Array;
-use crate::format::catalogue::{Catalogue, UNNAMED, Variable};
-use crate::format::dense::{self, Filler, Order};
+use super::member::Parts;
+use super::netcdf::{self, Encoding};
+use super::{Content, Member, anndata, pandas};
+use crate::format::catalogue::{Catalogue, Meaning, UNNAMED, Variable};
+use crate::format::dense::{Filler, Order};
 use crate::format::fault::{Fault, Parsed, ensure};
-use crate::format::limits::{Budget, product};
-use crate::format::sparse::{self, Columns, whole};
-
-type Values = (Vec<f64>, Option<Vec<f64>>);
+use crate::format::limits::Budget;
+use crate::format::sparse::{self, Columns};
 
 pub fn list(root: &Member, matlab: bool, budget: Budget) -> Parsed<Catalogue> {
     let mut walk = Walk {
@@ -16,7 +15,7 @@ pub fn list(root: &Member, matlab: bool, budget: Budget) -> Parsed<Catalogue> {
         matlab,
         budget,
     };
-    if !walk.scipy_sparse(UNNAMED, root)? {
+    if !walk.one_variable(UNNAMED, root)? {
         walk.group("", root, 0)?;
     }
     Ok(walk.catalogue)
@@ -32,30 +31,76 @@ impl Walk {
     fn group(&mut self, prefix: &str, group: &Member, depth: usize) -> Parsed<()> {
         let mut members = group.object.members()?;
         members.sort_by(|a, b| a.name.cmp(&b.name));
-        for member in members {
+        let (described, first) = (
+            netcdf::described(group, &members),
+            self.catalogue.variables.len(),
+        );
+        for member in &members {
             self.catalogue.visit(depth)?;
             let name = format!("{prefix}{}", member.name);
             if matches!(name.as_str(), "#refs#" | "#subsystem#") {
                 continue;
-            } else if member.has("OCTAVE_NEW_FORMAT") {
-                self.octave(&name, &member, depth)?;
+            }
+            match &member.fault {
+                Some(fault) if member.content == Content::Unknown => {
+                    self.catalogue.add_lost(&name, fault.clone());
+                    continue;
+                }
+                Some(fault) => self.catalogue.note_loss(&name, fault),
+                None => {}
+            }
+            if member.has("OCTAVE_NEW_FORMAT") {
+                self.octave(&name, member, depth)?;
             } else if self.matlab || member.has("MATLAB_class") {
-                self.matlab(&name, member, depth)?;
+                self.matlab(&name, member.clone(), depth)?;
             } else if member.content != Content::Group {
-                self.dense(&name, member, Order::ByRows);
-            } else if !self.scipy_sparse(&name, &member)? {
-                self.group(&format!("{name}/"), &member, depth + 1)?;
+                let meaning = netcdf::meaning(member, &members, &described, self.budget);
+                self.dataset(&name, member.clone(), meaning);
+            } else if !self.one_variable(&name, member)? {
+                self.group(&format!("{name}/"), member, depth + 1)?;
             }
         }
+        let found = &mut self.catalogue.variables[first..];
+        anndata::annotate(found, prefix, group, &members, self.budget);
         Ok(())
     }
 
-    fn dense(&mut self, name: &str, data: Member, order: Order) {
-        let variable = data.variable(name, order);
+    /// Lists a group if some program keeps one variable in it.
+    fn one_variable(&mut self, name: &str, group: &Member) -> Parsed<bool> {
+        Ok(self.scipy_sparse(name, group)?
+            || pandas::list(name, group, self.budget, &mut self.catalogue)?
+            || anndata::list(name, group, self.budget, &mut self.catalogue)?)
+    }
+
+    /// A dataset of h5py or netCDF.
+    fn dataset(&mut self, name: &str, data: Member, meaning: Meaning) {
+        let variable = data.variable(name, Order::ByRows);
+        let (shape, budget) = (variable.shape(), self.budget);
+        let other = match (data.content, Encoding::of(&data)) {
+            _ if netcdf::is_dimension(&data) => "a dimension without values",
+            (Content::Real | Content::Complex, None) => {
+                "packed or filled by attributes that cannot be read"
+            }
+            (Content::Real | Content::Complex, Some(encoding)) => {
+                self.catalogue.notes.extend(encoding.note(name));
+                let fill = encoding.fill();
+                let load = move || encoding.decode(data.read(shape, Order::ByRows, budget)?);
+                return self
+                    .catalogue
+                    .add(variable.meaning(Meaning { fill, ..meaning }), load);
+            }
+            _ => "not numeric",
+        };
+        self.catalogue.skip(variable.meaning(meaning), other);
+    }
+
+    /// A dataset of MATLAB or Octave.
+    fn dense(&mut self, name: &str, data: Member) {
+        let variable = data.variable(name, Order::ByColumns);
         let (shape, budget) = (variable.shape(), self.budget);
         match data.content {
             Content::Real | Content::Complex => {
-                let load = move || data.read(shape, order, budget);
+                let load = move || data.read(shape, Order::ByColumns, budget);
                 self.catalogue.add(variable, load);
             }
             _ => self.catalogue.skip(variable, "not numeric"),
@@ -99,25 +144,25 @@ impl Walk {
         {
             return self.empty(name, &member, other);
         }
-        match (other, member.sizes_in("MATLAB_sparse")) {
+        match (other, member.sizes_in("MATLAB_sparse").as_deref()) {
             (Some(other), _) => {
                 let variable = member.variable(name, Order::ByColumns);
                 self.catalogue.skip(variable, other);
             }
             (None, Some(&[rows])) => {
-                let parts = Parts(member.object.members()?);
+                let parts = Parts::of(&member)?;
                 let cols = parts.get("jc")?.count().saturating_sub(1);
                 self.sparse(name, [rows, cols], parts, ["jc", "ir"]);
             }
-            (None, _) => self.dense(name, member, Order::ByColumns),
+            (None, _) => self.dense(name, member),
         }
         Ok(())
     }
 
     /// Octave makes each variable a group of its `type` and its `value`.
     fn octave(&mut self, name: &str, member: &Member, depth: usize) -> Parsed<()> {
-        let parts = Parts(member.object.members()?);
-        let kind = parts.get("type")?.object.text()?;
+        let parts = Parts::of(member)?;
+        let kind = parts.get("type")?.texts(self.budget)?.concat();
         let Ok(value) = parts.get("value") else {
             self.catalogue.skip(Variable::new(name, &[]), "an object");
             return Ok(());
@@ -131,14 +176,14 @@ impl Walk {
             let variable = value.variable(name, Order::ByColumns);
             self.catalogue.skip(variable, other);
         } else if kind.starts_with("sparse") {
-            let parts = Parts(value.object.members()?);
+            let parts = Parts::of(value)?;
             let size = |name| match parts.get(name)?.sizes(self.budget)?[..] {
                 [size] => Ok(size),
                 _ => Err(Fault::damaged("a sparse matrix has no shape")),
             };
             self.sparse(name, [size("nr")?, size("nc")?], parts, ["cidx", "ridx"]);
         } else {
-            self.dense(name, value.clone(), Order::ByColumns);
+            self.dense(name, value.clone());
         }
         Ok(())
     }
@@ -177,85 +222,16 @@ impl Walk {
             _ => return Ok(false),
         };
         let shapes = ["shape", "h5sparse_shape"];
-        let Some(&[rows, cols]) = shapes.iter().find_map(|key| group.sizes_in(key)) else {
+        let Some(&[rows, cols]) = shapes.iter().find_map(|key| group.sizes_in(key)).as_deref()
+        else {
             return Ok(false);
         };
-        let (parts, budget) = (Parts(group.object.members()?), self.budget);
+        let (parts, budget) = (Parts::of(group)?, self.budget);
         let variable = parts.variable(name, &[rows, cols]);
         self.catalogue.add(variable, move || {
             let read = |name: &str| parts.get(name)?.values(budget);
             sparse::from_scipy(budget.shape(rows, cols)?, by_rows, read)
         });
         Ok(true)
-    }
-}
-
-/// The members of a group that is one variable.
-struct Parts(Vec<Member>);
-
-impl Parts {
-    fn get(&self, name: &str) -> Parsed<&Member> {
-        let part = self.0.iter().find(|part| part.name == name);
-        part.ok_or_else(|| Fault::damaged(format_args!("a variable lacks its part `{name}`")))
-    }
-
-    fn variable(&self, name: &str, dims: &[u64]) -> Variable {
-        let complex = (self.get("data")).is_ok_and(|data| data.content == Content::Complex);
-        Variable::new(name, dims).sparse(true).complex(complex)
-    }
-}
-
-impl Member {
-    fn has(&self, attribute: &str) -> bool {
-        self.attributes.contains_key(attribute)
-    }
-
-    fn text(&self, attribute: &str) -> Option<&str> {
-        match self.attributes.get(attribute)? {
-            Attribute::Text(text) => Some(text),
-            _ => None,
-        }
-    }
-
-    fn sizes_in(&self, attribute: &str) -> Option<&[u64]> {
-        match self.attributes.get(attribute)? {
-            Attribute::Sizes(sizes) => Some(sizes),
-            _ => None,
-        }
-    }
-
-    /// A program that stores by columns gives HDF5 the dimensions in reverse.
-    fn variable(&self, name: &str, order: Order) -> Variable {
-        let mut dims = self.dims.clone();
-        if order == Order::ByColumns {
-            dims.reverse();
-        }
-        Variable::new(name, &dims).complex(self.content == Content::Complex)
-    }
-
-    fn count(&self) -> u64 {
-        product(&self.dims)
-    }
-
-    fn read(&self, shape: (u64, u64), order: Order, budget: Budget) -> Parsed<Array> {
-        let numeric = matches!(self.content, Content::Real | Content::Complex);
-        ensure(numeric, "a part of a matrix is not numeric")?;
-        self.object.check_claim()?;
-        let mut filler = Filler::new(shape, order, self.content == Content::Complex, budget)?;
-        if filler.len() > 0 {
-            self.object.fill(&mut filler)?;
-        }
-        filler.finish()
-    }
-
-    /// All entries in their stored order.
-    fn values(&self, budget: Budget) -> Parsed<Values> {
-        let array = self.read((self.count(), 1), Order::ByColumns, budget)?;
-        Ok(dense::into_values(array))
-    }
-
-    fn sizes(&self, budget: Budget) -> Parsed<Vec<u64>> {
-        ensure(self.count() <= 64, "a shape has too many dimensions")?;
-        self.values(budget)?.0.into_iter().map(whole).collect()
     }
 }

@@ -1,13 +1,20 @@
-//! HDF5, as h5py, MATLAB (`-v7.3`) and Octave (`-hdf5`) write it.
+//! HDF5, as h5py, MATLAB (`-v7.3`), Octave (`-hdf5`), netCDF, pandas and AnnData write it.
 //!
 //! `layout` knows how those programs arrange matrices. It sees a file through [`Object`], behind
 //! which stands the built-in reader or, with the feature `libhdf5`, the system's library.
 
+mod anndata;
+mod blocks;
 mod builtin;
 mod chunks;
+mod datatype;
 mod layout;
+mod member;
+mod netcdf;
+mod pandas;
 #[cfg(feature = "libhdf5")]
 mod system;
+mod view;
 mod write;
 
 use std::collections::HashMap;
@@ -16,16 +23,17 @@ use std::rc::Rc;
 
 pub use write::write;
 
+use super::bytes::Bytes;
 use super::catalogue::Catalogue;
 use super::dense::Filler;
-use super::fault::Parsed;
-use super::source::Source;
+use super::element::Kind;
+use super::fault::{Fault, Parsed};
 
 /// A group or a dataset.
 trait Object {
     fn members(&self) -> Parsed<Vec<Member>>;
-    /// The one string that a dataset holds.
-    fn text(&self) -> Parsed<String>;
+    /// The strings that a dataset holds.
+    fn texts(&self) -> Parsed<Vec<String>>;
     /// Fails if a dataset's shape claims more than is stored for it.
     fn check_claim(&self) -> Parsed<()> {
         Ok(())
@@ -41,6 +49,10 @@ struct Member {
     /// Of a dataset, the slowest first.
     dims: Vec<u64>,
     attributes: HashMap<String, Attribute>,
+    /// The type of a real dataset's numbers, and their size in bytes.
+    element: Option<(Kind, usize)>,
+    /// Why it cannot be read, if that shows at once.
+    fault: Option<Fault>,
     object: Rc<dyn Object>,
 }
 
@@ -49,13 +61,16 @@ enum Content {
     Group,
     Real,
     Complex,
+    Text,
     Other,
+    /// A link that cannot be followed, or an object that cannot be opened.
+    Unknown,
 }
 
 #[derive(Clone)]
 enum Attribute {
-    Text(String),
-    Sizes(Vec<u64>),
+    Texts(Vec<String>),
+    Numbers(Vec<f64>),
     Other,
 }
 
@@ -63,7 +78,7 @@ enum Attribute {
 const COMPLEX_PARTS: [[&str; 2]; 3] = [["real", "imag"], ["r", "i"], ["re", "im"]];
 
 /// The signature stands at 0, or after a user block of 512 bytes times a power of two.
-pub fn recognises(source: &Source) -> Parsed<bool> {
+pub fn recognises(source: &Bytes) -> Parsed<bool> {
     let places = [0].into_iter().chain((9..40).map(|power| 1 << power));
     for place in places.take_while(|&place| place < source.len()) {
         if source.peek(place, 8)? == b"\x89HDF\r\n\x1a\n" {
@@ -74,7 +89,7 @@ pub fn recognises(source: &Source) -> Parsed<bool> {
 }
 
 /// `path` is where the bytes lie on disk, if they do; `matlab` tells of a MAT header before them.
-pub fn list(source: &Source, path: Option<&Path>, matlab: bool) -> Parsed<Catalogue> {
+pub fn list(source: &Bytes, path: Option<&Path>, matlab: bool) -> Parsed<Catalogue> {
     let list = |root: Member| layout::list(&root, matlab, source.budget());
     let builtin = builtin::open(source).and_then(list);
     match path {

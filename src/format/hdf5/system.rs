@@ -8,8 +8,9 @@ use hdf5_metno::{Container, Dataset, Group, H5Type, Hyperslab, Location, SliceOr
 
 use super::builtin::GAVE_UP;
 use super::{Attribute, COMPLEX_PARTS, Content, Member, Object};
-use crate::format::catalogue::Catalogue;
+use crate::format::catalogue::{Access, Catalogue};
 use crate::format::dense::{Filler, PIECE};
+use crate::format::element::Kind;
 use crate::format::fault::{Fault, Parsed};
 
 impl From<hdf5_metno::Error> for Fault {
@@ -33,21 +34,30 @@ pub fn complete(
     let Ok(system) = system() else {
         return Ok(builtin);
     };
-    for (variable, second) in system.variables.into_iter().zip(system.loaders) {
+    for (variable, second) in system.variables.into_iter().zip(system.access) {
+        let left_out = format!("`{}` is left out", variable.name);
         let Some(index) = (builtin.variables.iter()).position(|v| v.name == variable.name) else {
             builtin.variables.push(variable);
-            builtin.loaders.push(second);
+            builtin.access.push(second);
             continue;
         };
-        let slot = &mut builtin.loaders[index];
-        if let Some(second) = second.filter(|_| builtin.variables[index] == variable)
-            && let Some(first) = slot.take()
-        {
-            *slot = Some(Box::new(|| match first() {
-                Err(fault) if fault.0.starts_with(GAVE_UP) => second(),
-                read => read,
-            }));
-        }
+        let (notes, slot) = (builtin.notes.len(), &mut builtin.access[index]);
+        builtin.notes.retain(|note| !note.starts_with(&left_out));
+        let is_left_out = builtin.notes.len() < notes;
+        let is_alike = builtin.variables[index].shape() == variable.shape();
+        *slot = match (std::mem::take(slot), second) {
+            (_, second) if is_left_out => {
+                builtin.variables[index] = variable;
+                second
+            }
+            (Access::Once(first), Access::Once(second)) if is_alike => {
+                Access::Once(Box::new(|| match first() {
+                    Err(fault) if fault.0.starts_with(GAVE_UP) => second(),
+                    read => read,
+                }))
+            }
+            (first, _) => first,
+        };
     }
     Ok(builtin)
 }
@@ -79,6 +89,11 @@ fn member(name: String, node: Node) -> Parsed<Member> {
         content,
         dims: dims.into_iter().map(|dim| dim as u64).collect(),
         attributes: attributes.collect(),
+        element: match &node {
+            Node::Dataset(dataset) => element(dataset),
+            Node::Group(_) => None,
+        },
+        fault: None,
         object: Rc::new(node),
     })
 }
@@ -88,12 +103,26 @@ fn descriptor(container: &Container) -> Option<TypeDescriptor> {
 }
 
 fn content(dataset: &Dataset) -> Content {
-    use TypeDescriptor::{Boolean, Float, Integer, Unsigned};
+    use TypeDescriptor::{
+        Boolean, FixedAscii, FixedUnicode, Float, Integer, Unsigned, VarLenAscii, VarLenUnicode,
+    };
     match descriptor(dataset) {
         Some(Integer(_) | Unsigned(_) | Float(_) | Boolean) => Content::Real,
         _ if complex_parts(dataset).is_some() => Content::Complex,
+        Some(FixedAscii(_) | FixedUnicode(_) | VarLenAscii | VarLenUnicode) => Content::Text,
         _ => Content::Other,
     }
+}
+
+fn element(dataset: &Dataset) -> Option<(Kind, usize)> {
+    let descriptor = descriptor(dataset)?;
+    let kind = match descriptor {
+        TypeDescriptor::Integer(_) => Kind::Signed,
+        TypeDescriptor::Unsigned(_) => Kind::Unsigned,
+        TypeDescriptor::Float(_) => Kind::Float,
+        _ => return None,
+    };
+    Some((kind, descriptor.size()))
 }
 
 fn complex_parts(dataset: &Dataset) -> Option<[&'static str; 2]> {
@@ -106,16 +135,25 @@ fn complex_parts(dataset: &Dataset) -> Option<[&'static str; 2]> {
 
 fn attribute(value: &Container) -> Option<Attribute> {
     match descriptor(value)? {
-        TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) if value.size() <= 64 => {
-            value.read_raw().ok().map(Attribute::Sizes)
+        TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) | TypeDescriptor::Float(_)
+            if value.size() <= 64 =>
+        {
+            value.read_raw().ok().map(Attribute::Numbers)
         }
-        _ => text(value).map(Attribute::Text),
+        _ => texts(value).map(Attribute::Texts),
     }
 }
 
-fn text(value: &Container) -> Option<String> {
-    fn read<T: H5Type + ToString>(value: &Container) -> Option<String> {
-        Some(value.read_scalar::<T>().ok()?.to_string())
+fn texts(value: &Container) -> Option<Vec<String>> {
+    fn read<T: H5Type + ToString>(value: &Container) -> Option<Vec<String>> {
+        Some(
+            value
+                .read_raw::<T>()
+                .ok()?
+                .iter()
+                .map(T::to_string)
+                .collect(),
+        )
     }
     match descriptor(value)? {
         TypeDescriptor::FixedAscii(_) => read::<FixedAscii<256>>(value),
@@ -153,12 +191,12 @@ impl Object for Node {
         members.collect()
     }
 
-    fn text(&self) -> Parsed<String> {
+    fn texts(&self) -> Parsed<Vec<String>> {
         match self {
-            Self::Dataset(dataset) => text(dataset),
+            Self::Dataset(dataset) => texts(dataset),
             Self::Group(_) => None,
         }
-        .ok_or_else(|| Fault::damaged("a type has no name"))
+        .ok_or_else(|| Fault::damaged("its text cannot be read"))
     }
 
     fn fill(&self, filler: &mut Filler) -> Parsed<()> {

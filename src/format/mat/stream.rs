@@ -4,11 +4,11 @@ use std::io::{self, BufReader, Read};
 
 use flate2::bufread::ZlibDecoder;
 
+use crate::format::bytes::Bytes;
 use crate::format::dense::read_values;
 use crate::format::element::{Element, Endian, Kind};
 use crate::format::fault::{Fault, Parsed, ensure};
 use crate::format::limits::{Budget, DEFLATE_RATIO};
-use crate::format::source::Source;
 
 /// The longest name, list of field names or list of dimensions, in bytes.
 const LONGEST_HEADER: u64 = 1 << 24;
@@ -16,20 +16,20 @@ const LONGEST_HEADER: u64 = 1 << 24;
 /// The place in the file of one top-level variable.
 #[derive(Clone)]
 pub struct Extent {
-    pub source: Source,
+    pub source: Bytes,
     pub endian: Endian,
     pub start: u64,
     pub len: u64,
     pub compressed: bool,
 }
 
-enum Bytes {
-    Plain(BufReader<Source>),
-    Inflated(Box<ZlibDecoder<BufReader<io::Take<Source>>>>),
+enum Feed {
+    Plain(BufReader<Bytes>),
+    Inflated(Box<ZlibDecoder<BufReader<io::Take<Bytes>>>>),
 }
 
 pub struct Stream {
-    bytes: Bytes,
+    bytes: Feed,
     endian: Endian,
     pub budget: Budget,
     /// Bytes passed so far.
@@ -50,9 +50,9 @@ impl Stream {
         let (bytes, end) = if extent.compressed {
             let decoder = ZlibDecoder::new(BufReader::new(data.take(extent.len)));
             let most = extent.len * DEFLATE_RATIO;
-            (Bytes::Inflated(Box::new(decoder)), most)
+            (Feed::Inflated(Box::new(decoder)), most)
         } else {
-            (Bytes::Plain(BufReader::new(data)), extent.len)
+            (Feed::Plain(BufReader::new(data)), extent.len)
         };
         Self {
             bytes,
@@ -67,8 +67,8 @@ impl Stream {
         ensure(position >= self.position, "an array overruns its size")?;
         let gap = position - self.position;
         match &mut self.bytes {
-            Bytes::Plain(file) => file.seek_relative(gap as i64)?,
-            Bytes::Inflated(decoder) => {
+            Feed::Plain(file) => file.seek_relative(gap as i64)?,
+            Feed::Inflated(decoder) => {
                 if io::copy(&mut decoder.take(gap), &mut io::sink())? < gap {
                     return Err(Fault::cut());
                 }
@@ -80,7 +80,7 @@ impl Stream {
 
     /// Reads compressed data to its end, where its checksum is.
     pub fn verify(mut self) -> Parsed<()> {
-        if let Bytes::Inflated(decoder) = &mut self.bytes {
+        if let Feed::Inflated(decoder) = &mut self.bytes {
             io::copy(decoder, &mut io::sink())?;
         }
         Ok(())
@@ -163,8 +163,8 @@ impl Stream {
 impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match &mut self.bytes {
-            Bytes::Plain(file) => file.read(buffer)?,
-            Bytes::Inflated(decoder) => decoder.read(buffer)?,
+            Feed::Plain(file) => file.read(buffer)?,
+            Feed::Inflated(decoder) => decoder.read(buffer)?,
         };
         self.position += count as u64;
         Ok(count)

@@ -1,11 +1,11 @@
 //! MAT version 4: a header of five integers, a name and the values, for each variable.
 
 use crate::format::Array;
+use crate::format::bytes::Bytes;
 use crate::format::catalogue::{Catalogue, Variable};
 use crate::format::dense::{self, read_values};
 use crate::format::element::{Element, Endian, Kind};
 use crate::format::fault::{Fault, Parsed, ensure};
-use crate::format::source::Source;
 use crate::format::sparse::{Triplets, whole};
 
 const HEADER: u64 = 20;
@@ -63,7 +63,7 @@ pub fn recognises(head: &[u8]) -> bool {
     Header::parse(head).is_some()
 }
 
-pub fn list(source: &Source) -> Parsed<Catalogue> {
+pub fn list(source: &Bytes) -> Parsed<Catalogue> {
     let mut catalogue = Catalogue::default();
     let mut position = 0;
     while position < source.len() {
@@ -94,7 +94,7 @@ pub fn list(source: &Source) -> Parsed<Catalogue> {
     Ok(catalogue)
 }
 
-fn read_dense(mut data: Source, header: Header) -> Parsed<Array> {
+fn read_dense(mut data: Bytes, header: Header) -> Parsed<Array> {
     let budget = data.budget();
     let (rows, cols) = budget.shape(header.rows, header.cols)?;
     let mut part = || read_values(&mut data, header.element, header.rows * header.cols, budget);
@@ -103,7 +103,7 @@ fn read_dense(mut data: Source, header: Header) -> Parsed<Array> {
 }
 
 /// A sparse matrix is stored as rows of (i, j, value), and a last row that holds its shape.
-fn sparse_shape(source: &Source, start: u64, header: Header) -> Parsed<[u64; 2]> {
+fn sparse_shape(source: &Bytes, start: u64, header: Header) -> Parsed<[u64; 2]> {
     let sound = header.rows > 0 && matches!(header.cols, 3 | 4);
     ensure(sound, "a sparse matrix is not a list of entries")?;
     let last_of = |column: u64| {
@@ -114,7 +114,7 @@ fn sparse_shape(source: &Source, start: u64, header: Header) -> Parsed<[u64; 2]>
     Ok([last_of(1)?, last_of(2)?])
 }
 
-fn read_sparse(data: Source, header: Header, [rows, cols]: [u64; 2]) -> Parsed<Array> {
+fn read_sparse(data: Bytes, header: Header, [rows, cols]: [u64; 2]) -> Parsed<Array> {
     let complex = header.cols == 4;
     let mut triplets = Triplets::new(data.budget().shape(rows, cols)?, complex);
     let list = read_dense(data, header)?.real;
@@ -122,5 +122,5 @@ fn read_sparse(data: Source, header: Header, [rows, cols]: [u64; 2]) -> Parsed<A
         let value = (list.get(k, 2), if complex { list.get(k, 3) } else { 0.0 });
         triplets.push(whole(list.get(k, 0))?, whole(list.get(k, 1))?, value)?;
     }
-    Ok(triplets.into_columns().summed()?.0)
+    Ok(triplets.into_columns()?.summed()?.0)
 }

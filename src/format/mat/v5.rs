@@ -3,11 +3,11 @@
 use super::stream::{self, Extent, Stream, Tag};
 use super::{class, tag};
 use crate::format::Array;
+use crate::format::bytes::Bytes;
 use crate::format::catalogue::{Catalogue, Variable};
 use crate::format::dense;
 use crate::format::element::Endian;
 use crate::format::fault::{Fault, Parsed, ensure};
-use crate::format::source::Source;
 use crate::format::sparse::{self, Columns};
 
 const HEADER: u64 = 128;
@@ -26,7 +26,7 @@ pub fn recognises(head: &[u8]) -> bool {
     endian(head).is_some()
 }
 
-pub fn list(source: &Source) -> Parsed<Catalogue> {
+pub fn list(source: &Bytes) -> Parsed<Catalogue> {
     let endian = endian(&source.peek(0, HEADER)?).ok_or_else(Fault::cut)?;
     let mut catalogue = Catalogue::default();
     let mut position = HEADER;

@@ -5,7 +5,7 @@ use std::io::Read;
 use crate::format::Array;
 use crate::format::catalogue::Variable;
 use crate::format::dense::{Filler, Order};
-use crate::format::element::{Element, Endian, Entry, Kind};
+use crate::format::element::{Element, Endian, Kind, Packing};
 use crate::format::fault::{Fault, Parsed, ensure};
 use crate::format::limits::{Budget, product};
 
@@ -66,7 +66,7 @@ impl Header {
         })
     }
 
-    fn entry(&self) -> Option<Entry> {
+    fn packing(&self) -> Option<Packing> {
         let (order, rest) = self.descr.split_at_checked(1)?;
         let (kind, size) = rest.split_at_checked(1)?;
         let size: usize = size.parse().ok()?;
@@ -79,18 +79,18 @@ impl Header {
         match kind {
             // NumPy's `longdouble` is whatever the machine has, and only that of x86 is known here.
             "f" | "c" if !cfg!(target_arch = "x86_64") && matches!(rest, "f16" | "c32") => None,
-            "b" | "u" => Element::new(Kind::Unsigned, size, endian).map(Entry::real),
-            "i" => Element::new(Kind::Signed, size, endian).map(Entry::real),
-            "f" => Element::new(Kind::Float, size, endian).map(Entry::real),
-            "c" => Element::new(Kind::Float, size / 2, endian).map(Entry::complex),
+            "b" | "u" => Element::new(Kind::Unsigned, size, endian).map(Packing::real),
+            "i" => Element::new(Kind::Signed, size, endian).map(Packing::real),
+            "f" => Element::new(Kind::Float, size, endian).map(Packing::real),
+            "c" => Element::new(Kind::Float, size / 2, endian).map(Packing::complex),
             _ => None,
         }
     }
 
     pub fn variable(&self, name: &str) -> Variable {
         let variable = Variable::new(name, &self.dims);
-        match (self.entry(), self.descr.get(1..2)) {
-            (Some(entry), _) => variable.complex(entry.is_complex()),
+        match (self.packing(), self.descr.get(1..2)) {
+            (Some(packing), _) => variable.complex(packing.is_complex()),
             (None, None) => variable.unsupported("a record array"),
             (None, Some("O")) => variable.unsupported("a pickled Python object"),
             (None, Some("S" | "U")) => variable.unsupported("text"),
@@ -100,10 +100,10 @@ impl Header {
 
     /// Fails unless header and values together take exactly `stored` bytes.
     pub fn check_len(&self, stored: u64) -> Parsed<()> {
-        let Some(entry) = self.entry() else {
+        let Some(packing) = self.packing() else {
             return Ok(());
         };
-        let values = product(&self.dims).saturating_mul(entry.size as u64);
+        let values = product(&self.dims).saturating_mul(packing.size as u64);
         if values.saturating_add(self.len) > stored {
             return Err(Fault::cut().at("its header claims more than it holds"));
         }
@@ -113,9 +113,9 @@ impl Header {
 
     /// Reads the values that follow the header, as a matrix of `shape`.
     pub fn array(&self, stream: &mut dyn Read, shape: (u64, u64), budget: Budget) -> Parsed<Array> {
-        let entry = (self.entry()).ok_or_else(|| Fault::damaged("an array is not numeric"))?;
-        let mut filler = Filler::new(shape, self.order, entry.is_complex(), budget)?;
-        filler.read(stream, entry, filler.whole(), filler.len())?;
+        let packing = (self.packing()).ok_or_else(|| Fault::damaged("an array is not numeric"))?;
+        let mut filler = Filler::new(shape, self.order, packing.is_complex(), budget)?;
+        filler.read(stream, packing, filler.whole(), filler.len())?;
         filler.finish()
     }
 }

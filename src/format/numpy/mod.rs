@@ -4,3 +4,4 @@ mod header;
 pub mod npy;
 pub mod npz;
 mod scipy;
+mod zipped;

@@ -4,15 +4,15 @@ use std::io::{self, Write};
 
 use super::header::{Header, MAGIC};
 use crate::format::Array;
+use crate::format::bytes::Bytes;
 use crate::format::catalogue::{Catalogue, UNNAMED};
 use crate::format::fault::Parsed;
-use crate::format::source::Source;
 
 pub fn recognises(head: &[u8]) -> bool {
     head.starts_with(MAGIC)
 }
 
-pub fn list(source: &Source) -> Parsed<Catalogue> {
+pub fn list(source: &Bytes) -> Parsed<Catalogue> {
     let mut stream = source.at(0);
     let header = Header::read(&mut stream)?;
     header.check_len(source.len())?;

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::npz::Member;
+use super::zipped::Zipped;
 use crate::format::Array;
 use crate::format::catalogue::{Catalogue, UNNAMED, Variable};
 use crate::format::dense::{self, Order};
@@ -16,7 +16,7 @@ const PARTS: [&str; 10] = [
 ];
 
 /// If the archive holds a sparse matrix, lists it and takes its parts out of `members`.
-pub fn extract(members: &mut Vec<Member>, catalogue: &mut Catalogue) -> Parsed<()> {
+pub fn extract(members: &mut Vec<Zipped>, catalogue: &mut Catalogue) -> Parsed<()> {
     let has = |name: &&str| members.iter().any(|member| member.name == *name);
     if !PARTS[..3].iter().all(has) {
         return Ok(());
@@ -37,10 +37,10 @@ pub fn extract(members: &mut Vec<Member>, catalogue: &mut Catalogue) -> Parsed<(
     Ok(())
 }
 
-struct Parts(Vec<Member>);
+struct Parts(Vec<Zipped>);
 
 impl Parts {
-    fn get(&self, name: &str) -> Parsed<&Member> {
+    fn get(&self, name: &str) -> Parsed<&Zipped> {
         let part = self.0.iter().find(|part| part.name == name);
         part.ok_or_else(|| Fault::damaged(format_args!("the sparse matrix lacks `{name}`")))
     }
@@ -78,7 +78,7 @@ impl Parts {
                 quoted(&String::from_utf8_lossy(&form))
             ),
         }
-        Ok(triplets.into_columns().summed()?.0)
+        Ok(triplets.into_columns()?.summed()?.0)
     }
 
     fn coordinates(&self, shape: (usize, usize), count: usize, push: Push) -> Parsed<()> {

@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use super::catalogue::{Catalogue, Variable};
 use super::fault::{Fault, Parsed};
-use super::{limits, text};
+use super::limits::{self, Budget};
+use super::text;
 use values::{Body, Form};
 
 pub fn recognises(text: &str) -> bool {
@@ -33,7 +34,7 @@ fn keyword<'a>(line: &'a str, key: &str) -> Option<&'a str> {
     Some(rest.strip_prefix(key)?.strip_prefix(':')?.trim())
 }
 
-pub fn list(text: String) -> Parsed<Catalogue> {
+pub fn list(text: String, budget: Budget) -> Parsed<Catalogue> {
     if !text.ends_with('\n') {
         return Err(Fault::cut());
     }
@@ -42,6 +43,7 @@ pub fn list(text: String) -> Parsed<Catalogue> {
         text: &text,
         rest: &text,
         line: 1,
+        budget,
         catalogue: Catalogue::default(),
     };
     while walk.skip_until(|line| keyword(line, "name").is_some()) {
@@ -55,6 +57,7 @@ struct Walk<'a> {
     rest: &'a str,
     /// The number of the line that `rest` starts with.
     line: usize,
+    budget: Budget,
     catalogue: Catalogue,
 }
 
@@ -159,6 +162,7 @@ impl<'a> Walk<'a> {
         let (start, first_line) = (self.text.len() - self.rest.len(), self.line);
         self.skip_until(|line| line.starts_with(['#', '%']));
         let body = Body {
+            budget: self.budget,
             text: self.text.clone(),
             span: start..self.text.len() - self.rest.len(),
             first_line,

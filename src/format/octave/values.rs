@@ -61,6 +61,7 @@ impl Range {
 
 /// The lines of a numeric variable, and what its header said of them.
 pub struct Body {
+    pub budget: Budget,
     pub text: Rc<String>,
     pub span: std::ops::Range<usize>,
     pub first_line: usize,
@@ -73,7 +74,7 @@ pub struct Body {
 
 impl Body {
     pub fn read(&self) -> Parsed<Array> {
-        let budget = Budget::for_file(self.text.len() as u64);
+        let budget = self.budget;
         let (rows, cols) = budget.shape(self.shape.0, self.shape.1)?;
         let mut triplets = Triplets::new((rows, cols), self.complex);
         match self.form {
@@ -114,7 +115,7 @@ impl Body {
                 }
             }
         }
-        triplets.into_columns().distinct()
+        triplets.into_columns()?.distinct()
     }
 
     /// Exactly `count` numbers.
@@ -122,7 +123,7 @@ impl Body {
         let lines = &self.text[self.span.clone()];
         let misfit = "the numbers of a variable do not fill its shape";
         ensure(count <= lines.len() as u64 / 2, misfit)?;
-        Budget::for_file(lines.len() as u64).doubles(4 * count)?;
+        self.budget.doubles(4 * count)?;
         let mut values = Vec::with_capacity(count as usize);
         for (at, line) in (self.first_line..).zip(lines.lines()) {
             for word in line.split_whitespace() {

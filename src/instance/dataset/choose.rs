@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Selection;
-use super::rhs::{self, Request, Rhs};
+use super::side::{self, Side, USUAL_TARGETS, has_shape};
 use crate::Result;
 use crate::format::{DataFile, Variable};
 
@@ -12,6 +12,11 @@ const MATRIX_NAMES: [&str; 2] = ["A", "X"];
 pub const RHS_NAMES: [&str; 2] = ["b", "y"];
 /// The most telling first. `x0` is not here, since it is as often a starting point.
 pub const TRUTH_NAMES: [&str; 6] = ["x_true", "xtrue", "truth", "x_star", "xstar", "x"];
+pub const WEIGHT_NAMES: [&str; 3] = ["weights", "sample_weight", "w"];
+/// What numbers the rows or the entries of something else.
+const INDEX_NAMES: [&str; 9] = [
+    "index", "indices", "indptr", "idx", "id", "ids", "row", "col", "codes",
+];
 
 fn is_named(variable: &Variable, names: &[&str]) -> bool {
     let leaf = variable.scope_and_leaf().1;
@@ -22,12 +27,6 @@ fn is_matrix(variable: &Variable) -> bool {
     variable.rows > 1 && variable.cols > 1
 }
 
-/// A vector may lie either way.
-pub fn has_shape(variable: &Variable, (rows, cols): (usize, usize)) -> bool {
-    let stored = (variable.rows, variable.cols);
-    stored == (rows, cols) || (cols == 1 && stored == (1, rows))
-}
-
 /// Keeps the items that pass `test`, unless none does.
 fn prefer<T>(items: &mut Vec<T>, test: impl Fn(&T) -> bool) {
     if items.iter().any(&test) {
@@ -35,46 +34,67 @@ fn prefer<T>(items: &mut Vec<T>, test: impl Fn(&T) -> bool) {
     }
 }
 
-/// A, and where b comes from.
-pub fn pair(
-    file: &DataFile,
-    selection: &Selection,
-    notes: &mut Vec<String>,
-) -> Result<(Variable, Rhs)> {
-    let named = selection.matrix.as_ref().map(|name| file.variable(name));
+/// A, and where b and the weights of the rows come from.
+pub fn sides(file: &mut DataFile, selection: &Selection) -> Result<(Variable, Side, Option<Side>)> {
+    let named = selection
+        .matrix
+        .as_ref()
+        .map(|name| file.variable(name).cloned());
     let named = named.transpose()?;
-    let request = match &selection.rhs {
-        Some(name) => Some(Request::parse(file, name, selection)?),
-        None => file.column_names().map(|_| Request::LastColumn),
+    let matrix = || named.clone().map_or_else(|| lone(file, &MATRIX_NAMES), Ok);
+    let table = matrix()
+        .ok()
+        .and_then(|matrix| Some((file.table(&matrix)?, matrix)));
+    let parse = |flag, name: &Option<String>| {
+        let table = table
+            .as_ref()
+            .filter(|_| !selection.transpose)
+            .map(|(table, _)| &**table);
+        let side = name
+            .as_ref()
+            .map(|name| Side::parse(file, table, flag, name, selection));
+        side.transpose()
     };
-    let matrix = || named.map_or_else(|| lone(file, &MATRIX_NAMES), |a| Ok(a.clone()));
-    let column = match request {
-        Some(Request::File(path)) => return Ok((matrix()?, Rhs::File(path))),
-        Some(Request::Column(column)) => Some(column),
-        Some(Request::LastColumn) => None,
-        Some(Request::Variable(b)) => return variables(file, named, Some(b), selection, notes),
-        None => return variables(file, named, None, selection, notes),
+    let weights = parse("sample-weights", &selection.sample_weights)?;
+    let taken = weights.as_ref().and_then(Side::variable);
+    // A table holds its own b, unless another variable could be meant.
+    let holds_b = table.as_ref().is_some_and(|(_, matrix)| {
+        let rival = |v: &Variable| {
+            v != matrix
+                && Some(v) != taken
+                && v.cols <= 1
+                && side::fits(v, selection.shape_of(matrix).0, selection)
+        };
+        !file
+            .variables()
+            .iter()
+            .any(|v| rival(v) || (v != matrix && is_named(v, &RHS_NAMES)))
+    });
+    let b = match parse("rhs", &selection.rhs)? {
+        None if holds_b => return Ok((matrix()?, Side::LastColumn, weights)),
+        None => None,
+        Some(Side::Variable(b)) => Some(b),
+        Some(side) => return Ok((matrix()?, side, weights)),
     };
-    let matrix = matrix()?;
-    let rhs = rhs::column(file, &matrix, column, selection, notes)?;
-    Ok((matrix, rhs))
+    let (a, b, note) = variables(file, named.as_ref(), b.as_ref(), taken, selection)?;
+    note.into_iter().for_each(|note| file.note(note));
+    Ok((a, Side::Variable(b), weights))
 }
 
 type Pair<'a> = (&'a Variable, &'a Variable);
 
-/// Completes what the user has named to a pair of variables.
+/// Completes what the user has named to a pair of variables, with a note on a choice that was made.
 fn variables(
     file: &DataFile,
     a: Option<&Variable>,
     b: Option<&Variable>,
+    weights: Option<&Variable>,
     selection: &Selection,
-    notes: &mut Vec<String>,
-) -> Result<(Variable, Rhs)> {
+) -> Result<(Variable, Variable, Option<String>)> {
     let truth = selection.truth.as_ref().and_then(|name| file.find(name));
-    let free = file.variables().iter();
-    let free: Vec<&Variable> = free
-        .filter(|&v| ![a, b, truth].contains(&Some(v)))
-        .collect();
+    let is_free =
+        |&v: &&Variable| ![a, b, weights, truth].contains(&Some(v)) && !v.meaning.is_incidental;
+    let free: Vec<&Variable> = file.variables().iter().filter(is_free).collect();
     let matrices = a.map_or_else(|| free.clone(), |a| vec![a]);
     let vectors = b.map_or_else(|| free.clone(), |b| vec![b]);
     let mut pairs = by_name(&matrices, &vectors);
@@ -84,24 +104,26 @@ fn variables(
         && let Some(a) = matrices
             .iter()
             .find(|a| a.scope_and_leaf() == (x.scope_and_leaf().0, "A"))
-        && rhs::fits(y, selection.shape_of(a).0, selection)
+        && side::fits(y, selection.shape_of(a).0, selection)
     {
         pairs.push((a, y));
-        pairs.retain(|(a, b)| rhs::fits(b, selection.shape_of(a).0, selection));
+        pairs.retain(|(a, b)| side::fits(b, selection.shape_of(a).0, selection));
     }
     if pairs.is_empty() {
         pairs = by_shape(matrices, vectors, selection);
+        // Beside a table, which may hold its own b, a shape alone tells too little.
+        pairs.retain(|(a, found)| {
+            b.is_some() || file.table(a).is_none() || is_named(found, &USUAL_TARGETS)
+        });
     }
     match pairs[..] {
         [(found_a, found_b)] => {
             file.variable(&found_a.name)?;
             file.variable(&found_b.name)?;
             let obvious = (found_a.name == "A" && found_b.name == "b") || free.is_empty();
-            if !obvious && (a.is_none() || b.is_none()) {
-                let (path, a, b) = (file.path().display(), &found_a.name, &found_b.name);
-                notes.push(format!("{path}: A is `{a}` and b is `{b}`"));
-            }
-            Ok((found_a.clone(), Rhs::Variable(found_b.clone())))
+            let note = (!obvious && (a.is_none() || b.is_none()))
+                .then(|| format!("A is `{}` and b is `{}`", found_a.name, found_b.name));
+            Ok((found_a.clone(), found_b.clone(), note))
         }
         [] if file.variables().len() == 1 => {
             file.variable(&file.variables()[0].name)?;
@@ -110,6 +132,10 @@ fn variables(
                 file.summary()
             )))
         }
+        [] if a.is_none() && b.is_none() && free.iter().filter(|v| v.supported).count() == 1 => Err(file.error(format_args!(
+            "it holds {}, of which none is plainly b; give --rhs a variable, a file, or a column by its number",
+            file.summary()
+        ))),
         [] => Err(file.error(format_args!(
             "no matrix and vector fit together as A and b; it holds {}; \
              name them with --matrix and --rhs",
@@ -175,7 +201,7 @@ fn by_shape<'a>(
         let is_unknown = |b: &Variable| is_named(b, &TRUTH_NAMES) || is_named(b, &["x0"]);
         vectors.retain(|b| {
             let usual = RHS_NAMES.contains(&b.scope_and_leaf().1);
-            usual || (b.supported && could_be(b) && !is_unknown(b))
+            usual || (b.supported && could_be(b) && !is_unknown(b) && !is_named(b, &INDEX_NAMES))
         });
         prefer(&mut vectors, |b| is_named(b, &RHS_NAMES));
     }
@@ -186,11 +212,11 @@ fn by_shape<'a>(
         let distinct = all.filter(|(a, b)| a.name != b.name);
         distinct.filter(|&pair| fits(pair)).take(ENOUGH).collect()
     };
-    let fitting = pairs(&|(a, b)| rhs::fits(b, selection.shape_of(a).0, selection));
+    let fitting = pairs(&|(a, b)| side::fits(b, selection.shape_of(a).0, selection));
     if !fitting.is_empty() {
         return fitting;
     }
-    let transposed = pairs(&|(a, b)| rhs::fits(b, selection.shape_of(a).1, selection));
+    let transposed = pairs(&|(a, b)| side::fits(b, selection.shape_of(a).1, selection));
     let near = [transposed, pairs(&|_| true)];
     let only = near.into_iter().find(|pairs| pairs.len() == 1);
     only.unwrap_or_default()
@@ -200,6 +226,7 @@ fn by_shape<'a>(
 pub fn lone(file: &DataFile, names: &[&str]) -> Result<Variable> {
     let mut found: Vec<&Variable> = file.variables().iter().collect();
     prefer(&mut found, |v| v.supported);
+    found.retain(|v| !v.meaning.is_incidental);
     prefer(&mut found, |v| {
         v.rows.min(v.cols) > 0 && v.rows.max(v.cols) > 1
     });
@@ -209,7 +236,7 @@ pub fn lone(file: &DataFile, names: &[&str]) -> Result<Variable> {
     prefer(&mut found, |v| is_named(v, names));
     match found[..] {
         [only] => file.variable(&only.name).cloned(),
-        [] => Err(file.error("it holds no variables")),
+        [] if file.variables().is_empty() => Err(file.error("it holds no variables")),
         _ => Err(file.error(format_args!(
             "it is not clear which variable is meant, since it holds {}; {}",
             file.summary(),
@@ -223,8 +250,13 @@ pub fn lone(file: &DataFile, names: &[&str]) -> Result<Variable> {
 }
 
 /// The variable beside A that has a usual name of the true x, and its shape.
-pub fn truth(file: &DataFile, a: &Variable, rhs: &Rhs, shape: (usize, usize)) -> Option<Variable> {
-    let is_taken = |v: &Variable| v == a || matches!(rhs, Rhs::Variable(b) if v == b);
+pub fn truth(
+    file: &DataFile,
+    a: &Variable,
+    taken: &[Variable],
+    shape: (usize, usize),
+) -> Option<Variable> {
+    let is_taken = |v: &Variable| v == a || taken.contains(v) || v.meaning.is_incidental;
     let beside = file.variables().iter().filter(|v| {
         let near = v.scope_and_leaf().0 == a.scope_and_leaf().0;
         near && v.supported && has_shape(v, shape) && !is_taken(v)

@@ -1,17 +1,22 @@
 //! The A and b of a problem, from a data file.
 
 mod choose;
+mod columns;
+mod read;
 mod reading;
-mod rhs;
+mod side;
+mod split;
 #[cfg(test)]
 mod tests;
 
 use std::path::{Path, PathBuf};
 
 use crate::Result;
+use crate::format::table::Usage;
 use crate::format::{Array, DataFile, Variable};
+pub use read::Values;
 pub use reading::Reading;
-use rhs::Rhs;
+use side::Side;
 
 /// What the user says about where A and b are.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -39,7 +44,20 @@ impl Selection {
     /// The file that a setting names, if there is one.
     fn file(&self, name: &str) -> Option<PathBuf> {
         let path = self.base.as_deref().unwrap_or(Path::new("")).join(name);
-        path.exists().then_some(path)
+        (path.exists() && !path.is_dir()).then_some(path)
+    }
+
+    /// What a column of A is in the file.
+    fn line(&self) -> &'static str {
+        if self.transpose { "row" } else { "column" }
+    }
+
+    fn usage_of_b(&self) -> Usage {
+        if self.wants_labels {
+            Usage::Labels
+        } else {
+            Usage::Target
+        }
     }
 
     /// The rows and columns of A, if it is this variable.
@@ -77,81 +95,139 @@ pub struct NamedArray {
     pub notes: Vec<String>,
 }
 
-/// Reads A, b and, if it is there, the true x.
+/// Reads A, b and, if they are there, the weights of the rows and the true x.
 pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
-    if let Some(key) = selection.reading.first_set() {
-        return Err(crate::Error::usage(format!("--{key} cannot be used yet")));
+    let mut file = DataFile::open_part(path, &selection.reading.part())?;
+    let (matrix, rhs, weights) = choose::sides(&mut file, selection)?;
+    // What the headers show to be wrong is refused before a large A is read.
+    if let Side::Variable(b) = &rhs
+        && file.table(&matrix).is_none()
+        && matrix.rows.min(matrix.cols) > 0
+    {
+        let (shape, label) = (selection.shape_of(&matrix), format!("`{}`", b.name));
+        side::check_fit(&file, &matrix, shape, b, &label, selection)?;
     }
-    let mut file = DataFile::open(path)?;
-    let mut notes = file.notes();
-    let (matrix, rhs) = choose::pair(&file, selection, &mut notes)?;
-    let (mut a, b) = match &rhs {
-        Rhs::Column(column) => {
-            let whole = read_matrix(&mut file, &matrix, selection)?;
-            rhs::split(whole, *column)
-        }
-        Rhs::Variable(variable) => {
-            let label = format!("`{}`", variable.name);
-            rhs::check_fit(&file, &matrix, variable, &label, selection)?;
-            let b = read_columns(&mut file, variable, selection.shape_of(&matrix).0)?;
-            (read_matrix(&mut file, &matrix, selection)?, b)
-        }
-        Rhs::File(path) => {
-            let mut other = DataFile::open(path)?;
-            notes.extend(other.notes());
-            let variable = choose::lone(&other, &choose::RHS_NAMES)?;
-            let label = path.display().to_string();
-            rhs::check_fit(&file, &matrix, &variable, &label, selection)?;
-            let b = read_columns(&mut other, &variable, selection.shape_of(&matrix).0)?;
-            (read_matrix(&mut file, &matrix, selection)?, b)
+    let split = split::read(&mut file, &matrix, &rhs, weights.as_ref(), selection)?;
+    let (a, mut notes) = (split.a.array, Vec::new());
+    let taken: Vec<Variable> = weights
+        .iter()
+        .chain([&rhs])
+        .filter_map(Side::variable)
+        .cloned()
+        .collect();
+    let b = match split.b {
+        Some(column) => column,
+        None => {
+            let (mut other, b, label) = open(rhs, &choose::RHS_NAMES)?;
+            side::check_fit(&file, &matrix, (a.rows(), a.cols()), &b, &label, selection)?;
+            let holder = other.as_mut().unwrap_or(&mut file);
+            let b = read::vectors(holder, &b, a.rows(), selection.usage_of_b())?;
+            notes.extend(other.iter_mut().flat_map(DataFile::take_notes));
+            b
         }
     };
-    let mut names = names_in(&file).filter(|_| !selection.transpose);
-    if let (Some(names), Rhs::Column(column)) = (&mut names, &rhs) {
-        names.remove(*column);
-    }
-    let mut sample_weights = None;
-    if let Some(name) = &selection.sample_weights {
-        let column = names.iter().flatten().position(|known| known == name);
-        let weights = match (column, &mut names) {
-            (Some(column), Some(names)) => {
-                names.remove(column);
-                a.real.remove_column(column)
-            }
-            _ => {
-                let shape = (a.rows(), 1);
-                let weights = named_truth(&mut file, name, shape, selection, &mut notes)?;
-                weights.real.into_dense()
-            }
-        };
-        sample_weights = Some(weights.into_values());
+    let mut sized = |file: &mut DataFile, side, names: &[&str], shape, what: &str, flag: &str| {
+        let (mut other, variable, label) = open(side, names)?;
+        let (rows, cols): (usize, usize) = shape;
+        if !side::has_shape(&variable, shape) {
+            return Err(file.error(format_args!(
+                "{what}, {label}, is {}×{}, but this A and b need {rows}×{cols}; check --{flag}",
+                variable.rows, variable.cols
+            )));
+        }
+        let array = read::vectors(
+            other.as_mut().unwrap_or(file),
+            &variable,
+            rows,
+            Usage::Target,
+        );
+        notes.extend(other.iter_mut().flat_map(DataFile::take_notes));
+        array
+    };
+    let weights = match (split.weights, weights) {
+        (None, Some(side)) => {
+            let (names, what) = (&choose::WEIGHT_NAMES, "the vector of weights");
+            Some(sized(
+                &mut file,
+                side,
+                names,
+                (a.rows(), 1),
+                what,
+                "sample-weights",
+            )?)
+        }
+        (column, _) => column,
+    };
+    let mut imaginary = weights.iter().flat_map(|weights| &weights.imag);
+    if imaginary.any(|part| part.position(|value| value != 0.0).is_some()) {
+        return Err(file.error("the weights of the rows are complex; check --sample-weights"));
     }
     let shape = (a.cols(), b.cols());
     let truth = match &selection.truth {
-        Some(name) => Some(named_truth(&mut file, name, shape, selection, &mut notes)?),
-        None => choose::truth(&file, &matrix, &rhs, shape).and_then(|variable| {
-            let truth = read_columns(&mut file, &variable, shape.0);
-            let name = &variable.name;
-            notes.push(match &truth {
-                Ok(_) => format!("{}: `{name}` is taken as the true x", path.display()),
-                Err(error) => format!("{error} (so `{name}` is not taken as the true x)"),
-            });
-            truth.ok()
-        }),
+        Some(name) => {
+            let side = match selection.file(name).filter(|_| file.find(name).is_none()) {
+                Some(path) => Side::File(path),
+                None => Side::Variable(file.variable(name)?.clone()),
+            };
+            Some(sized(
+                &mut file,
+                side,
+                &choose::TRUTH_NAMES,
+                shape,
+                "the true x",
+                "truth",
+            )?)
+        }
+        None => choose::truth(&file, &matrix, &taken, shape)
+            .and_then(|x| guessed_truth(&mut file, &x, shape.0)),
     };
     Ok(Dataset {
         a,
         b,
         truth,
-        names,
-        sample_weights,
-        notes,
+        names: split.a.names,
+        sample_weights: weights.map(|weights| weights.real.into_dense().into_values()),
+        notes: [file.take_notes(), notes].concat(),
     })
 }
 
-fn names_in(file: &DataFile) -> Option<Vec<String>> {
-    let names = file.column_names().filter(|names| !names.is_empty());
-    names.map(<[String]>::to_vec)
+/// What a side that is no column stands for: its file if that is another, its variable, and its
+/// name for a message. Among several variables of a file, one of `names` is preferred.
+fn open(side: Side, names: &[&str]) -> Result<(Option<DataFile>, Variable, String)> {
+    let other = match side {
+        Side::Variable(variable) => {
+            let label = format!("`{}`", variable.name);
+            return Ok((None, variable, label));
+        }
+        Side::File(path) => DataFile::open(&path)?,
+        Side::Sibling(other) => *other,
+        Side::Column(_) | Side::LastColumn => unreachable!("columns are read with A"),
+    };
+    let (variable, label) = (
+        choose::lone(&other, names)?,
+        other.path().display().to_string(),
+    );
+    Ok((Some(other), variable, label))
+}
+
+fn guessed_truth(file: &mut DataFile, variable: &Variable, rows: usize) -> Option<Array> {
+    let (truth, name) = (
+        read::vectors(file, variable, rows, Usage::Target),
+        &variable.name,
+    );
+    file.note(match &truth {
+        Ok(_) => format!("`{name}` is taken as the true x"),
+        Err(crate::Error::File { cause, .. }) => {
+            format!("{cause} (so `{name}` is not taken as the true x)")
+        }
+        Err(error) => format!("{error} (so `{name}` is not taken as the true x)"),
+    });
+    truth.ok()
+}
+
+/// Whether the file has a variable of this name.
+pub fn holds(path: &Path, name: &str, reading: &Reading) -> bool {
+    DataFile::open_part(path, &reading.part()).is_ok_and(|file| file.find(name).is_some())
 }
 
 /// As [`load_named`], with no options for the reading and without the names.
@@ -160,120 +236,48 @@ pub fn load_array(
     variable: Option<&str>,
     allow_nan: bool,
 ) -> Result<(Array, Vec<String>)> {
-    let read = load_named(path, variable, allow_nan, &Reading::default())?;
+    let values = if allow_nan {
+        Values::WithGaps
+    } else {
+        Values::Finite
+    };
+    let read = load_named(path, variable, values, &Reading::default())?;
     Ok((read.array, read.notes))
 }
 
 /// Reads one matrix or vector, as it is stored: the named one, or else the only one.
-/// With `allow_nan`, NaN and the empty cells of a table stand for missing entries.
 pub fn load_named(
     path: &Path,
     variable: Option<&str>,
-    allow_nan: bool,
+    values: Values,
     reading: &Reading,
 ) -> Result<NamedArray> {
-    if let Some(key) = reading.first_set() {
-        return Err(crate::Error::usage(format!("--{key} cannot be used yet")));
-    }
-    let mut file = DataFile::open(path)?;
-    let mut notes = file.notes();
+    let mut file = DataFile::open_part(path, &reading.part())?;
     let chosen = match variable {
         Some(name) => file.variable(name)?.clone(),
         None => choose::lone(&file, &[])?,
     };
     if variable.is_none() && file.variables().len() > 1 {
-        notes.push(format!("{}: read `{}`", path.display(), chosen.name));
+        file.note(format!("read `{}`", chosen.name));
     }
+    let read::Named { array, names } = read::matrix(&mut file, &chosen, reading, values)?;
+    let notes = file.take_notes();
     Ok(NamedArray {
-        array: read_checked(&mut file, &chosen, allow_nan)?,
-        names: names_in(&file),
+        array,
+        names,
         notes,
     })
 }
 
-fn named_truth(
-    file: &mut DataFile,
-    name: &str,
-    (rows, cols): (usize, usize),
-    selection: &Selection,
-    notes: &mut Vec<String>,
-) -> Result<Array> {
-    let mut other;
-    let (file, variable) = match selection.file(name).filter(|_| file.find(name).is_none()) {
-        Some(path) => {
-            other = DataFile::open(&path)?;
-            notes.extend(other.notes());
-            let variable = choose::lone(&other, &choose::TRUTH_NAMES)?;
-            (&mut other, variable)
+/// One variable as the options read it, with no check of its values.
+pub fn peek(file: &mut DataFile, name: &str, reading: &Reading) -> Result<Array> {
+    let variable = file.variable(name)?.clone();
+    match file.table(&variable) {
+        Some(table) => {
+            let picks =
+                columns::Choice::resolve(file, &table, reading)?.picks(file, &table, &[])?;
+            Ok(file.select(&table, &picks, false)?.array)
         }
-        None => {
-            let variable = file.variable(name)?.clone();
-            (file, variable)
-        }
-    };
-    if !choose::has_shape(&variable, (rows, cols)) {
-        return Err(file.error(format_args!(
-            "the true x, `{}`, is {}×{}, but this A and b need {rows}×{cols}; check --truth",
-            variable.name, variable.rows, variable.cols
-        )));
+        None => read::refuse_columns(file, &variable, reading).and_then(|()| file.read(name)),
     }
-    read_columns(file, &variable, rows)
-}
-
-fn read_matrix(file: &mut DataFile, matrix: &Variable, selection: &Selection) -> Result<Array> {
-    let array = read_checked(file, matrix, false)?;
-    if !selection.transpose {
-        return Ok(array);
-    }
-    if !array.is_sparse() {
-        file.check_room(array.cols(), array.rows())?;
-    }
-    Ok(array.transposed())
-}
-
-/// Dense columns of `rows` entries; a vector may be stored as a row.
-fn read_columns(file: &mut DataFile, variable: &Variable, rows: usize) -> Result<Array> {
-    let array = read_checked(file, variable, false)?;
-    file.check_room(array.rows(), array.cols())?;
-    let array = array.into_dense();
-    Ok(if array.rows() == rows {
-        array
-    } else {
-        array.transposed()
-    })
-}
-
-fn read_checked(file: &mut DataFile, variable: &Variable, allow_nan: bool) -> Result<Array> {
-    let Variable {
-        name, rows, cols, ..
-    } = variable;
-    check_filled(file, name, *rows, *cols)?;
-    let array = match allow_nan {
-        true => file.read_with_gaps(name)?,
-        false => file.read(name)?,
-    };
-    let is_bad = |value: f64| value.is_infinite() || (value.is_nan() && !allow_nan);
-    for part in array.parts() {
-        if let Some((i, j)) = part.position(is_bad) {
-            let what = if part.get(i, j).is_nan() {
-                "NaN"
-            } else {
-                "infinite (Inf)"
-            };
-            return Err(file.error(format_args!(
-                "{}: the value is {what}; replace it with a finite number",
-                file.locate(name, i, j)
-            )));
-        }
-    }
-    Ok(array)
-}
-
-fn check_filled(file: &DataFile, name: &str, rows: usize, cols: usize) -> Result<()> {
-    if rows == 0 || cols == 0 {
-        return Err(file.error(format_args!(
-            "`{name}` is empty ({rows}×{cols}); save it with its numbers"
-        )));
-    }
-    Ok(())
 }

@@ -4,6 +4,30 @@
 //! which may swallow rows or join digits.
 
 use crate::format::fault::{Fault, Parsed};
+use crate::format::limits;
+
+/// Fails unless there is memory to split the longest line, a few times over.
+pub fn check_lines(text: &str) -> Parsed<()> {
+    let long = text.split('\n').filter(|line| line.len() > 1 << 14);
+    let cells = long.map(|line| line.bytes().filter(|byte| b",;|\t ".contains(byte)).count());
+    limits::check_memory(160 * cells.max().unwrap_or(0) as u64)
+}
+
+/// A place in the text from which its rows can be read again.
+pub struct Bookmark {
+    offset: usize,
+    line: usize,
+    pub separator: char,
+}
+
+impl Bookmark {
+    pub fn resume<'a>(&self, text: &'a str) -> Records<'a> {
+        Records {
+            line: self.line,
+            ..Records::new(&text[self.offset..], self.separator)
+        }
+    }
+}
 
 /// A row of the file. Its cells are trimmed and without their quotes.
 #[derive(Clone)]
@@ -38,6 +62,22 @@ impl<'a> Records<'a> {
             comment: None,
             comments: 0,
             empty_rows: 0,
+        }
+    }
+
+    pub fn declaring(text: &'a str, separator: char) -> Self {
+        Self {
+            declared: true,
+            ..Self::new(text, separator)
+        }
+    }
+
+    /// Its place in `text`, which it was made from.
+    pub fn bookmark(&self, text: &str) -> Bookmark {
+        Bookmark {
+            offset: text.trim_end_matches('\n').len() - self.rest.len(),
+            line: self.line,
+            separator: self.separator,
         }
     }
 

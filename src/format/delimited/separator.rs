@@ -2,7 +2,7 @@
 
 use super::cell;
 use super::records::{Record, Records};
-use crate::format::fault::{Parsed, refuse};
+use crate::format::fault::{Parsed, quoted, refuse};
 use crate::format::text;
 
 /// Rows that are looked at to tell the shape of a table.
@@ -10,10 +10,12 @@ pub const SAMPLE: usize = 200;
 
 pub fn records(text: &str) -> Parsed<Records<'_>> {
     if let Some(separator) = declared(text) {
-        let mut records = Records::new(text, separator);
-        records.declared = true;
+        let mut records = Records::declaring(text, separator);
         records.skip_line();
         return Ok(records);
+    }
+    if let Some(separator) = of_text_alone(text) {
+        return Ok(Records::new(text, separator));
     }
     // Commas come last, since they may be decimal commas or lie inside other cells.
     let separator = if splits(text, ';', |_| true) {
@@ -21,7 +23,7 @@ pub fn records(text: &str) -> Parsed<Records<'_>> {
     } else if splits(text, '|', |_| true) {
         '|'
     } else if splits(text, '\t', is_tabbed) {
-        '\t'
+        tab_or_blanks(text)?
     } else if splits(text, ' ', is_spaced) || !splits(text, ',', |_| true) {
         ' '
     } else if is_one_column_with_decimal_commas(text)? {
@@ -39,15 +41,37 @@ fn declared(text: &str) -> Option<char> {
     ",;|\t ".contains(separator).then_some(separator)
 }
 
+/// Whether any word of the row is a value, however the row is split.
+fn has_value(row: &Record) -> bool {
+    let mut words = row.text.split([',', ';', '|', '\t', ' ', '"']);
+    words.any(cell::is_value)
+}
+
+/// Where no line has a value: what splits every line alike, or else leaves each whole.
+fn of_text_alone(text: &str) -> Option<char> {
+    let rows = |separator| Records::new(text, separator).take(SAMPLE);
+    if Records::new(text, ',').flatten().any(|row| has_value(&row)) {
+        return None;
+    }
+    let splits_alike = |&separator: &char| {
+        let mut widths = rows(separator).map(|row| row.map_or(0, |row| row.cells.len()));
+        widths
+            .next()
+            .is_some_and(|first| first > 1 && widths.all(|width| width == first))
+    };
+    let is_whole =
+        || rows(';').all(|row| row.is_ok_and(|row| row.cells.len() == 1 && !has_value(&row)));
+    [';', '|', '\t', ',']
+        .into_iter()
+        .find(splits_alike)
+        .or_else(|| is_whole().then_some(';'))
+}
+
 /// Whether the separator gives several cells, and `sound` ones, in half of the rows of numbers.
 fn splits(text: &str, separator: char, sound: fn(&Record) -> bool) -> bool {
-    let is_numeric = |row: &Record| {
-        let mut words = row.text.split([',', ';', '|', '\t', ' ', '"']);
-        words.any(cell::is_number)
-    };
     let rows = Records::new(text, separator).take(SAMPLE);
     let votes: Vec<bool> = rows
-        .filter(|row| row.as_ref().map_or(true, is_numeric))
+        .filter(|row| row.as_ref().map_or(true, has_value))
         .map(|row| row.is_ok_and(|row| row.cells.len() > 1 && sound(&row)))
         .collect();
     // Titles stand above, so the lower rows decide.
@@ -63,6 +87,42 @@ fn is_tabbed(row: &Record) -> bool {
     };
     let padded = |cell: &&str| cell.ends_with(',') || cell.starts_with(',') || is_several(cell);
     !row.cells.iter().any(padded)
+}
+
+/// Between tabs, `100 200` is one number in groups of thousands, or two. The widths may tell.
+fn tab_or_blanks(text: &str) -> Parsed<char> {
+    let (mut header, mut widths, mut doubt) = (None, None, None);
+    for row in Records::new(text, '\t').take(SAMPLE).flatten() {
+        let words = || row.text.split([' ', '\t']).filter(|word| !word.is_empty());
+        let own = [row.cells.len(), words().count()];
+        if widths.is_none() && !row.cells.iter().any(|cell| cell::is_number(cell)) {
+            header = Some(own);
+        } else if widths.get_or_insert(own)[1] != own[1] || row.cells.contains(&"") {
+            return Ok('\t');
+        } else if !is_tabbed(&row) && words().all(cell::is_number) {
+            return Ok(' ');
+        }
+        let is_grouped = |cell: &&str| cell.contains(' ') && cell::is_number(cell);
+        doubt = doubt.or(row
+            .cells
+            .iter()
+            .copied()
+            .find(is_grouped)
+            .map(|cell| (row.line, cell)));
+    }
+    let (Some((line, cell)), Some([tabbed, spaced])) = (doubt, widths) else {
+        return Ok('\t');
+    };
+    match header.map(|[by_tabs, by_blanks]| (by_tabs == tabbed, by_blanks == spaced)) {
+        Some((true, false)) => Ok('\t'),
+        Some((false, true)) => Ok(' '),
+        _ => refuse!(
+            "line {line}: {} may be one number in groups of thousands, which gives {tabbed} \
+             columns, or several numbers, which gives {spaced}; separate all columns alike, or \
+             save the table without separators of thousands",
+            quoted(cell)
+        ),
+    }
 }
 
 fn is_spaced(row: &Record) -> bool {
@@ -94,7 +154,7 @@ fn is_one_column_with_decimal_commas(text: &str) -> Parsed<bool> {
                 first = first.or(Some((row.line, bare)));
             }
             [whole] if whole.parse::<i64>().is_ok() => {}
-            _ if first.is_none() && !row.cells.iter().any(|cell| cell::is_number(cell)) => {
+            _ if first.is_none() && !row.cells.iter().any(|cell| cell::is_value(cell)) => {
                 heading = Some(row.cells.len());
             }
             _ => return Ok(false),
