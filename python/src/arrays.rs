@@ -49,7 +49,7 @@ fn dense(array: Bound<PyArray2<f64>>, call: &Call) -> PyResult<DenseMatrix> {
     let (view, [rows, cols]) = (array.try_readonly()?, [0, 1].map(|k| array.shape()[k]));
     let values = view.as_slice()?;
     if !array.is_fortran_contiguous() {
-        return call.run(array.py(), || Ok(embed::dense_by_rows(rows, cols, values)));
+        return call.run_here(array.py(), || Ok(embed::dense_by_rows(rows, cols, values)));
     }
     let lent = Lent {
         values: values.into(),

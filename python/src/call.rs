@@ -42,7 +42,7 @@ impl Call {
                 call.look_for_signals();
             }
             if call.interruption.get().is_some() {
-                // `finish` puts what the handler raised in its place.
+                // `check` puts what the handler raised in its place.
                 abandon(PyKeyboardInterrupt::new_err(()));
             }
         })
@@ -65,39 +65,48 @@ impl Call {
         catching(work)
     }
 
-    fn finish<T>(&self, py: Python, result: PyResult<T>) -> PyResult<T> {
+    fn check(&self, py: Python) -> PyResult<()> {
         let interruption = self.interruption.get();
-        interruption.map_or(result, |error| Err(error.clone_ref(py)))
+        interruption.map_or(Ok(()), |error| Err(error.clone_ref(py)))
     }
 
     /// Does the work on the calling thread, where its Python callbacks then run too.
-    pub fn run<T: Send>(
+    pub fn run_here<T: Send>(
         &self,
         py: Python,
         work: impl FnOnce() -> proxbench::Result<T> + Send,
     ) -> PyResult<T> {
-        self.finish(py, py.detach(|| self.work(work)))
+        let result = py.detach(|| self.work(work));
+        self.check(py).and(result)
     }
 
-    /// For work whose steps are all taken by other threads: the calling one only looks for signals.
-    pub fn run_aside<T: Send>(
-        &self,
+    /// If the work `is_aside`, the calling thread only waits, and a signal frees it at once. The
+    /// work then ends after its step, with nobody waiting.
+    pub fn run<T: Send + 'static>(
+        self: &Arc<Self>,
         py: Python,
-        work: impl FnOnce() -> proxbench::Result<T> + Send,
+        is_aside: bool,
+        work: impl FnOnce() -> proxbench::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let wait = || {
-            thread::scope(|scope| {
-                let (running, ended) = mpsc::channel::<()>();
-                let worker = thread::Builder::new().spawn_scoped(scope, move || {
-                    let _running = running;
-                    self.work(work)
-                })?;
-                while ended.recv_timeout(LOOK_EVERY) == Err(RecvTimeoutError::Timeout) {
-                    self.look_for_signals();
+        if !is_aside {
+            return self.run_here(py, work);
+        }
+        let (call, (running, ended)) = (self.clone(), mpsc::channel::<()>());
+        let worker = thread::Builder::new().stack_size(8 << 20).spawn(move || {
+            let _running = running;
+            call.work(work)
+        })?;
+        let outcome = py.detach(move || {
+            while ended.recv_timeout(LOOK_EVERY) == Err(RecvTimeoutError::Timeout) {
+                self.look_for_signals();
+                if self.interruption.get().is_some() {
+                    return None;
                 }
-                (worker.join()).unwrap_or_else(|cause| panic::resume_unwind(cause))
-            })
-        };
-        self.finish(py, py.detach(wait))
+            }
+            Some(worker.join())
+        });
+        self.check(py)?;
+        let outcome = outcome.expect("only a signal ends the wait early");
+        outcome.unwrap_or_else(|cause| panic::resume_unwind(cause))
     }
 }

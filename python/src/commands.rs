@@ -139,12 +139,8 @@ pub fn solve<'py>(
     let split = |(fitted, held): &(Rows, Rows)| Ok((fitted.to_vec()?, held.to_vec()?));
     let splits = splits.map(|splits| splits.iter().map(split).collect::<PyResult<_>>());
     let splits = splits.transpose()?;
-    let has_folds = request.options.is_cross_validated() || splits.is_some();
-    let work = || embed::solve(request, own, splits);
-    let solved = match has_folds {
-        true => call.run_aside(py, work)?,
-        false => call.run(py, work)?,
-    };
+    let is_aside = own.is_none() && (request.may_keep_waiting() || splits.is_some());
+    let solved = call.run(py, is_aside, || embed::solve(request, own, splits))?;
     let fits = solved.fits.iter().map(|one| fit(py, one));
     Ok(dict!(py,
         about: about(py, solved.about)?,
@@ -158,7 +154,7 @@ pub fn solve<'py>(
 pub fn load<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
     let (request, call) = given.request(Command::Load)?;
     let threads = request.options.threads();
-    let loaded = call.run(py, || embed::load(request))?;
+    let loaded = call.run(py, true, || embed::load(request))?;
     let dense = |array: Array| to_dense(py, &array);
     let a = match loaded.a {
         LoadedMatrix::MatrixFree {
@@ -194,8 +190,10 @@ pub fn bench<'py>(
         )),
     };
     let rivals = solvers.map(|solvers| solvers.into_iter().map(rival).collect::<PyResult<_>>());
-    let rivals = rivals.transpose()?;
-    let raced = call.run(py, || embed::bench(request, rivals))?;
+    let rivals: Option<Vec<Rival>> = rivals.transpose()?;
+    let has_own = (rivals.iter().flatten()).any(|rival| matches!(rival, Rival::Own(_)));
+    let is_aside = !has_own && request.may_keep_waiting();
+    let raced = call.run(py, is_aside, || embed::bench(request, rivals))?;
     let file = |(name, bytes): (String, Vec<u8>)| (name, PyBytes::new(py, &bytes));
     Ok(dict!(py,
         about: about(py, raced.about)?,

@@ -54,6 +54,30 @@ def test_ctrl_c_ends_a_call_and_the_next_one_works(call):
     assert printed == "converged\n"
 
 
+@needs_unix
+def test_ctrl_c_stops_the_work_and_not_only_the_wait():
+    printed = run_python(
+        ENDLESS
+        + textwrap.dedent("""
+        import signal, time
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+        large = np.asfortranarray(np.tile(A, 2))
+        references = sys.getrefcount(large)
+        try:
+            proxbench.solve(large, b, rho=1, solver="ista", **crawl)
+        except KeyboardInterrupt:
+            pass
+        # The work lets go of its matrix when it ends, which the next call notices.
+        while sys.getrefcount(large) > references:
+            time.sleep(0.05)
+            proxbench.solve([[1]], [1], rho=1)
+        print("ended")
+        """)
+    )
+    assert printed == "ended\n"
+
+
 def test_a_solve_releases_the_gil_and_lets_the_interpreter_exit():
     printed = run_python(
         ENDLESS

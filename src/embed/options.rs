@@ -119,8 +119,7 @@ impl Options {
         self.general.threads
     }
 
-    /// Whether the work is shared out in folds, while the calling thread only waits.
-    pub fn is_cross_validated(&self) -> bool {
+    pub(super) fn is_cross_validated(&self) -> bool {
         self.solving.cv.is_some() || self.solving.folds.is_some()
     }
 }

@@ -43,6 +43,26 @@ pub struct Request {
     pub on_step: Arc<dyn Fn() + Send + Sync>,
 }
 
+/// The entries of an A whose regression takes its steps in a moment.
+const SMALL: usize = 1 << 20;
+
+impl Request {
+    /// Whether long may pass before `on_step` is called on the calling thread: a file is to be
+    /// read, a step may be slow, or other threads take the steps.
+    pub fn may_keep_waiting(&self) -> bool {
+        let options = &self.options;
+        match &self.source {
+            Source::Named(_) => true,
+            Source::MatrixFree { .. } => false,
+            Source::Stored { a, .. } => {
+                a.real.stored_values().len() > SMALL
+                    || options.problem.model.is_some()
+                    || options.is_cross_validated()
+            }
+        }
+    }
+}
+
 /// What is told of an instance with every result.
 pub struct About {
     /// The name of the instance or the file, or `arrays`.
