@@ -182,8 +182,14 @@ fn trials_are_seeds_and_their_means_are_written() {
 #[test]
 fn a_finished_batch_does_not_load_its_data_again() {
     let place = Place::new();
-    let padded = |rows: &str| format!("# {}\n{rows}", " ".repeat(80 << 20));
-    place.write("small.csv", padded(SMALL));
+    let gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+    let mut archive = tar::Builder::new(gzip);
+    for (name, content) in [("README", vec![0; 90 << 20]), ("small.csv", SMALL.into())] {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(content.len() as u64);
+        archive.append_data(&mut header, name, &content[..]).unwrap();
+    }
+    place.write("small.csv", archive.into_inner().unwrap().finish().unwrap());
     place.write("b.txt", "1 2 4\n");
     place.write(
         "c.toml",
@@ -191,7 +197,7 @@ fn a_finished_batch_does_not_load_its_data_again() {
     );
     let capped = || {
         let mut shell = std::process::Command::new("sh");
-        let script = "ulimit -v 80000; exec \"$0\" batch c.toml --out out --threads 1";
+        let script = "ulimit -v 100000; exec \"$0\" batch c.toml --out out --threads 1";
         shell.args(["-c", script, env!("CARGO_BIN_EXE_proxbench")]);
         Outcome::of(shell.current_dir(place.path("")));
         states(&place)

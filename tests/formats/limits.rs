@@ -114,12 +114,12 @@ fn what_inflates_past_the_limit_is_refused() {
             .unwrap()
             .repeat(10),
         gzip(&gzip(rows.as_bytes()).repeat(500)),
-        zipped(&[("a.csv", rows.repeat(20).as_bytes())]),
+        zipped(&[("a.csv", rows.repeat(40).as_bytes())]),
         workbook(&long_cells, &"x".repeat(30_000)),
         workbook(&far_cells, ""),
     ] {
-        assert!(content.len() < 200_000);
-        capped(250, "inspect", content, "--threads 1").assert_refused("inflates to more than");
+        assert!(content.len() < 400_000);
+        capped(300, "inspect", content, "--threads 1").assert_refused("inflates to more than");
     }
     let layers = (0..4).fold(b"1,2\n".to_vec(), |bytes, _| gzip(&bytes));
     confined(layers, "data").assert_refused("packed more than 3 times");

@@ -99,7 +99,7 @@ fn what_is_missing_or_in_doubt_is_asked_for() {
         ("users/mixed-columns.csv", "--drop dai", "did you mean `day`?"),
         ("users/mixed-columns.csv", "--drop 7", "count from 1 to 6"),
         ("users/text-labels.csv", "", "--loss logistic"),
-        ("users/clean.csv", "--drop u,v --rhs y", "cannot be both A and b"),
+        ("users/clean.csv", "--drop u,v --rhs y", "no column is left for A"),
         ("users/clean.csv", "--categorical y", "`y` is b"),
         ("users/clean.csv", "--sheet 1", "no workbook"),
         ("users/clean.xlsx", "--member x", "no archive"),
