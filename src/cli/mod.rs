@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod allocator;
 mod batch;
 mod bench;
 mod client;
@@ -22,6 +23,7 @@ use clap::{Parser, Subcommand};
 use crate::instance::Context;
 use crate::linalg::parallel;
 use crate::{Error, Result};
+pub use allocator::Allocator;
 use console::Console;
 
 /// Where results go unless `--out` says otherwise.
@@ -107,7 +109,8 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         base: PathBuf::new(),
     };
     let work = || dispatch(cli.command, &context, threads, &console);
-    parallel::with_threads(threads.unwrap_or(0), work)
+    let by_default = allocator::fit_threads();
+    parallel::with_threads(threads.unwrap_or(by_default), work)
         .flatten()
         .unwrap_or_else(|error| {
             console.error(&error);

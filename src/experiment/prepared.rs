@@ -11,6 +11,7 @@ use crate::benchmark::{
 };
 use crate::comparison;
 use crate::format::png;
+use crate::instance::memory::{self, Work};
 use crate::instance::{Context, Instance};
 use crate::report::folder::Output;
 use crate::report::result_folder::{self, Extent};
@@ -56,6 +57,13 @@ impl Prepared {
             let external = external.describing(&instance.name, json!(instance.spec));
             benchmark.solvers.push(Entrant::new(external));
         }
+        let mut builtins = benchmark.solvers.iter().flat_map(|solver| &solver.builtin);
+        let work = Work {
+            methods: benchmark.solvers.len(),
+            has_linear_systems: builtins.any(Builtin::solves_linear_systems),
+            ..Work::default()
+        };
+        memory::check_run(&instance, &work)?;
         let figures = ExtraFigure::value_variants().iter().copied();
         let prepared = Self {
             hash: instance.content_hash(),

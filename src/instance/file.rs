@@ -5,6 +5,7 @@ use std::path::Path;
 use super::dataset::{self, Dataset, Selection};
 use super::draft::Draft;
 use super::given::{Arrays, checked_truth};
+use super::memory;
 use super::spec::refuse_unused;
 use crate::linalg::Array;
 use crate::{Error, Result};
@@ -38,6 +39,8 @@ impl InputFile<'_> {
             Some(arrays) => arrays.pair(&self.subject)?,
             None => dataset::load(self.path, &self.selection)?,
         };
+        let (a, k) = (&dataset.a, dataset.b.cols());
+        memory::check_shape(a.rows().saturating_mul(k), a.cols().saturating_mul(k))?;
         if let Some(truth) = truth.and_then(|name| caller.variable(&name)) {
             dataset.truth = Some(checked_truth(truth, (dataset.a.cols(), dataset.b.cols()))?);
         }

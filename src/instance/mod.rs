@@ -10,6 +10,7 @@ mod file;
 mod given;
 mod in_memory;
 mod loaded;
+pub mod memory;
 mod readers;
 mod recipes;
 mod spec;

@@ -187,7 +187,9 @@ fn a_finished_batch_does_not_load_its_data_again() {
     for (name, content) in [("README", vec![0; 90 << 20]), ("small.csv", SMALL.into())] {
         let mut header = tar::Header::new_gnu();
         header.set_size(content.len() as u64);
-        archive.append_data(&mut header, name, &content[..]).unwrap();
+        archive
+            .append_data(&mut header, name, &content[..])
+            .unwrap();
     }
     place.write("small.csv", archive.into_inner().unwrap().finish().unwrap());
     place.write("b.txt", "1 2 4\n");

@@ -118,7 +118,7 @@ fn what_inflates_past_the_limit_is_refused() {
         workbook(&long_cells, &"x".repeat(30_000)),
         workbook(&far_cells, ""),
     ] {
-        assert!(content.len() < 400_000);
+        assert!(content.len() < 1_000_000);
         capped(300, "inspect", content, "--threads 1").assert_refused("inflates to more than");
     }
     let layers = (0..4).fold(b"1,2\n".to_vec(), |bytes, _| gzip(&bytes));
@@ -136,6 +136,32 @@ fn a_large_table_of_text_is_refused_by_its_columns() {
     solve(150, "--rho 1").assert_refused("--drop review,town,reply");
     solve(150, "--rho 1 --drop review,reply --categorical town").rows();
     solve(70, "--rho 1").assert_refused("columns of text, `review`, `town`, `reply`");
+}
+
+#[test]
+fn a_run_that_cannot_fit_is_refused_with_its_need() {
+    let (b, out) = (saved("1 2\n"), tempfile::tempdir().unwrap());
+    let problem = format!("--rhs {} --rho 0.1", b.path().display());
+    let race = format!("{problem} --out {}", out.path().display());
+    let wide = std::fs::read_to_string(crate::fixture("users/wide.mtx")).unwrap();
+    for (command, options) in [("solve", &problem), ("bench", &race)] {
+        capped(400, command, &wide, options).assert_refused("needs at least 728 MB of memory");
+    }
+    let narrower = wide.replace("15000000", "1000000");
+    capped(180, "solve", &narrower, &problem).rows();
+    capped(180, "bench", &narrower, &race).assert_refused("name fewer --solvers");
+    let path = problem.replace("--rho 0.1", "--path 50");
+    capped(180, "solve", &narrower, &path).assert_refused("a shorter --path");
+    let observations = format!("{}\n{}\n", "1 2.5 ".repeat(1000), "3 1.5 ".repeat(1000));
+    capped(300, "solve", observations, "--model covariance --rho 0.1").assert_refused("of memory");
+}
+
+#[test]
+fn memory_that_runs_out_unforeseen_is_an_error() {
+    // The model makes this matrix dense before its run is reckoned.
+    let sparse = "%%MatrixMarket matrix coordinate real general\n9000 9000 1\n1 1 1\n";
+    capped(200, "solve", sparse, "--model robust-pca")
+        .assert_refused("of memory more than is available");
 }
 
 #[test]

@@ -13,12 +13,13 @@ pub(super) use output::write_variables;
 
 use super::console::{Console, printable};
 use crate::format::{self, png};
+use crate::instance::memory::{self, Work};
 use crate::instance::{self, Context, IN_DATA_FOLDER, Instance, Spec, in_flags};
-use crate::linalg::Array;
+use crate::linalg::{Array, parallel};
 use crate::model::Rhos;
 use crate::model::regression::PATH_END;
 use crate::solver::stopping::Rule;
-use crate::solver::{Builtin, Solve, Status};
+use crate::solver::{Builtin, Method, Solve, Status};
 use crate::{Error, Result, atomic};
 
 /// The values of ρ that cross-validation tries, unless it is told.
@@ -85,6 +86,31 @@ impl Args {
         solve = self.max_iter.into_iter().fold(solve, Solve::max_iter);
         (solve.rule, solve.mu0) = (self.stop, self.mu0);
         solve
+    }
+
+    fn work(&self, instance: &Instance) -> Work {
+        let solver = self
+            .solver
+            .clone()
+            .or_else(|| instance.defaults.solver.parse().ok());
+        let folds = self
+            .cv
+            .map(|folds| folds as usize)
+            .or(self.folds.as_ref().map(|_| 2));
+        Work {
+            methods: usize::from(
+                solver
+                    .as_ref()
+                    .is_some_and(|solver| solver.name() != "auto"),
+            ),
+            has_linear_systems: solver.is_some_and(|solver| solver.solves_linear_systems()),
+            points: match self.rhos() {
+                Some(Rhos::Count(count)) => count,
+                Some(Rhos::List(rhos)) => rhos.len(),
+                None => 0,
+            },
+            folds: folds.unwrap_or(0).min(parallel::threads()),
+        }
     }
 
     fn is_cross_validated(&self) -> bool {
@@ -184,6 +210,7 @@ pub fn run(args: &Args, context: &Context, console: &Console) -> Result<ExitCode
         None => args.out.as_deref().map_or(Ok(()), format::check_output)?,
     }
     let instance = args.load(context, console)?;
+    memory::check_run(&instance, &args.work(&instance))?;
     let status = match args.rhos() {
         Some(rhos) if args.is_cross_validated() => {
             cross_validation::run(args, instance, rhos, context, console)

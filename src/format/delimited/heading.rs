@@ -87,7 +87,10 @@ impl<'a> Heading<'a> {
     fn of_text_alone(mut body: Records<'a>, notes: &mut Vec<String>) -> Parsed<Self> {
         let mut ahead = body.clone();
         let first = ahead.next().transpose()?;
-        let below = ahead.clone().take(SAMPLE).collect::<Parsed<Vec<Record>>>()?;
+        let below = ahead
+            .clone()
+            .take(SAMPLE)
+            .collect::<Parsed<Vec<Record>>>()?;
         let recurs = |row: &Record, rest: &[Record]| {
             let shares_cell =
                 |other: &Record| row.cells.iter().zip(&other.cells).any(|(a, b)| a == b);

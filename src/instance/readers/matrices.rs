@@ -4,8 +4,10 @@ use super::regression::chosen_loss;
 use crate::instance::draft::Draft;
 use crate::instance::file::InputFile;
 use crate::instance::loaded::Instance;
+use crate::instance::memory;
 use crate::instance::spec::refuse_unused;
 use crate::linalg::{Array, Random};
+use crate::model::checks;
 use crate::model::completion::{Completion, RobustPca};
 use crate::model::covariance::Covariance;
 use crate::model::max_cut::MaxCut;
@@ -82,6 +84,8 @@ pub fn covariance(matrix: Array, rho: Option<f64>, mut draft: Draft) -> Result<I
     draft.accept_only(&["rho", "standardize", "weights", "free_diagonal"])?;
     draft.content.add_array(&matrix);
     let (rows, cols, rho) = (matrix.rows(), matrix.cols(), draft.rho(rho)?);
+    checks::check_room(cols, cols)?;
+    memory::check_shape(cols * cols, cols * cols)?;
     let mut model = if rows == cols {
         Covariance::new(matrix, rho)
     } else {
