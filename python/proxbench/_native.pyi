@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._request import Request
-from ._solvers import Method
+from ._solvers import Method, Rival
 
 __all__ = [
     "VERSION",
@@ -51,7 +51,7 @@ def solve(
     splits: list[tuple[NDArray[np.uintp], NDArray[np.uintp]]] | None,
 ) -> dict[str, Any]: ...
 def load(given: Request) -> dict[str, Any]: ...
-def bench(given: Request, solvers: list[str | Method] | None) -> dict[str, Any]: ...
+def bench(given: Request, solvers: list[Rival] | None) -> dict[str, Any]: ...
 def write_folder(
     folder: str | PathLike[str], files: list[tuple[str, bytes]]
 ) -> None: ...

@@ -114,20 +114,23 @@ def method(solver: object, name: str | None = None) -> Method:
     return Method(_name_of(solver) if name is None else name, solver)
 
 
-def rivals(solvers: Any) -> list[str | Method] | None:
+# A built-in solver and any other name for its row, or the user's own.
+Rival = tuple[str, str | None] | Method
+
+
+def rivals(solvers: Any) -> list[Rival] | None:
     """The rows of a table. A mapping names them."""
     if solvers is None:
         return None
     if isinstance(solvers, Mapping):
-        return [
-            f"{solver}:row={name}"
-            if isinstance(solver, str)
-            else method(solver, str(name))
-            for name, solver in solvers.items()
-        ]
+        return [_rival(solver, str(name)) for name, solver in solvers.items()]
     if isinstance(solvers, str):
         # As in `--solvers`, a bare `name=value` belongs to the solver before it.
         solvers = [] if solvers == "none" else re.split(",(?![^,:]*=)", solvers)
     elif not isinstance(solvers, Iterable):
         solvers = [solvers]
-    return [solver if isinstance(solver, str) else method(solver) for solver in solvers]
+    return [_rival(solver, None) for solver in solvers]
+
+
+def _rival(solver: object, name: str | None) -> Rival:
+    return (solver, name) if isinstance(solver, str) else method(solver, name)

@@ -9,7 +9,7 @@ use numpy::prelude::*;
 use proxbench::embed::{self, About, Command, LoadedMatrix, Request, Rival, Source, Threads};
 use proxbench::{Array, CrossValidation, Fit};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyString};
+use pyo3::types::{PyBytes, PyDict, PyTuple};
 
 use crate::arrays::{from_python, to_compressed, to_dense};
 use crate::call::Call;
@@ -183,8 +183,8 @@ pub fn bench<'py>(
 ) -> PyResult<Dict<'py>> {
     let (request, call) = given.request(Command::Bench)?;
     let threads = request.options.threads();
-    let rival = |solver: Object| match solver.is_instance_of::<PyString>() {
-        true => Ok(Rival::Named(solver.extract()?)),
+    let rival = |solver: Object| match solver.is_instance_of::<PyTuple>() {
+        true => solver.extract().map(|(text, row)| Rival::Named(text, row)),
         false => Ok(Rival::Own(
             solver.extract::<Method>()?.with_threads(threads),
         )),

@@ -83,7 +83,7 @@ def test_the_problem_is_that_of_the_client(lasso):
 def test_a_mapping_names_the_rows_in_its_order(lasso):
     solvers = {
         "Half step": functools.partial(ista, share=0.5),
-        "quick": "fista",
+        "Built in": "fista",
         "=1": ista,
     }
     results = proxbench.bench(lasso, solvers, rho=1)

@@ -12,8 +12,8 @@ use crate::report::table;
 
 /// A row of the table.
 pub enum Rival {
-    /// A built-in solver with its parameters, as `--solvers` names it.
-    Named(String),
+    /// A built-in solver with its parameters, as `--solvers` names it, and any other name for its row.
+    Named(String, Option<String>),
     /// The caller's.
     Own(OwnMethod),
 }
@@ -36,7 +36,8 @@ pub fn bench(request: Request, rivals: Option<Vec<Rival>>) -> Result<Raced> {
     let instance = options.instance(request.source, request.variables)?;
     instance.problem.check_entries()?;
     let entrant = |rival| match rival {
-        Rival::Named(text) => text.parse(),
+        Rival::Named(text, None) => text.parse(),
+        Rival::Named(text, Some(row)) => text.parse::<Entrant>()?.in_row(&row),
         Rival::Own(method) => {
             let row = method.name.clone();
             Entrant::new(method.on(&instance)).in_row(&row)
