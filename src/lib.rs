@@ -1,8 +1,20 @@
 //! First-order methods for min f(Ax) + g(x), and a harness that compares them.
 //!
-//! A [`Problem`] is an [`Operator`] A, a [`Loss`] f and a [`Penalty`] g. [`Solve`] solves one to a
-//! certified accuracy. [`Benchmark`] races solvers on it against FISTA(j), the benchmark of
-//! Scheinberg, Goldfarb and Bai, and counts their products with A and Aᵀ.
+//! A [`Model`] takes arrays and typed settings, and gives an answer that a duality gap certifies:
+//! [`Regression`], [`Covariance`], [`Svm`], [`Completion`] and the others.
+//!
+//! ```
+//! use proxbench::{Model, Regression};
+//!
+//! let a = ndarray::array![[1.0, 2.0], [3.0, 1.0], [5.0, 6.0]];
+//! let fit = Regression::new(&a, vec![1.0, 2.0, 4.0]).intercept(true).rho_ratio(0.1).solve()?;
+//! assert!(fit.gap.is_some_and(|gap| gap <= 1e-8));
+//! # Ok::<(), proxbench::Error>(())
+//! ```
+//!
+//! Beneath a model, a [`Problem`] is an [`Operator`] A, a [`Loss`] f and a [`Penalty`] g. [`Solve`]
+//! solves one. [`Benchmark`] races solvers on it against FISTA(j), the benchmark of Scheinberg,
+//! Goldfarb and Bai, and counts their products with A and Aᵀ.
 //!
 //! ```
 //! use proxbench::{Benchmark, Builtin, DenseMatrix, L1, Problem, Solve, Squares, Stored};
@@ -29,7 +41,8 @@
 //!
 //! To bring your own part, implement its trait: [`Operator`], [`Loss`], [`Penalty`], or [`Method`]
 //! and [`Solver`]. The folder `examples/` of the repository has one of each but the loss. Items
-//! that these pages do not show are internal, and may change.
+//! that these pages do not show are internal, and may change. All that they show builds with
+//! `default-features = false`, which leaves out the command line, data files and the network.
 
 mod atomic;
 #[cfg(feature = "cli")]

@@ -28,6 +28,12 @@ pub fn dots_of<'a>(column: impl Fn(usize) -> &'a [f64], y: &[f64], out: &mut [f6
     }
 }
 
+/// ⟨column, y⟩ and ‖column‖², from one reading of the column.
+#[inline]
+pub fn dot_and_square(column: &[f64], y: &[f64]) -> [f64; 2] {
+    simd::dots([y, column], column)
+}
+
 /// out += Σ x[k]·column(k), without reading the columns where x is zero.
 #[inline]
 pub fn add_up<'a>(column: impl Fn(usize) -> &'a [f64], x: &[f64], out: &mut [f64]) {

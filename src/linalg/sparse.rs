@@ -76,7 +76,7 @@ impl ColumnKernels for SparseMatrix {
 }
 
 /// The inner products of the columns `chosen` with those among them from position `known` on.
-/// Each row counts with its weight.
+/// Where both are new, only the upper triangle is filled. Each row counts with its weight.
 pub fn gram_columns(
     a: &SparseMatrix,
     weights: Option<&[f64]>,
@@ -122,7 +122,8 @@ pub fn gram_columns(
         let out = gram.column_mut(k);
         let (rows, values) = a.column(j);
         for (&row, value) in rows.iter().zip(values) {
-            for &(position, other) in &by_rows[starts[row as usize]..starts[row as usize + 1]] {
+            let others = by_rows[starts[row as usize]..starts[row as usize + 1]].iter();
+            for &(position, other) in others.take_while(|(position, _)| *position <= known + k) {
                 out[position] += value * other;
             }
         }

@@ -1,6 +1,7 @@
 //! Sparse inverse covariance selection.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::checks::{self, check_room, check_symmetric, real_dense};
 use super::posed::Family;
@@ -219,7 +220,7 @@ fn diagonal_start(s: &DenseMatrix, rho: f64, weights: &Weights) -> Result<DenseM
 
 impl Model for Covariance {
     fn pose(self) -> Result<Posed> {
-        let rho = self.rho;
+        let (rho, began) = (self.rho, Instant::now());
         Error::check_positive("ρ", rho)?;
         check_room(self.data.cols(), self.data.cols())?;
         if self.data.rows().min(self.data.cols()) == 0 {
@@ -288,6 +289,7 @@ impl Model for Covariance {
             self.names.as_deref(),
             "no edge meets such a variable",
         ));
+        posed.seconds = began.elapsed().as_secs_f64();
         posed.family = Some(Arc::new(weights));
         posed.unknown = Some(Box::new(move |x| {
             let is_square = (x.rows(), x.cols()) == (side, side) && x.imag.is_none();

@@ -22,7 +22,7 @@ pub struct Fit {
     pub steps: usize,
     /// The products with A and Aᵀ that the solver asked for.
     pub mult: u64,
-    /// The time of the solve.
+    /// The time of the solve, and of any centring and scaling before it.
     pub seconds: f64,
     /// Why it did not converge, where the status does not say it all.
     pub message: Option<String>,

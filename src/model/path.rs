@@ -1,7 +1,11 @@
 //! A regularisation path: one problem at falling values of ρ, each solved from the one before.
 
+use std::time::Instant;
+
 use super::fit::Fit;
 use super::posed::{Family, Posed};
+use crate::linalg::vector;
+use crate::problem::Compressed;
 use crate::solver::{Solve, Status};
 use crate::{Error, Result};
 
@@ -82,14 +86,46 @@ impl Posed {
         settings: &Solve,
         mut take: impl FnMut(usize, Fit),
     ) -> Result<()> {
-        let (family, settings) = (self.family()?, self.complete(settings)?);
+        let (mut since, gap) = (
+            Instant::now(),
+            settings.gap_of_auto().filter(|&gap| gap >= 1e-10),
+        );
+        let mut compressed = gap.and_then(|_| Compressed::new(&self.problem, rhos.len()));
+        let (family, settings, mut earlier) =
+            (self.family()?, self.complete(settings)?, self.seconds);
         let mut order: Vec<usize> = (0..rhos.len()).collect();
         order.sort_by(|&a, &b| rhos[b].total_cmp(&rhos[a]));
-        let (mut problem, mut solver) = (self.problem.clone(), None);
+        let mut problem = compressed
+            .as_ref()
+            .map_or(&self.problem, |small| &small.problem)
+            .clone();
+        if let Some(resting) = family
+            .resting_point()
+            .filter(|_| vector::nonzeros(&problem.start()) == 0)
+        {
+            problem = problem.starting_at(&resting)?;
+        }
+        let mut solver = None;
         for k in order {
             problem = family.at(&problem, rhos[k])?;
-            let solution = settings.resume(&problem, &mut solver)?;
-            take(k, self.fit(&solution, Some(rhos[k])));
+            let mut solution = settings.resume(&problem, &mut solver)?;
+            let allowed = 0.01 * gap.unwrap_or(0.0) * solution.objective;
+            if compressed
+                .take_if(|small| small.round_off(&solution.x) > allowed)
+                .is_some()
+            {
+                (problem, solver) = (
+                    family
+                        .at(&self.problem, rhos[k])?
+                        .starting_at(&solution.x)?,
+                    None,
+                );
+                solution = settings.resume(&problem, &mut solver)?;
+            }
+            let mut fit = self.fit(&solution, Some(rhos[k]));
+            fit.seconds = std::mem::take(&mut earlier) + since.elapsed().as_secs_f64();
+            take(k, fit);
+            since = Instant::now();
             match solution.status {
                 Status::Cancelled => break,
                 Status::Diverged | Status::NoMinimum => solver = None,

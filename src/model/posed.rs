@@ -33,6 +33,11 @@ pub trait Family: Send + Sync {
 
     /// The smallest ρ at which all that is penalised is zero.
     fn largest_rho(&self, problem: &Problem) -> Result<f64>;
+
+    /// The minimum at that ρ, if it was found on the way and is not simply zero.
+    fn resting_point(&self) -> Option<Vec<f64>> {
+        None
+    }
 }
 
 type AnswerOf = dyn Fn(&[f64]) -> Answer + Send + Sync;
@@ -51,6 +56,8 @@ pub struct Posed {
     pub(crate) defaults: Defaults,
     /// What the user should know of the data.
     pub(crate) notes: Vec<String>,
+    /// The time of the arithmetic that posing it took, which is part of the first fit's.
+    pub(super) seconds: f64,
     pub(super) family: Option<Arc<dyn Family>>,
     /// Undoes `answer`, where the solution fixes the unknown.
     pub(super) unknown: Option<Box<UnknownOf>>,
@@ -71,6 +78,7 @@ impl Posed {
             rhs: None,
             defaults: Defaults::default(),
             notes: Vec::new(),
+            seconds: 0.0,
             family: None,
             unknown: None,
             answer: Box::new(answer),
@@ -101,7 +109,8 @@ impl Posed {
 
     /// Solves the problem. The model chooses what `settings` leave open.
     pub fn solve(&self, settings: &Solve) -> Result<Fit> {
-        let solution = self.complete(settings)?.run(&self.problem)?;
+        let mut solution = self.complete(settings)?.run(&self.problem)?;
+        solution.seconds += self.seconds;
         Ok(self.fit(&solution, self.rho))
     }
 

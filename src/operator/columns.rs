@@ -212,11 +212,36 @@ impl<'a> Columns<'a> {
     /// The entries `chosen` of Aᵀy.
     pub(crate) fn adjoint_on(&self, chosen: &[usize], y: &[f64], out: &mut [f64]) {
         self.shared_dots(chosen, &self.by_lanes(y), out);
+        self.take_means(chosen.iter().copied(), y, out);
+    }
+
+    fn take_means(&self, chosen: impl Iterator<Item = usize>, y: &[f64], out: &mut [f64]) {
         if let Some(means) = self.means {
             let sum = vector::sum(y);
             out.iter_mut()
                 .zip(chosen)
-                .for_each(|(out, &k)| *out -= sum * means[k]);
+                .for_each(|(out, k)| *out -= sum * means[k]);
         }
+    }
+
+    /// Aᵀy for one lane, and from the same pass the length of each column as stored, which is no
+    /// less than that of the centred one.
+    pub(crate) fn adjoint_and_norms(&self, y: &[f64], out: &mut [f64]) -> Vec<f64> {
+        let mut pairs = vec![[0.0; 2]; out.len()];
+        parallel::fill(&mut pairs, self.work(self.all_entries()), |first, pairs| {
+            for (k, pair) in (first..).zip(pairs) {
+                *pair = match self.real {
+                    Matrix::Dense(a) => dense::dot_and_square(a.column(k), y),
+                    Matrix::Sparse(a) => {
+                        [sparse::dot(a, k, y), vector::norm_squared(a.column(k).1)]
+                    }
+                };
+            }
+        });
+        out.iter_mut()
+            .zip(&pairs)
+            .for_each(|(out, pair)| *out = pair[0]);
+        self.take_means(0..pairs.len(), y, out);
+        pairs.iter().map(|pair| pair[1].sqrt()).collect()
     }
 }

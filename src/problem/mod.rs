@@ -1,5 +1,6 @@
 //! min f(Ax) + g(x): an operator, a loss and a penalty, each ignorant of the others.
 
+mod compression;
 mod gap;
 pub mod loss;
 pub mod penalty;
@@ -9,6 +10,7 @@ mod recession;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+pub use compression::Compressed;
 pub use gap::Bounds;
 pub use loss::Loss;
 pub use penalty::Penalty;

@@ -43,7 +43,7 @@ impl Observer {
     pub fn cancels(&self, step: usize, objective: f64) -> bool {
         self.callback.as_ref().is_some_and(|callback| {
             let counts = |(planned, solved): &(usize, Arc<AtomicUsize>)| {
-                (*planned, solved.load(Ordering::Relaxed))
+                (*planned, solved.load(Ordering::Relaxed).min(*planned))
             };
             let (planned, solved) = self.plan.as_ref().map_or((1, 0), counts);
             callback(&Progress {

@@ -14,8 +14,8 @@ pub struct Oracle<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) operator: Counted<'a>,
     mu0: Option<f64>,
-    /// The relative gap that will be enough, which spares an inner solve needless digits.
-    pub(super) aim: f64,
+    /// The relative gap that will end the run, if one will. It spares an inner solve needless digits.
+    pub(super) aim: Option<f64>,
     calls: Cell<Calls>,
     shifts: RefCell<Vec<f64>>,
     clock_correction: Cell<f64>,
@@ -35,7 +35,7 @@ impl<'a> Oracle<'a> {
             problem,
             operator: Counted::new(problem.operator()),
             mu0,
-            aim: 1e-13,
+            aim: None,
             calls: Cell::default(),
             shifts: RefCell::default(),
             clock_correction: Cell::new(0.0),

@@ -13,6 +13,8 @@ use super::{Method, Oracle, Solver};
 use crate::problem::Problem;
 use crate::{Error, Result};
 
+const TOLERANCE: f64 = 1e-8;
+
 /// Settings for solving a problem; by default with the solver `auto`, to a relative gap of 1e-8.
 ///
 /// A [`Model`](crate::Model) has defaults of its own for what is not set here.
@@ -113,6 +115,11 @@ impl Solve {
         }
     }
 
+    /// The relative gap that `auto` is to reach, unless another solver or rule is chosen.
+    pub(crate) fn gap_of_auto(&self) -> Option<f64> {
+        (self.method.is_none() && self.rule.is_none()).then(|| self.tolerance.unwrap_or(TOLERANCE))
+    }
+
     /// Has the observer count towards this many solves.
     pub(crate) fn planning(mut self, solves: usize) -> Self {
         self.observer.plan(solves);
@@ -154,7 +161,7 @@ impl Solve {
             .clone()
             .unwrap_or_else(|| Arc::new(Builtin::auto()));
         let (tolerance, max_iter) = (
-            self.tolerance.unwrap_or(1e-8),
+            self.tolerance.unwrap_or(TOLERANCE),
             self.max_iter.unwrap_or(100_000),
         );
         Error::check_not_negative("the tolerance", tolerance)?;
@@ -162,7 +169,7 @@ impl Solve {
         self.rule.map_or(Ok(()), |rule| check_rule(rule, problem))?;
         let mut certifier = Certifier::new(problem, self.rule, tolerance, max_iter);
         let mut oracle = Oracle::new(problem, self.mu0);
-        oracle.aim = certifier.aim().unwrap_or(oracle.aim);
+        oracle.aim = certifier.aim();
         let mut run = driver::go_on(&oracle, &*method, slot, max_iter, &mut |probe| {
             progress(probe.step, probe.objective);
             match self.observer.cancels(probe.step, probe.objective) {

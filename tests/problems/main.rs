@@ -7,6 +7,7 @@ mod optima;
 mod real_data;
 mod recovery;
 mod refusals;
+mod solving;
 
 // The tests of the commands use the rest of it.
 #[allow(dead_code)]

@@ -149,6 +149,7 @@ impl Args {
 
     fn load(&self, context: &Context, console: &Console) -> Result<Instance> {
         let mut spec = self.problem.clone();
+        spec.caller.skips_hash = true;
         spec.is_cross_validated = self.is_cross_validated();
         match self.rhos() {
             Some(Rhos::List(rhos)) => spec.rho = rhos.into_iter().reduce(f64::min),

@@ -1,6 +1,7 @@
 //! From the settings of a regression to its problem, and from a solution back.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use super::losses::LossKind;
 use super::scaling::{Change, Scaling};
@@ -122,7 +123,9 @@ impl Regression {
         let (layout, formula) = (self.layout, self.formula());
         let is_plain = !self.intercept && !self.standardize && self.sample_weights.is_none();
         let rhs = (is_plain && layout == Layout::VECTOR).then(|| self.b.clone());
+        let began = Instant::now();
         let scaling = self.scale()?.map(Arc::new);
+        let scaling_time = began.elapsed();
         let scores = Scores::new(&mut self)?;
         let operator = self.a.into_operator(layout, scaling.as_deref());
         let has_rho = self.shape.kind.takes("rho");
@@ -134,9 +137,11 @@ impl Regression {
         let problem =
             Problem::from_shared(operator.clone(), scores.loss.clone(), terms.penalty(1.0)?)?
                 .starting_at(&terms.within_bounds(vec![0.0; operator.cols()]))?;
+        let began = Instant::now();
         let rho = has_rho
             .then(|| Strength::resolve(self.strength, || terms.largest_rho(&problem)))
             .transpose()?;
+        let seconds = (scaling_time + began.elapsed()).as_secs_f64();
         let problem = terms.at(&problem, rho.unwrap_or(0.0))?;
 
         let back = Arc::new(Way {
@@ -165,7 +170,7 @@ impl Regression {
             ));
         }
         posed.truth = self.truth.map(|truth| back.scaled(truth));
-        (posed.rho, posed.rhs) = (rho, rhs);
+        (posed.rho, posed.rhs, posed.seconds) = (rho, rhs, seconds);
         posed.family = has_rho.then_some(terms as Arc<dyn Family>);
         posed.unknown = Some(Box::new(move |x| back.unknown(x, len)));
         match &self.start {

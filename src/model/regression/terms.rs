@@ -1,6 +1,6 @@
 //! All that shapes a penalty but ρ: the layout of x, groups, weights and bounds.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::penalties::{Grouping, PenaltyKind};
 use crate::linalg::vector;
@@ -39,6 +39,7 @@ pub struct Terms {
     lower: PerEntry,
     upper: PerEntry,
     largest_rho: OnceLock<f64>,
+    resting_point: Mutex<Option<Vec<f64>>>,
 }
 
 impl Terms {
@@ -108,6 +109,7 @@ impl Terms {
             lower,
             upper,
             largest_rho: OnceLock::new(),
+            resting_point: Mutex::default(),
         })
     }
 
@@ -208,6 +210,9 @@ impl Terms {
                 )));
             }
             image = operator::image_of(problem.operator(), &solution.x);
+            if let Ok(mut known) = self.resting_point.lock() {
+                *known = Some(solution.x);
+            }
         }
         let (mut dual, mut gradient) = (vec![0.0; image.len()], vec![0.0; self.len]);
         problem.loss().gradient(&image, &mut dual);
@@ -266,6 +271,10 @@ fn fixed_point(pull: impl Fn(f64) -> Result<f64>) -> Result<f64> {
 impl Family for Terms {
     fn at(&self, problem: &Problem, rho: f64) -> Result<Problem> {
         Ok(problem.with_penalty(self.penalty(rho)?))
+    }
+
+    fn resting_point(&self) -> Option<Vec<f64>> {
+        self.resting_point.lock().ok()?.clone()
     }
 
     fn largest_rho(&self, problem: &Problem) -> Result<f64> {

@@ -55,7 +55,7 @@ fn softplus(t: f64) -> f64 {
 fn negative_entropy(p: f64) -> f64 {
     let rest = 1.0 - p;
     // What the subtraction rounded away matters when p is tiny.
-    let sum = p * ln(p) + rest * ln(rest) + ((1.0 - rest) - p);
+    let sum = p * ln(p.abs()) + rest * ln(rest) + ((1.0 - rest) - p);
     if (p >= 0.0) & (rest >= 0.0) {
         sum
     } else {

@@ -15,6 +15,9 @@ fn losses(random: &mut Random) -> Vec<Box<dyn Loss>> {
     let (s, w) = (symmetric(), Matrix::Dense(symmetric()));
     let logistic = || Logistic::new(labels()).unwrap();
     let hinge = || Smoothed::hinge(labels(), 0.5).unwrap();
+    let weights: Vec<f64> = (0..SIZE).map(|i| 0.5 + i as f64 / 4.0).collect();
+    let weighted_squares =
+        || Rescaled::new(Arc::new(Squares::new(labels()).unwrap()), weights.clone());
     vec![
         Box::new(Squares::new(random.normal_vector(SIZE)).unwrap()),
         Box::new(Huber::new(random.normal_vector(SIZE), 0.1).unwrap()),
@@ -25,6 +28,10 @@ fn losses(random: &mut Random) -> Vec<Box<dyn Loss>> {
         Box::new(WithIntercept::new(Arc::new(hinge()))),
         Box::new(Smoothed::absolute(random.normal_vector(SIZE), 0.5).unwrap()),
         Box::new(LogSumExp::new(random.normal_vector(SIZE)).unwrap()),
+        Box::new(logistic().weighted(&weights)),
+        Box::new(hinge().weighted(&weights)),
+        Box::new(WithIntercept::new(Arc::new(weighted_squares()))),
+        Box::new(weighted_squares()),
         Box::new(SvmDual { features: SIZE }),
         Box::new(LogDet::new(&s)),
         Box::new(Factorization::new(random.normal_matrix(4, 3), 2)),
@@ -94,6 +101,27 @@ proptest! {
             let u = gradient_of(&*loss, &z);
             if let Some(conjugate) = loss.conjugate(&u) {
                 assert_close(&[loss.value(&z) + conjugate], &[vector::dot(&u, &z)], 1e-12);
+            }
+        }
+    }
+
+    #[test]
+    fn a_quadratic_model_has_the_value_the_gradient_and_the_curvature(seed: u64) {
+        let mut random = Random::new(seed);
+        for loss in losses(&mut random) {
+            let Some(curved) = loss.curved() else { continue };
+            let (z, d) = (point(&*loss, &mut random), random.normal_vector(loss.size()));
+            let (mut slopes, mut curvature) = (vec![0.0; z.len()], Curvature::default());
+            let value = curved.expand(&mut z.clone(), &mut slopes, &mut curvature);
+            assert_close(&[value], &[loss.value(&z)], 1e-13);
+            assert_close(&slopes, &gradient_of(&*loss, &z), 1e-12);
+            let mut bent = d.clone();
+            curvature.weighing.apply(&mut bent);
+            let modelled = curvature.scale * vector::dot(&d, &bent);
+            let rise = vector::rise(&gradient_of(&*loss, &moved(&z, 1e-7, &d)), &slopes, &d) / 1e-7;
+            match curved.fidelity() {
+                Fidelity::Above => prop_assert!(modelled >= rise * (1.0 - 1e-5)),
+                _ => assert_close(&[modelled], &[rise], 1e-5),
             }
         }
     }

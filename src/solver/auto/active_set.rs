@@ -125,6 +125,8 @@ impl ActiveSet {
                 moved => moved.max(1),
             };
         }
+        // One more step makes up for the raised diagonal.
+        self.descend(gram, x, gradient);
     }
 
     fn raise(&self, gram: &Gram, k: usize) -> f64 {

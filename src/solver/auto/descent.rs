@@ -1,18 +1,45 @@
-//! Cyclic block coordinate descent on the working set, with Anderson extrapolation (Bertrand and
-//! Massias). It beats an exact solve where the support is large and well conditioned.
+//! Block coordinate descent on the working set. It beats an exact solve where the support is large
+//! and well conditioned.
 
 use std::collections::HashMap;
 
+use super::anderson::{History, MEMORY};
 use super::block_shape::BlockShape;
 use super::selection::{self, Block, Goal};
 use super::space::Space;
-use crate::linalg::cholesky::UpdatedCholesky;
-use crate::linalg::vector;
+use crate::linalg::{Random, vector};
 
-/// Passes between two extrapolations.
-const MEMORY: usize = 6;
 /// Passes between two looks at the rate.
 const PERIOD: usize = 2 * MEMORY;
+/// A period that lowers the violation by less than this factor gives the other order a try.
+const SLOW: f64 = 0.03;
+const OVER_RELAXATION: f64 = 1.25;
+/// In multiples of the largest violation of the last pass.
+const SAFE_ROOM: f64 = 10.0;
+
+/// The order of the blocks in a pass. A fixed one can be extrapolated, but crawls where the columns
+/// share a direction, as words' counts do. A shuffled one does not mind that, and is over-relaxed.
+pub struct Order {
+    is_shuffled: bool,
+    /// What the last period of each, fixed and shuffled, did to the violation.
+    rates: [f64; 2],
+    random: Random,
+}
+
+impl Order {
+    pub fn new(is_shuffled: bool) -> Self {
+        Self {
+            is_shuffled,
+            rates: [SLOW; 2],
+            random: Random::new(0),
+        }
+    }
+
+    fn learn(&mut self, rate: f64) {
+        self.rates[usize::from(self.is_shuffled)] = rate;
+        self.is_shuffled ^= self.rates[usize::from(!self.is_shuffled)] < rate;
+    }
+}
 
 /// Those of the groups that have moved, by their numbers. They last as long as G does.
 pub type Shapes = HashMap<usize, BlockShape>;
@@ -50,29 +77,48 @@ impl<'a, S: Space> Descent<'a, S> {
     pub fn run(
         &mut self,
         x: &mut [f64],
+        order: &mut Order,
         goal: Goal,
         pass_reads: usize,
-        most_passes: usize,
-        is_hasty: bool,
+        (most_passes, is_hasty): (usize, bool),
     ) -> bool {
-        let mut history = vec![x.to_vec()];
-        let (mut checked, mut violation) = (f64::INFINITY, f64::INFINITY);
+        let (mut history, mut turns) = (
+            History::default(),
+            (0..self.blocks.len()).collect::<Vec<_>>(),
+        );
+        // The least violation so far, and what that was at the start of each period.
+        let (mut violation, mut least, mut checked) = (f64::INFINITY, f64::INFINITY, Vec::new());
         for pass in 1..=most_passes {
-            violation = self.pass(x);
+            if order.is_shuffled {
+                order.random.shuffle(&mut turns);
+            } else if history.is_empty() {
+                history.extrapolate(x, |_| 1.0);
+            }
+            let over = if order.is_shuffled && pass > 1 {
+                OVER_RELAXATION
+            } else {
+                1.0
+            };
+            violation = self.pass(x, &mut turns, over, SAFE_ROOM * violation);
             if goal.is_met(violation, pass * pass_reads) {
                 return true;
             }
-            history.push(x.to_vec());
-            if history.len() > MEMORY {
-                self.extrapolate(&history, x);
-                history = vec![x.to_vec()];
+            if !order.is_shuffled
+                && let Some(candidate) = history.extrapolate(x, |k| self.space.diagonal(k).sqrt())
+            {
+                self.move_if_lower(candidate, x);
             }
-            if pass % PERIOD == 0 {
-                let periods_left = (most_passes - pass) as f64 / PERIOD as f64;
-                if is_hasty && violation * (violation / checked).powf(periods_left) > goal.rough {
+            least = least.min(violation);
+            if pass % PERIOD != 1 {
+                continue;
+            }
+            checked.push(least);
+            if let [first, .., last, _] | [first @ last, _] = checked[..] {
+                order.learn(least / last);
+                let to_come = (most_passes - pass) as f64 / (pass - 1) as f64;
+                if is_hasty && least * (least / first).powf(to_come) > goal.rough {
                     break;
                 }
-                checked = violation;
             }
         }
         violation <= goal.rough
@@ -86,28 +132,34 @@ impl<'a, S: Space> Descent<'a, S> {
         slopes
     }
 
-    /// Minimises over each block in turn, and gives the largest violation that it met.
-    fn pass(&mut self, x: &mut [f64]) -> f64 {
+    /// Minimises over each block in turn, and gives the largest violation that it met. A step of one
+    /// entry that meets no corner is stretched by the factor `over`. A block at rest with more
+    /// room than `safe_room` loses its turns; the next gradient will tell if that was wrong.
+    fn pass(&mut self, x: &mut [f64], turns: &mut Vec<usize>, over: f64, safe_room: f64) -> f64 {
         let (mut largest, mut work, mut pulls) = (0.0_f64, Vec::new(), Vec::new());
-        for Block {
-            id,
-            span,
-            term,
-            allowed,
-        } in self.blocks
-        {
+        turns.retain(|&turn| {
+            let Block {
+                id,
+                span,
+                term,
+                allowed,
+            } = &self.blocks[turn];
             let k = span.start;
             if span.len() == 1 {
                 let slope = self.slopes[k] + self.space.slope(k, &self.state);
                 let excess = term.excess(&[x[k]], &[slope]);
                 if excess > 0.0 {
-                    let new = term.minimum(x[k], slope, self.space.diagonal(k));
+                    let best = term.minimum(x[k], slope, self.space.diagonal(k));
+                    let far = x[k] + over * (best - x[k]);
+                    let is_clear =
+                        far * x[k] > 0.0 && best != 0.0 && term.lower < far && far < term.upper;
+                    let new = if is_clear { far } else { best };
                     self.space.add(k, new - x[k], &mut self.state);
                     // What is too small to move x is round-off, and no violation.
                     largest = largest.max(if new == x[k] { 0.0 } else { excess / allowed });
                     x[k] = new;
                 }
-                continue;
+                return -excess <= safe_room * allowed;
             }
             let x = &mut x[span.clone()];
             work.resize(x.len(), 0.0);
@@ -128,22 +180,14 @@ impl<'a, S: Space> Descent<'a, S> {
                 self.space.add_all(k, &work, &mut self.state);
                 largest = largest.max(excess / allowed);
             }
-        }
+            -excess <= safe_room * allowed
+        });
         self.passes += 1;
         largest
     }
 
-    /// Moves to the affine combination of the last iterates whose steps cancel best, if that is lower.
-    fn extrapolate(&mut self, history: &[Vec<f64>], x: &mut [f64]) {
-        let Some(weights) = self.anderson_weights(history) else {
-            return;
-        };
-        let mut candidate = x.to_vec();
-        for (weight, iterate) in weights.iter().zip(&history[1..]) {
-            vector::rewrite(&mut candidate, [iterate, x], |sum, [iterate, x]| {
-                sum + weight * (iterate - x)
-            });
-        }
+    /// Blocks at rest stay so.
+    fn move_if_lower(&mut self, mut candidate: Vec<f64>, x: &mut [f64]) {
         for Block { span, term, .. } in self.blocks {
             let (candidate, x) = (&mut candidate[span.clone()], &x[span.clone()]);
             if term.is_at_rest(x) {
@@ -169,26 +213,5 @@ impl<'a, S: Space> Descent<'a, S> {
             x.copy_from_slice(&candidate);
         }
         self.passes += 1;
-    }
-
-    /// The weights, of sum 1, that give the shortest combination of the steps between the iterates.
-    /// An entry counts by the length of its column, so that its units do not.
-    fn anderson_weights(&self, history: &[Vec<f64>]) -> Option<[f64; MEMORY]> {
-        let lengths: Vec<f64> = (0..self.slopes.len())
-            .map(|k| self.space.diagonal(k).sqrt())
-            .collect();
-        let step = |pair: &[Vec<f64>]| {
-            let mut step = lengths.clone();
-            vector::rewrite(&mut step, [&pair[1], &pair[0]], |length, [new, old]| {
-                length * (new - old)
-            });
-            step
-        };
-        let steps: Vec<Vec<f64>> = history.windows(2).map(step).collect();
-        let product = |i: usize, j: usize| vector::dot(&steps[i], &steps[j]);
-        let mut weights = [1.0; MEMORY];
-        UpdatedCholesky::damped(MEMORY, product, |j| 1e-12 * product(j, j)).solve(&mut weights);
-        let sum: f64 = weights.iter().sum();
-        sum.is_normal().then(|| weights.map(|weight| weight / sum))
     }
 }

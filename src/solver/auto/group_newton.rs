@@ -3,7 +3,7 @@
 //! Descent finds which groups move. Where it is slow, Newton steps on those groups, whose norms are
 //! smooth away from zero, do the rest.
 
-use super::descent::{Descent, Shapes};
+use super::descent::{Descent, Order, Shapes};
 use super::gram::Gram;
 use super::selection::{self, Block, Goal};
 use super::space::Space;
@@ -27,7 +27,13 @@ pub fn solve(
     let (mut least, mut idle) = (f64::INFINITY, 0);
     for _ in 0..MOST_ROUNDS {
         let mut descent = Descent::new(gram, blocks, shapes, &slopes);
-        if descent.run(x, Goal::just(fine), 0, passes, true) {
+        if descent.run(
+            x,
+            &mut Order::new(false),
+            Goal::just(fine),
+            0,
+            (passes, true),
+        ) {
             return;
         }
         slopes = descent.slopes_now();

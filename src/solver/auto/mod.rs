@@ -6,9 +6,11 @@
 //! products as it has columns, the columns are read off and the working set takes over.
 
 mod active_set;
+mod anderson;
 mod block_shape;
 mod covariance;
 mod descent;
+mod gradient;
 mod gram;
 mod group_newton;
 mod newton;
@@ -53,6 +55,11 @@ pub fn is_solved_exactly(problem: &Problem) -> bool {
             .is_none_or(|groups| groups.largest_size() <= LARGEST_BLOCK)
     });
     has_columns && has_blocks && problem.loss().curved().is_some()
+}
+
+/// The relative gap to aim for. Under another rule, it is what round-off allows.
+fn aim(oracle: &Oracle) -> f64 {
+    oracle.aim.unwrap_or(1e-13).max(1e-15)
 }
 
 fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {

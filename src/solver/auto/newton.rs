@@ -119,7 +119,9 @@ impl Newton {
             );
             self.subproblem.read += entries;
             if let Some(drift) = drift {
-                self.rate_per_drift = (violation / last / drift).clamp(0.05, 5.0);
+                if drift > 1e-3 {
+                    self.rate_per_drift = (violation / last / drift).clamp(0.05, 5.0);
+                }
                 self.wants_fresh_curvature = length < 1.0 || violation > 0.7 * last;
             }
             idle = if violation < 0.9 * last || fall > 1e-14 * value.abs() {
@@ -176,7 +178,7 @@ impl Newton {
             // Even a fresh curvature needs a few steps.
             if rate < 0.5 && (steps - 0.25 * needed.max(2.0).ln()) * step_cost < costs.exact as f64
             {
-                return (scale * factor, (drift > 1e-3).then_some(drift));
+                return (scale * factor, Some(drift));
             }
         }
         self.subproblem.reweigh(weighing);

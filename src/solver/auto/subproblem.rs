@@ -2,7 +2,7 @@
 //! promises to be quicker, and else from the Gram matrix.
 
 use super::active_set::ActiveSet;
-use super::descent::{Descent, Shapes};
+use super::descent::{Descent, Order, Shapes};
 use super::gram::Gram;
 use super::group_newton;
 use super::selection::{Block, Goal, Selection};
@@ -25,9 +25,13 @@ pub struct Subproblem {
     gram: Gram,
     active_set: ActiveSet,
     shapes: Shapes,
+    order: Option<Order>,
     /// How many blocks are likely to start or stop moving in the next solve.
     changes: usize,
-    descent_is_slow: bool,
+    /// The most passes in which descent did not reach its goal.
+    passes_that_failed: usize,
+    /// Whether many more solves will share a Gram matrix that is formed now.
+    pub is_on_a_path: bool,
     /// Entries of A that were read, until the caller takes the count.
     pub read: usize,
 }
@@ -121,15 +125,18 @@ impl Subproblem {
             let (space, entries) = (RowSpace::new(&weighed, chosen), columns.entries_of(chosen));
             let has_other_way = chosen.len() <= LARGEST_EXACT;
             let mut descent = Descent::new(&space, &blocks, &mut self.shapes, &slopes);
+            let order = self
+                .order
+                .get_or_insert_with(|| Order::new(columns.is_sparse()));
             let is_done =
-                descent.run(x, goal, 2 * entries, passes, has_other_way) || !has_other_way;
+                descent.run(x, order, goal, 2 * entries, (passes, has_other_way)) || !has_other_way;
             self.read += (1 + 2 * descent.passes) * entries;
             self.active_set.clear();
             if is_done {
                 return self.gram.clear();
             }
             slopes = descent.slopes_now();
-            (self.read, self.descent_is_slow) = (self.read + entries, true);
+            (self.read, self.passes_that_failed) = (self.read + entries, passes);
         }
         self.read += self.gram.extend(&weighed, chosen);
         match blocks.len() == chosen.len() {
@@ -148,7 +155,8 @@ impl Subproblem {
         let (pass, gram) = match (columns.is_sparse(), columns.lanes()) {
             (true, 1) => (
                 12 * entries,
-                10 * size * size + 8 * entries * (entries / columns.rows() + 2),
+                10 * size * size
+                    + entries * (100 + 8 * (entries / columns.rows()) * new / size.max(1)),
             ),
             (false, 1) => (2 * entries, entries * new / 8),
             (_, lanes) => (
@@ -179,6 +187,12 @@ impl Subproblem {
             return Some((MOST_WORK / pass).clamp(14, 1000));
         }
         let passes = exact / pass.max(1);
-        (passes >= 20 && !(self.descent_is_slow && passes < 400)).then_some(passes)
+        // A dense Gram matrix grows cheaply, so later solves gain from it too.
+        let least = match (columns.is_sparse(), self.is_on_a_path) {
+            (true, _) => 16,
+            (false, false) => 20,
+            (false, true) => 80,
+        };
+        (passes >= least.max(3 * self.passes_that_failed)).then_some(passes)
     }
 }

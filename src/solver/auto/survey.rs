@@ -4,7 +4,7 @@ use crate::problem::Problem;
 use crate::problem::penalty::{Blocks, length};
 
 /// A block is a candidate if the loss pulls at it with this share of the force that holds it.
-const NEAR: f64 = 0.8;
+pub const NEAR: f64 = 0.8;
 /// The fewest columns, and the fewest blocks, for which there is room in a step.
 const LEAST_COLUMNS: usize = 32;
 const LEAST_BLOCKS: usize = 8;

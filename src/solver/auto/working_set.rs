@@ -1,6 +1,9 @@
 //! A step solves the problem on the blocks that are under way and those that most want to be, and
 //! then takes one full gradient, which certifies the result or names the next blocks.
 
+use std::rc::Rc;
+
+use super::gradient::{Gradient, Place};
 use super::newton::Newton;
 use super::selection::{self, Goal};
 use super::survey::Survey;
@@ -23,9 +26,9 @@ const ROUGH: f64 = 0.03;
 
 pub struct WorkingSet {
     /// The columns of a matrix-free operator, once they have been read off.
-    probed: Option<Stored>,
+    probed: Option<Rc<Stored>>,
     x: Vec<f64>,
-    gradient: Vec<f64>,
+    gradient: Gradient,
     objective: f64,
     newton: Newton,
     course: Course,
@@ -35,19 +38,16 @@ pub struct WorkingSet {
 struct Course {
     /// The multiple of the norms' weights in the last step, which falls to 1.
     level: f64,
-    /// Whether x is the minimum for a nearby penalty, whose support is nearly the right one.
-    is_on_a_path: bool,
     best_objective: f64,
     best_violation: f64,
     idle_steps: u32,
 }
 
 impl Course {
-    fn new(is_on_a_path: bool) -> Self {
+    fn new() -> Self {
         let unknown = f64::INFINITY;
         Self {
             level: unknown,
-            is_on_a_path,
             best_objective: unknown,
             best_violation: unknown,
             idle_steps: 0,
@@ -72,14 +72,35 @@ impl Course {
     }
 }
 
-fn parts_of(problem: &Problem) -> Result<(&dyn Curved, Blocks)> {
-    let parts = problem.loss().curved().zip(problem.penalty().blocks());
-    parts.ok_or_else(|| Error::unsupported("working sets need a curvature and a penalty of blocks"))
+/// What the working set asks of a problem.
+struct Parts<'a> {
+    columns: Columns<'a>,
+    loss: &'a dyn Curved,
+    blocks: Blocks,
+}
+
+impl<'a> Parts<'a> {
+    fn of(problem: &'a Problem, probed: Option<&'a Stored>) -> Result<Self> {
+        let parts = || {
+            Some(Self {
+                columns: probed.map(Stored::view).or(problem.operator().columns())?,
+                loss: problem.loss().curved()?,
+                blocks: problem.penalty().blocks()?,
+            })
+        };
+        parts()
+            .ok_or_else(|| Error::unsupported("working sets need columns, a curvature and blocks"))
+    }
 }
 
 impl WorkingSet {
     pub fn new(oracle: &Oracle, probed: Option<Stored>) -> Result<Self> {
-        let (loss, blocks) = parts_of(oracle.problem)?;
+        let probed = probed.map(Rc::new);
+        let Parts {
+            columns,
+            loss,
+            blocks,
+        } = Parts::of(oracle.problem, probed.as_deref())?;
         let (mut x, mut image) = (oracle.start(), vec![0.0; oracle.rows()]);
         for (k, x) in x.iter_mut().enumerate().filter(|_| blocks.groups.is_none()) {
             *x = x.clamp(blocks.lower.at(k), blocks.upper.at(k));
@@ -88,22 +109,37 @@ impl WorkingSet {
             oracle.apply(&x, &mut image);
         }
         let mut solver = Self {
-            probed,
-            gradient: vec![0.0; x.len()],
+            probed: probed.clone(),
+            gradient: Gradient::new(x.len()),
             x,
             objective: 0.0,
             newton: Newton::new(oracle, loss, image),
-            course: Course::new(false),
+            course: Course::new(),
         };
-        solver.measure(oracle);
-        match vector::norm_inf(&solver.gradient).is_finite() {
+        solver.measure(oracle, columns, &blocks, Gradient::renew);
+        match vector::norm_inf(&solver.gradient.values).is_finite() {
             true => Ok(solver),
             false => Err(Error::data("the gradient overflows; scale the data down")),
         }
     }
 
-    fn measure(&mut self, oracle: &Oracle) {
-        oracle.adjoint(&self.newton.now.slopes, &mut self.gradient);
+    fn measure(
+        &mut self,
+        oracle: &Oracle,
+        columns: Columns,
+        blocks: &Blocks,
+        update: fn(&mut Gradient, &Oracle, Place),
+    ) {
+        update(
+            &mut self.gradient,
+            oracle,
+            Place {
+                columns,
+                blocks,
+                x: &self.x,
+                dual: &self.newton.now.slopes,
+            },
+        );
         self.objective = self.newton.now.value + oracle.penalty(&self.x);
     }
 
@@ -111,7 +147,7 @@ impl WorkingSet {
     fn allow(&mut self, oracle: &Oracle) {
         let now = &self.newton.now;
         let selection = &mut self.newton.subproblem.selection;
-        let (aim, values) = (oracle.aim.max(1e-15), selection.gather(&self.x));
+        let (aim, values) = (super::aim(oracle), selection.gather(&self.x));
         let size = self.objective.abs().max(f64::MIN_POSITIVE);
         let share = aim * size / selection.blocks.len() as f64;
         let norms: f64 = (selection.blocks.iter())
@@ -142,7 +178,10 @@ impl WorkingSet {
     /// Lowers the level, and gives the goal of the step.
     fn plan(&mut self, survey: &Survey, columns: Columns) -> Result<Goal> {
         let (selection, course) = (&mut self.newton.subproblem.selection, &mut self.course);
-        let (values, slopes) = (selection.gather(&self.x), selection.gather(&self.gradient));
+        let (values, slopes) = (
+            selection.gather(&self.x),
+            selection.gather(&self.gradient.values),
+        );
         course.check_progress(
             self.objective,
             selection::violation(&selection.blocks, &values, &slopes),
@@ -160,7 +199,9 @@ impl WorkingSet {
         let (fine, rough) = ((0.1 * violation).min(1.0), ROUGH * violation);
         Ok(match survey.left_out > 1.0 {
             true => Goal::just(rough),
-            false if survey.violators == 0 || course.is_on_a_path => Goal::just(fine),
+            false if survey.violators == 0 || self.newton.subproblem.is_on_a_path => {
+                Goal::just(fine)
+            }
             // More digits are worth as much as the gradient that they may save.
             false => Goal {
                 rough: rough.max(fine),
@@ -173,17 +214,33 @@ impl WorkingSet {
 
 impl Solver for WorkingSet {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
-        let (problem, probed) = (oracle.problem, self.probed.take());
-        let stepped = match probed
-            .as_ref()
-            .map(Stored::view)
-            .or(problem.operator().columns())
-        {
-            Some(columns) => self.step_with(oracle, columns),
-            None => Err(Error::unsupported("working sets need the columns of A")),
-        };
-        self.probed = probed;
-        stepped.map(|()| Step::default())
+        let probed = self.probed.clone();
+        let Parts {
+            columns,
+            loss,
+            blocks,
+        } = Parts::of(oracle.problem, probed.as_deref())?;
+        let survey = Survey::new(oracle.problem, &blocks, &self.x, &self.gradient.values);
+        let count = blocks.count(self.x.len());
+        self.newton
+            .subproblem
+            .select(&blocks, &survey.blocks, survey.entering, count);
+        self.allow(oracle);
+        let goal = self.plan(&survey, columns)?;
+        self.newton.run(
+            oracle,
+            loss,
+            columns,
+            goal,
+            &mut self.x,
+            &self.gradient.values,
+        );
+        let read = std::mem::take(&mut self.newton.subproblem.read);
+        oracle
+            .operator
+            .add(read as f64 / columns.all_entries().max(1) as f64);
+        self.measure(oracle, columns, &blocks, Gradient::renew);
+        Ok(Step::default())
     }
 
     fn x(&self) -> &[f64] {
@@ -195,35 +252,17 @@ impl Solver for WorkingSet {
             image: Some(&self.newton.now.image),
             objective: Some(self.objective),
             dual: Some(&self.newton.now.slopes),
-            gradient: Some(&self.gradient),
+            gradient: Some(&self.gradient.values),
             ..Kept::default()
         }
     }
 
     fn resume(&mut self, oracle: &Oracle) -> bool {
-        self.course = Course::new(true);
-        self.objective = self.newton.now.value + oracle.penalty(&self.x);
-        true
-    }
-}
-
-impl WorkingSet {
-    fn step_with(&mut self, oracle: &Oracle, columns: Columns) -> Result<()> {
-        let (loss, blocks) = parts_of(oracle.problem)?;
-        let survey = Survey::new(oracle.problem, &blocks, &self.x, &self.gradient);
-        let count = blocks.count(self.x.len());
-        self.newton
-            .subproblem
-            .select(&blocks, &survey.blocks, survey.entering, count);
-        self.allow(oracle);
-        let goal = self.plan(&survey, columns)?;
-        self.newton
-            .run(oracle, loss, columns, goal, &mut self.x, &self.gradient);
-        let read = std::mem::take(&mut self.newton.subproblem.read);
-        oracle
-            .operator
-            .add(read as f64 / columns.all_entries().max(1) as f64);
-        self.measure(oracle);
-        Ok(())
+        (self.course, self.newton.subproblem.is_on_a_path) = (Course::new(), true);
+        let probed = self.probed.clone();
+        let parts = Parts::of(oracle.problem, probed.as_deref());
+        parts
+            .map(|parts| self.measure(oracle, parts.columns, &parts.blocks, Gradient::settle))
+            .is_ok()
     }
 }

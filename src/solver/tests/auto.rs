@@ -53,6 +53,8 @@ fn assert_solved(a: impl Operator + 'static, b: &[f64], ratio: f64) -> Solution 
         found <= 1.001e-8 + round_off,
         "{story}; round-off {round_off:e}"
     );
+    assert!(told <= found.max(0.0) + 1e-13 + round_off, "{story}");
+    assert!(told >= found - 1e-13 - round_off, "{story}");
     assert_eq!(
         solution.status,
         if told <= 1e-8 {
@@ -168,15 +170,40 @@ fn a_small_matrix_free_operator_is_solved_exactly_in_the_end() {
 }
 
 #[test]
-fn a_gap_that_round_off_forbids_ends_as_stalled_with_the_gap_that_there_is() {
+fn a_projected_dual_point_certifies_where_round_off_spoils_a_scaled_one() {
     let mut random = Random::new(4);
     let (a, b) = (random.normal_matrix(50, 20), random.normal_vector(50));
-    let solution = Solve::new()
-        .run(&at_ratio(Stored::dense(a), &b, 1e-15))
-        .unwrap();
-    assert_eq!(solution.status, Status::Stalled);
+    let problem = at_ratio(Stored::dense(a), &b, 1e-15);
+    let solution = Solve::new().run(&problem).unwrap();
+    assert_eq!(solution.status, Status::Converged);
     assert!(
-        solution.steps < 100 && solution.gap.unwrap() > 1e-8,
-        "{solution:?}"
+        gap(
+            problem.operator(),
+            &b,
+            problem.as_lasso().unwrap().1,
+            &solution.x
+        ) > 1e-8
     );
+}
+
+#[test]
+fn a_gap_that_round_off_forbids_ends_as_stalled_with_the_gap_that_there_is() {
+    let stalled = (0..10).filter(|&seed| {
+        let mut random = Random::new(seed);
+        let (a, b) = (random.normal_matrix(50, 20), random.normal_vector(50));
+        let solution = Solve::new()
+            .tolerance(0.0)
+            .run(&at_ratio(Stored::dense(a), &b, 1e-6))
+            .unwrap();
+        assert!(
+            solution.steps < 30 && solution.gap.unwrap() < 1e-13,
+            "{solution:?}"
+        );
+        assert_eq!(
+            solution.status == Status::Stalled,
+            solution.gap.unwrap() > 0.0
+        );
+        solution.status == Status::Stalled
+    });
+    assert!(stalled.count() > 0);
 }

@@ -141,6 +141,25 @@ fn no_solver_makes_a_product_that_is_not_counted() {
     }
 }
 
+/// Orthogonal columns make the working set's work known: it is right after one step.
+#[test]
+fn the_working_set_counts_the_share_of_a_that_it_reads() {
+    const SIDE: usize = 16;
+    for support in [1, 4, 8, 16] {
+        let a = DenseMatrix::from_fn(SIDE, SIDE, |i, j| f64::from(i == j));
+        let b: Vec<f64> = (0..SIDE)
+            .map(|i| if i < support { 2.0 } else { 0.0 })
+            .collect();
+        let solution = Solve::new().run(&lasso(a, &b, 1.0)).unwrap();
+        // Two gradients, an inner product for each pair of columns, and Ax from the support.
+        let read = support * (support + 1) / 2 + support;
+        assert_eq!(
+            (solution.steps, solution.mult),
+            (1, 2 + read.div_ceil(SIDE) as u64)
+        );
+    }
+}
+
 #[test]
 fn a_slow_observer_is_neither_counted_nor_timed() {
     let (problem, mut watching, began) = (random_problem(0), Duration::ZERO, Instant::now());

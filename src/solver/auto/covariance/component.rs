@@ -4,11 +4,14 @@
 
 use super::column::{Coefficients, ColumnLasso};
 use crate::linalg::{DenseMatrix, symmetric, vector};
+use crate::solver::auto::anderson::History;
 
 /// The largest change of W in a sweep at which the gap is first worth its two factorisations.
 const FIRST_LOOK: f64 = 1e-4;
 /// The multiply-adds after which a step hands back.
 const MOST_WORK: usize = 1 << 31;
+/// From this many sweeps on, extrapolating them is worth two factorisations.
+const MANY_SWEEPS: usize = 20;
 const MOST_SWEEPS: usize = 200;
 
 pub struct Component {
@@ -23,6 +26,7 @@ pub struct Component {
     variances: Vec<f64>,
     /// The largest change of W in the last sweep.
     change: f64,
+    sweeps: usize,
     /// The best positive definite X so far, whose objective is `upper`.
     x: DenseMatrix,
     pub upper: f64,
@@ -70,6 +74,7 @@ impl Component {
             coefficients: (0..size).map(regression).collect(),
             variances: vec![1.0; size],
             change: 0.1,
+            sweeps: 0,
             w: first_dual(&s, &limits),
             x: DenseMatrix::from_fn(size, size, |i, j| f64::from(i == j)),
             upper: diagonal,
@@ -98,13 +103,36 @@ impl Component {
             false => FIRST_LOOK.min(0.1 * self.change),
         };
         let (mut lasso, mut work) = (ColumnLasso::default(), 0);
+        let mut history = History::default();
         for _ in 0..MOST_SWEEPS {
             work += self.sweep(&mut lasso);
             if self.change <= goal.max(1e-15) || work > MOST_WORK {
                 break;
             }
+            self.sweeps += 1;
+            if self.sweeps > MANY_SWEEPS
+                && let Some(candidate) = history.extrapolate(self.w.values(), |_| 1.0)
+            {
+                self.move_if_higher(&candidate);
+            }
         }
         self.measure();
+    }
+
+    fn move_if_higher(&mut self, candidate: &[f64]) {
+        let within_limits = |w: &[f64]| {
+            let mut inside = self.s.clone();
+            vector::rewrite(
+                inside.values_mut(),
+                [w, self.limits.values()],
+                |s, [w, limit]| s + (w - s).max(-limit).min(limit),
+            );
+            inside
+        };
+        let candidate = within_limits(candidate);
+        if symmetric::log_det(&candidate) > symmetric::log_det(&within_limits(self.w.values())) {
+            self.w = candidate;
+        }
     }
 
     /// Gives its work.

@@ -83,7 +83,7 @@ impl Solver for DualDescent {
         if self.idle_steps >= PATIENCE {
             return Err(Error::Stalled("the gap no longer falls".into()));
         }
-        let for_each_variable = oracle.aim * self.objective.abs() / self.side as f64;
+        let for_each_variable = super::aim(oracle) * self.objective.abs() / self.side as f64;
         self.components
             .iter_mut()
             .for_each(|component| component.improve(for_each_variable));
