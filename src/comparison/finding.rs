@@ -66,13 +66,13 @@ impl Finding {
     }
 
     /// Whether the expected count lies in the range of the trials. A trial that did not get
-    /// there leaves the range open above.
+    /// there leaves the range open above, and says nothing of its lower end.
     pub fn is_in_range(&self) -> Option<bool> {
         let spread = self.spread.filter(|_| self.expected.metric.is_count())?;
         Some(
             match self.expected.value().filter(|_| self.expected.reached) {
                 Some(value) => {
-                    spread.low <= value && (value <= spread.high || !spread.is_reached())
+                    spread.lowest_reached <= value && (value <= spread.high || !spread.is_reached())
                 }
                 None => !spread.is_reached(),
             },

@@ -145,7 +145,7 @@ impl Comparison {
         };
         let spread = match (finding.spread, finding.is_in_range()) {
             (Some(spread), Some(_)) if self.likeness == Likeness::SameRecipe => {
-                format!("± {}", numbers::tenths(spread.standard_error))
+                format!("± {}", numbers::standard_error(spread.standard_error))
             }
             (Some(spread), Some(is_inside)) => {
                 let high = bounded(spread.high.to_string(), metric, spread.is_reached());

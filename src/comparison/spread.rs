@@ -10,6 +10,8 @@ pub struct Spread {
     /// Of the mean; NaN for one trial.
     pub standard_error: f64,
     pub low: f64,
+    /// Of the trials that got there; infinite if none did.
+    pub lowest_reached: f64,
     pub median: f64,
     pub high: f64,
 }
@@ -22,12 +24,14 @@ impl Spread {
         let mean = values.iter().sum::<f64>() / count;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
         values.sort_by(f64::total_cmp);
+        let reached = || trials.iter().filter(|trial| trial.1).map(|trial| trial.0);
         Self {
             trials: trials.len(),
-            reached: trials.iter().filter(|(_, reached)| *reached).count(),
+            reached: reached().count(),
             mean,
             standard_error: (squares / (count - 1.0) / count).sqrt(),
             low: values[0],
+            lowest_reached: reached().fold(f64::INFINITY, f64::min),
             median: values[last / 2].midpoint(values[last.div_ceil(2)]),
             high: values[last],
         }

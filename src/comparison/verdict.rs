@@ -79,6 +79,9 @@ pub fn judge(expected: &Expected, found: &Spread, likeness: Likeness) -> (Verdic
         _ if likeness == Likeness::SameRecipe => {}
         (Metric::Target, ..) | (_, true, true) => {}
         (_, false, false) => return (verdict(true), "not reached, here or there"),
+        (_, true, false) if found.reached > 0 => {
+            return (verdict(false), "not reached in every trial here");
+        }
         (_, true, false) => return (verdict(false), "not reached here"),
         (_, false, true) => return (verdict(false), "reached here, but not there"),
     }

@@ -30,6 +30,10 @@ pub fn tenths(value: f64) -> String {
     ((unit * value).round() / unit).to_string()
 }
 
+pub fn standard_error(value: f64) -> String {
+    format!("{value:.*}", if value < 0.95 { 2 } else { 1 })
+}
+
 pub fn gap(value: f64) -> String {
     if value == 0.0 {
         "0".to_owned()
