@@ -73,7 +73,7 @@ pub fn agreement(comparisons: &[Comparison]) -> Option<Figure> {
         count => format!("; {count} of {} tables on stand-ins", comparisons.len()),
     };
     Some(Figure {
-        title: format!("Iterations and products, measured against published{stand_ins}"),
+        title: format!("Counts, measured against published{stand_ins}"),
         x: Axis::log("published"),
         y: Axis::log("measured"),
         panels: vec![series],

@@ -50,6 +50,7 @@ fn verdict(comparisons: &[Comparison], name: impl Fn(&str) -> String) -> String 
         );
     }
     key += &note(&overview::reading(comparisons, "published"));
+    let table = format!("<div class=\"verdict\">{table}</div>");
     let headline = escape(&overview::headline(comparisons));
     format!(
         "<h2>The verdict</h2>\n<p class=\"lead\">{headline}</p>\n{}",
