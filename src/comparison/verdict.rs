@@ -92,9 +92,9 @@ pub fn judge(expected: &Expected, found: &Spread, likeness: Likeness) -> (Verdic
         _ => FEW_ITERATIONS,
     };
     let agrees = match likeness {
+        _ if !value.is_finite() => measured == value,
         _ if is_value => {
-            measured == value
-                || distance <= (0.5 * last_digit(&expected.printed)).max(ROUND_OFF * value.abs())
+            distance <= (0.5 * last_digit(&expected.printed)).max(ROUND_OFF * value.abs())
         }
         _ if distance <= few => true,
         Likeness::SameData => distance <= MATCH_SHARE * value,
@@ -185,6 +185,13 @@ mod tests {
                 verdict(metric, printed, outside, true, true),
                 Verdict::Differs
             );
+        }
+    }
+
+    #[test]
+    fn infinity_agrees_with_no_number() {
+        for metric in [Metric::Iter, Metric::Target] {
+            assert_eq!(verdict(metric, "inf", 5.0, true, true), Verdict::Differs);
         }
     }
 

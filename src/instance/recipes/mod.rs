@@ -84,6 +84,20 @@ struct Order<'a> {
 }
 
 impl Recipe {
+    const fn new(
+        name: &'static str,
+        provenance: Provenance,
+        summary: &'static str,
+        build: fn(Order) -> Result<Instance>,
+    ) -> Self {
+        Self {
+            name,
+            provenance,
+            summary,
+            build,
+        }
+    }
+
     pub fn named(name: &str) -> Option<&'static Self> {
         RECIPES
             .iter()

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::matlab::{Normal, Uniform};
 use super::{Order, Recipe};
 use crate::Result;
-use crate::benchmark::Provenance;
+use crate::benchmark::Provenance::Rebuilt;
 use crate::instance::Instance;
 use crate::linalg::decompose::orthonormal_basis;
 use crate::linalg::{DenseMatrix, dense};
@@ -20,76 +20,75 @@ use crate::operator::{
     OnBothParts, Operator, PartialFourier, Product, Sampling, SideBySide, Stored, Transposed,
 };
 
-const fn rebuilt(
-    name: &'static str,
-    summary: &'static str,
-    build: fn(Order) -> Result<Instance>,
-) -> Recipe {
-    Recipe {
-        name,
-        provenance: Provenance::Rebuilt,
-        summary,
-        build,
-    }
-}
-
-pub const SPARCO1: Recipe = rebuilt(
+pub const SPARCO1: Recipe = Recipe::new(
     "sparco1",
+    Rebuilt,
     "complex Lasso, the HeaviSine signal in [Fourier, steps], 1024×2048; ρ = 3.08",
     heavisine,
 );
-pub const SPARCO2: Recipe = rebuilt(
+pub const SPARCO2: Recipe = Recipe::new(
     "sparco2",
+    Rebuilt,
     "Lasso, the Blocks signal in a 5-level Haar basis, 1024×1024; ρ = 0.1",
     |order| blocks(&order, HaarSynthesis::new(LEN, 5)),
 );
-pub const SPARCO3: Recipe = rebuilt(
+pub const SPARCO3: Recipe = Recipe::new(
     "sparco3",
+    Rebuilt,
     "Lasso, two cosines and 120 spikes in [DCT, I], 1024×2048; ρ = 0.01",
     cosines_and_spikes,
 );
-pub const SPARCO4: Recipe = rebuilt(
+pub const SPARCO4: Recipe = Recipe::new(
     "sparco4",
+    Rebuilt,
     "complex Lasso, two sinusoids and 120 spikes in [Fourier, I], 1024×2048; ρ = 0.713",
     sinusoids_and_spikes,
 );
-pub const SPARCO5: Recipe = rebuilt(
+pub const SPARCO5: Recipe = Recipe::new(
     "sparco5",
+    Rebuilt,
     "Lasso, Gaussian measurements of three cosines and 60 spikes, 300×2048; ρ = 1.05",
     measured_cosines,
 );
-pub const SPARCO6: Recipe = rebuilt(
+pub const SPARCO6: Recipe = Recipe::new(
     "sparco6",
+    Rebuilt,
     "Lasso, Gaussian measurements of five cubic pieces in Daubechies wavelets, 600×2048; ρ = 1543",
     cubic_pieces,
 );
-pub const SPARCO7: Recipe = rebuilt(
+pub const SPARCO7: Recipe = Recipe::new(
     "sparco7",
+    Rebuilt,
     "Lasso, 20 signs under orthonormal Gaussian rows, 600×2560; ρ = 0.0538",
     |order| signs(&order, Layout::real(1), 0.0537577448),
 );
-pub const SPARCO8: Recipe = rebuilt(
+pub const SPARCO8: Recipe = Recipe::new(
     "sparco8",
+    Rebuilt,
     "the same with complex signs; ρ = 0.0731",
     |order| signs(&order, Layout::COMPLEX_VECTOR, 0.07314483209),
 );
-pub const SPARCO9: Recipe = rebuilt(
+pub const SPARCO9: Recipe = Recipe::new(
     "sparco9",
+    Rebuilt,
     "Lasso, the Blocks signal in step functions, 128×128; ρ = 0.1",
     |order| blocks(&order, CumulativeSum::plain(128)),
 );
-pub const SPARCO10: Recipe = rebuilt(
+pub const SPARCO10: Recipe = Recipe::new(
     "sparco10",
+    Rebuilt,
     "Lasso, the Blocks signal in unit step functions, 1024×1024; ρ = 0.1",
     |order| blocks(&order, CumulativeSum::with_unit_columns(LEN)),
 );
-pub const SPARCO902: Recipe = rebuilt(
+pub const SPARCO902: Recipe = Recipe::new(
     "sparco902",
+    Rebuilt,
     "Lasso, three cosines from jittered samples, 200×1000; ρ = 0.0264",
     jittered_samples,
 );
-pub const SPARCO903: Recipe = rebuilt(
+pub const SPARCO903: Recipe = Recipe::new(
     "sparco903",
+    Rebuilt,
     "Lasso, 12 spikes under a seismic wavelet, 1024×1024; ρ = 22.1",
     seismic_trace,
 );

@@ -8,7 +8,7 @@ mod regressions;
 
 use super::{Order, Recipe};
 use crate::Result;
-use crate::benchmark::Provenance;
+use crate::benchmark::Provenance::Generated;
 use crate::instance::spec::Version;
 use crate::instance::{Instance, Spec};
 use crate::model::Defaults;
@@ -17,37 +17,29 @@ use crate::solver::stopping::Rule;
 use matrices::{Factors, LowRankBits, Moons, Phases, Pixels, TwoClasses};
 use regressions::{Frame, Goal, Noise, Scale, SharedRows, Spikes};
 
-const fn generated(
-    name: &'static str,
-    summary: &'static str,
-    build: fn(Order) -> Result<Instance>,
-) -> Recipe {
-    Recipe {
-        name,
-        provenance: Provenance::Generated,
-        summary,
-        build,
-    }
-}
-
-pub const LASSO_100: Recipe = generated(
+pub const LASSO_100: Recipe = Recipe::new(
     "lasso-100",
+    Generated,
     "least squares in the ℓ1 ball of radius 15, 100×1000 Gaussian, 20 spikes, 13 dB",
     |order| lasso(100).pose(&order),
 );
-pub const LASSO_500: Recipe = generated("lasso-500", "the same with 500 rows", |order| {
-    lasso(500).pose(&order)
-});
-pub const BPDN_100: Recipe = generated(
+pub const LASSO_500: Recipe =
+    Recipe::new("lasso-500", Generated, "the same with 500 rows", |order| {
+        lasso(500).pose(&order)
+    });
+pub const BPDN_100: Recipe = Recipe::new(
     "bpdn-100",
+    Generated,
     "Lasso, 100×1000 Gaussian, 20 spikes, 20 dB; ρ = 0.1",
     |order| bpdn(100).pose(&order),
 );
-pub const BPDN_500: Recipe = generated("bpdn-500", "the same with 500 rows", |order| {
-    bpdn(500).pose(&order)
-});
-pub const SPARSE_LOGISTIC: Recipe = generated(
+pub const BPDN_500: Recipe =
+    Recipe::new("bpdn-500", Generated, "the same with 500 rows", |order| {
+        bpdn(500).pose(&order)
+    });
+pub const SPARSE_LOGISTIC: Recipe = Recipe::new(
     "sparse-logistic",
+    Generated,
     "ℓ1 logistic regression, 500×1000 Gaussian, 20 spikes; ρ = 20",
     |order| {
         let text = Spikes {
@@ -73,18 +65,21 @@ pub const SPARSE_LOGISTIC: Recipe = generated(
         .pose(&order)
     },
 );
-pub const MMV: Recipe = generated(
+pub const MMV: Recipe = Recipe::new(
     "mmv",
+    Generated,
     "10 signals that share 7 of 30 rows, from 20 measurements each; ρ = 1",
     |order| Versions::of(SharedRows, SharedRows).pose(&order),
 );
-pub const DEMOCRATIC: Recipe = generated(
+pub const DEMOCRATIC: Recipe = Recipe::new(
     "democratic",
+    Generated,
     "least squares with ρ‖x‖∞, 500 rows of the complex 1000-point Fourier matrix; ρ = 300",
     |order| Versions::of(Frame::Fourier, Frame::Cosines).pose(&order),
 );
-pub const ONE_BIT_COMPLETION: Recipe = generated(
+pub const ONE_BIT_COMPLETION: Recipe = Recipe::new(
     "one-bit-completion",
+    Generated,
     "a 200×1000 matrix of rank 5 from one random bit for each entry; ρ = 25",
     |order| {
         let [text, authors] = [(5, 25.0), (10, 20.0)].map(|(rank, rho)| LowRankBits { rank, rho });
@@ -95,13 +90,15 @@ pub const ONE_BIT_COMPLETION: Recipe = generated(
         .pose(&order)
     },
 );
-pub const TV_DENOISING: Recipe = generated(
+pub const TV_DENOISING: Recipe = Recipe::new(
     "tv-denoising",
+    Generated,
     "total-variation denoising of the 256×256 Shepp–Logan phantom, noise 0.05; ρ = 0.1",
     |order| Versions::of(Pixels(Boundary::Mirror), Pixels(Boundary::Periodic)).pose(&order),
 );
-pub const SVM: Recipe = generated(
+pub const SVM: Recipe = Recipe::new(
     "svm",
+    Generated,
     "the dual support vector machine, 1000 points with 15 features; ρ = 1/C = 100",
     |order| {
         let [text, authors] = [1.0, 2.0].map(|deviation| TwoClasses { deviation });
@@ -112,8 +109,9 @@ pub const SVM: Recipe = generated(
         .pose(&order)
     },
 );
-pub const PHASELIFT: Recipe = generated(
+pub const PHASELIFT: Recipe = Recipe::new(
     "phaselift",
+    Generated,
     "a complex signal of length 200 from 600 squared magnitudes, 13 dB; ρ = 7.5",
     |order| {
         // The text's ‖·‖² + 15‖X‖∗ is twice this objective.
@@ -132,8 +130,9 @@ pub const PHASELIFT: Recipe = generated(
         Versions::of(text, authors).pose(&order)
     },
 );
-pub const NMF: Recipe = generated(
+pub const NMF: Recipe = Recipe::new(
     "nmf",
+    Generated,
     "non-negative factors of a noisy 800×200 matrix of rank 10; not convex",
     |order| {
         let text = Factors {
@@ -147,8 +146,9 @@ pub const NMF: Recipe = generated(
         Versions::of(text, authors).pose(&order)
     },
 );
-pub const MAX_CUT: Recipe = generated(
+pub const MAX_CUT: Recipe = Recipe::new(
     "max-cut",
+    Generated,
     "two moons of 1000 points, split by the max-norm; not convex",
     |order| {
         let text = Moons {
