@@ -105,7 +105,8 @@ impl Normal {
         }
         let bell = |t: f64| (-t * t / 2.0).exp();
         let (x, y) = ((point.abs() - inner) / (outer - inner), self.unit());
-        let in_cap = 0.4878992 * (1.0 - x);
+        // Not factored, to round as MATLAB does.
+        let in_cap = 0.4878992 - 0.4878992 * x;
         let size = match x + y {
             sum if sum > 1.301198 => in_cap,
             sum if sum <= 0.9689279 => point,
