@@ -36,6 +36,7 @@ pub struct Variable {
 pub struct Meaning {
     /// Whether it is a coordinate, an annotation or the like, and so is never guessed to be A or b.
     pub is_incidental: bool,
+    pub is_table: bool,
     /// The stored value that stands for a missing one, and is read as NaN.
     pub fill: Option<f64>,
     /// For each of its axes, the number of the dimension that it shares with other variables.
@@ -130,8 +131,9 @@ impl Catalogue {
     pub fn add_table(&mut self, name: &str, table: Table) {
         let is_complex = table.data().any(|j| table.columns[j].is_complex);
         let dims = [table.rows as u64, table.data().count() as u64];
-        self.variables
-            .push(Variable::new(name, &dims).complex(is_complex));
+        let mut variable = Variable::new(name, &dims).complex(is_complex);
+        variable.meaning.is_table = true;
+        self.variables.push(variable);
         self.access.push(Access::Table(Rc::new(table)));
     }
 

@@ -107,7 +107,7 @@ impl DataFile {
 
     /// The columns of a variable, if it is a table.
     pub fn table(&self, variable: &Variable) -> Option<Rc<Table>> {
-        match self.access(variable) {
+        match variable.meaning.is_table.then(|| self.access(variable))? {
             Some(Access::Table(table)) => Some(table.clone()),
             _ => None,
         }

@@ -59,8 +59,8 @@ pub fn meaning(
         names: names
             .filter(|names| Some(&(names.len() as u64)) == member.dims.get(1))
             .map(Into::into),
-        fill: None,
         axes,
+        ..Meaning::default()
     }
 }
 
