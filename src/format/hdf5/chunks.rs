@@ -16,6 +16,7 @@ use crate::format::limits::{self, DEFLATE_RATIO};
 
 const DEFLATE: u16 = 1;
 const SHUFFLE: u16 = 2;
+const LZF: u16 = 32000;
 
 pub struct Chunks<'a> {
     source: &'a Bytes,
@@ -26,11 +27,11 @@ pub struct Chunks<'a> {
     /// Entries in a chunk.
     count: usize,
     shuffled: bool,
-    deflated: bool,
+    compression: Option<u16>,
 }
 
 impl<'a> Chunks<'a> {
-    /// `None` for other filters than deflate and shuffle, and if chunks were never written.
+    /// `None` for other filters than deflate, LZF and shuffle, and if chunks were never written.
     pub fn new(
         dataset: &Dataset,
         dims: &'a [u64],
@@ -52,16 +53,20 @@ impl<'a> Chunks<'a> {
             chunks.iter().all(on_grid) && chunks.is_sorted_by(|a, b| a.offset < b.offset),
             "a dataset's chunks do not fit its shape",
         )?;
-        let (shuffled, deflated) = match dataset.filters()[..] {
-            [] => (false, false),
-            [DEFLATE] => (false, true),
-            [SHUFFLE, DEFLATE] => (true, true),
+        let (shuffled, compression) = match dataset.filters()[..] {
+            [] => (false, None),
+            [filter @ (DEFLATE | LZF)] => (false, Some(filter)),
+            [SHUFFLE, filter @ (DEFLATE | LZF)] => (true, Some(filter)),
             _ => return Ok(None),
         };
+        // LZF leaves a chunk as it is, and marks it so, if it would not shrink.
+        let optional = u32::from(compression == Some(LZF)) << u32::from(shuffled);
         let grid = dims.iter().zip(shape).map(|(dim, &n)| dim.div_ceil(n));
         let usual = dims.len() <= 2
             && chunks.len() as u64 == grid.product::<u64>()
-            && chunks.iter().all(|chunk| chunk.filter_mask == 0);
+            && chunks
+                .iter()
+                .all(|chunk| chunk.filter_mask & !optional == 0);
         Ok(usual.then_some(Self {
             source,
             packing,
@@ -70,7 +75,7 @@ impl<'a> Chunks<'a> {
             shape,
             count: count as usize,
             shuffled,
-            deflated,
+            compression,
         }))
     }
 
@@ -78,16 +83,26 @@ impl<'a> Chunks<'a> {
         let len = self.count as u64 * self.packing.size as u64;
         for chunk in &self.chunks {
             self.source.holds(chunk.address, chunk.storage_size)?;
-            let mut stored = self.source.at(chunk.address).take(chunk.storage_size);
+            let stored = self.source.at(chunk.address).take(chunk.storage_size);
             let tile = self.tile(chunk, filler)?;
-            if !self.deflated {
-                ensure(chunk.storage_size == len, "a chunk has the wrong size")?;
-                filler.read(&mut stored, self.packing, tile, self.count)?;
-                continue;
-            }
             let possible = len / DEFLATE_RATIO <= chunk.storage_size;
             ensure(possible, "a chunk claims more than it holds")?;
-            let mut inflated = ZlibDecoder::new(BufReader::new(stored));
+            let mut inflated: Box<dyn Read> =
+                match self.compression.filter(|_| chunk.filter_mask == 0) {
+                    None => {
+                        ensure(chunk.storage_size == len, "a chunk has the wrong size")?;
+                        Box::new(stored)
+                    }
+                    Some(LZF) => {
+                        let packed = self.source.peek(chunk.address, chunk.storage_size)?;
+                        limits::check_memory(len)?;
+                        let bytes = lzf(&packed, len as usize);
+                        Box::new(io::Cursor::new(
+                            bytes.ok_or_else(|| Fault::damaged("a chunk cannot be unpacked"))?,
+                        ))
+                    }
+                    Some(_) => Box::new(ZlibDecoder::new(BufReader::new(stored))),
+                };
             if self.shuffled {
                 self.unshuffle(&mut inflated, tile, filler)?;
             } else {
@@ -134,4 +149,27 @@ impl<'a> Chunks<'a> {
         }
         Ok(())
     }
+}
+
+/// Exactly `len` bytes. Each run is up to 32 bytes as they are, or a copy of earlier ones.
+///
+/// `hdf5-pure` can do this too, but it is built without optimisation, and is four times slower.
+fn lzf(mut packed: &[u8], len: usize) -> Option<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(len);
+    while let Some(&control) = packed.split_off_first() {
+        let (short, low) = (usize::from(control >> 5), usize::from(control & 31));
+        let mut next = || packed.split_off_first().map(|&byte| usize::from(byte));
+        if short == 0 {
+            bytes.extend(packed.split_off(..=low)?);
+        } else {
+            let count = 2 + short + if short == 7 { next()? } else { 0 };
+            let from = bytes.len().checked_sub((low << 8) + next()? + 1)?;
+            // A copy may overlap what it writes.
+            (from..from + count).for_each(|k| bytes.push(bytes[k]));
+        }
+        if bytes.len() > len {
+            return None;
+        }
+    }
+    (bytes.len() == len).then_some(bytes)
 }
