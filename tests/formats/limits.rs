@@ -36,9 +36,11 @@ fn confined(content: impl AsRef<[u8]>, variable: &str) -> Run {
 
 fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default()
+        .compression_method(zip::CompressionMethod::Deflated)
+        .compression_level(Some(9));
     for (name, bytes) in members {
-        zip.start_file(*name, zip::write::SimpleFileOptions::default())
-            .unwrap();
+        zip.start_file(*name, options).unwrap();
         zip.write_all(bytes).unwrap();
     }
     zip.finish().unwrap().into_inner()
@@ -118,7 +120,7 @@ fn what_inflates_past_the_limit_is_refused() {
         workbook(&long_cells, &"x".repeat(30_000)),
         workbook(&far_cells, ""),
     ] {
-        assert!(content.len() < 1_000_000);
+        assert!(content.len() < 500_000, "{}", content.len());
         capped(300, "inspect", content, "--threads 1").assert_refused("inflates to more than");
     }
     let layers = (0..4).fold(b"1,2\n".to_vec(), |bytes, _| gzip(&bytes));
