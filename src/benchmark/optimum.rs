@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Benchmark, Subject};
 use crate::solver::stopping::Rule;
-use crate::solver::{self, Solve};
+use crate::solver::{self, Solve, Status};
 use crate::{Error, Result};
 
 /// A computed gap says nothing below the round-off of the two sums that it subtracts.
@@ -121,6 +121,12 @@ pub(super) fn certify(
         .solver(subject.certifier.clone())
         .tolerance(aim.max(SMALLEST_GAP));
     let solution = solve.run_watched(problem, progress)?;
+    if solution.status == Status::NoMinimum {
+        return Err(Error::data(format!(
+            "there is no minimum to measure from: {}; stop by a residual, or give the optimum as a number",
+            solution.message.unwrap_or_default()
+        )));
+    }
     if !solution.objective.is_finite() {
         return Err(Error::data(
             "the objective overflows, so there is no optimum to measure from; scale the data down",

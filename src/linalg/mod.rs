@@ -1,4 +1,4 @@
-//! Matrices, vector kernels and decompositions: the only home of SIMD and `unsafe`, and of the
+//! Matrices, vector kernels and decompositions: the library's only home of SIMD and `unsafe`, and of the
 //! threads that share a product.
 
 mod array;

@@ -20,6 +20,8 @@ pub struct NormalEquations<'a> {
     pub chosen: &'a [usize],
     /// The length of each chosen column.
     pub norms: &'a [f64],
+    /// Each target rises by this times its entry of y.
+    pub ridge: f64,
 }
 
 enum Preconditioner {
@@ -29,7 +31,11 @@ enum Preconditioner {
 
 impl NormalEquations<'_> {
     fn preconditioner(&self) -> Preconditioner {
-        let positive = |value: f64| if value > 0.0 { value } else { 1.0 };
+        let positive = |value: f64| {
+            Some(value + self.ridge)
+                .filter(|&sum| sum > 0.0)
+                .unwrap_or(1.0)
+        };
         let Some(columns) = self.operator.columns() else {
             return Preconditioner::Diagonal(
                 self.norms
@@ -86,7 +92,8 @@ impl NormalEquations<'_> {
             (vec![0.0; size], vec![0.0; size], None::<(Vec<f64>, f64)>);
         let (mut least_excess, mut idle) = (f64::INFINITY, 0);
         while idle < patience {
-            let residual = self.residual(u, targets, &mut whole);
+            let mut residual = self.residual(u, targets, &mut whole);
+            vector::add_scaled(&mut residual, -self.ridge, &y);
             let cosines = residual
                 .iter()
                 .zip(self.norms)
@@ -125,7 +132,9 @@ impl NormalEquations<'_> {
             self.operator.apply(&whole, &mut image);
             let mut weighed = image.clone();
             self.weighing.apply(&mut weighed);
-            let step = vector::dot(&residual, &direction) / vector::dot(&image, &weighed);
+            let bend =
+                vector::dot(&image, &weighed) + self.ridge * vector::norm_squared(&direction);
+            let step = vector::dot(&residual, &direction) / bend;
             if !step.is_finite() {
                 break;
             }

@@ -96,9 +96,15 @@ impl Problem {
                 weighing: &curvature.weighing,
                 chosen: &held.entries,
                 norms: &held.norms,
+                ridge: blocks.l2 / curvature.scale,
             };
-            equations.balance(&mut dual, &held.targets, 0.0)?;
+            let balanced = equations.balance(&mut dual, &held.targets, 0.0);
             self.operator.adjoint(&dual, &mut gradient);
+            if blocks.l2 > 0.0 {
+                // With a ridge every dual point is feasible, and this is that of a Newton step.
+                return self.dual_value(&mut dual, &mut gradient);
+            }
+            balanced?;
             held.entries
                 .iter()
                 .zip(&held.targets)

@@ -72,6 +72,7 @@ impl Problem {
                     weighing: &weighing,
                     chosen: &chosen,
                     norms: &norms,
+                    ridge: 0.0,
                 };
                 let y = equations.balance(&mut pulls, &vec![0.0; chosen.len()], unsettled)?;
                 chosen.iter().zip(y).for_each(|(&k, y)| direction[k] -= y);

@@ -169,6 +169,11 @@ fn separable_classes_have_no_minimum() {
         );
         assert!(!place.path("x.csv").exists());
     }
+    place.refuses(
+        "bench a.csv --loss logistic --penalty none",
+        1,
+        "no minimum",
+    );
     // A far point is no separation, nor is a direction that a bound forbids.
     solved(
         &place,

@@ -216,6 +216,12 @@ impl Terms {
         }
         let (mut dual, mut gradient) = (vec![0.0; image.len()], vec![0.0; self.len]);
         problem.loss().gradient(&image, &mut dual);
+        // Where the free entries fit exactly, what is left of the gradient is round-off.
+        if self.weights.values().contains(&0.0)
+            && problem.loss().value(&image).abs() <= problem.round_off(&image, &dual)
+        {
+            dual.fill(0.0);
+        }
         problem.operator().adjoint(&dual, &mut gradient);
         match vector::norm_inf(&gradient).is_finite() {
             true => Ok(gradient),

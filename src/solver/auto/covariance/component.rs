@@ -27,6 +27,8 @@ pub struct Component {
     /// The largest change of W in the last sweep.
     change: f64,
     sweeps: usize,
+    /// The tolerance of a column, as a share of the last change.
+    inner_share: f64,
     /// The best positive definite X so far, whose objective is `upper`.
     x: DenseMatrix,
     pub upper: f64,
@@ -75,6 +77,7 @@ impl Component {
             variances: vec![1.0; size],
             change: 0.1,
             sweeps: 0,
+            inner_share: 0.02,
             w: first_dual(&s, &limits),
             x: DenseMatrix::from_fn(size, size, |i, j| f64::from(i == j)),
             upper: diagonal,
@@ -140,7 +143,7 @@ impl Component {
         let (size, last_change) = (self.members.len(), std::mem::take(&mut self.change));
         for j in 0..size {
             // An error of this order cannot cost W its definiteness.
-            let tolerance = (0.02 * last_change)
+            let tolerance = (self.inner_share * last_change)
                 .min(0.01 * self.variances[j])
                 .max(1e-16);
             let beta = &mut self.coefficients[j];
@@ -164,6 +167,10 @@ impl Component {
                     .zip(column)
                     .for_each(|(slot, &new)| *slot = new);
             }
+        }
+        // An ill-conditioned W magnifies the columns' errors, which then keep the change up.
+        if self.sweeps > 1 && self.change > 0.9 * last_change {
+            self.inner_share = (0.3 * self.inner_share).max(1e-6);
         }
         size * self
             .coefficients
