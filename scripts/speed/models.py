@@ -86,11 +86,14 @@ def race(case: Case, binary: Path, threads: int) -> float:
     rho = case.rho
     arguments = [*case.arguments, "--rho", rho, "--json", "--threads", threads]
     runs = [json.loads(proxbench(binary, "solve", *arguments)) for _ in range(REPEATS)]
-    own, objective = min(run["seconds"] for run in runs), partial(case.objective, rho=rho)
+    own, objective = (
+        min(run["seconds"] for run in runs),
+        partial(case.objective, rho=rho),
+    )
     times: dict[str, float] = {}
     for name, fit in rivals(case, rho).items():
         times[name] = best_case(fit, objective, runs[0]["objective"])
-    ratio = min(times.values()) / own
+    ratio: float = min(times.values()) / own
     cells = [milliseconds(times[name]) if name in times else "" for name in COLUMNS]
     cells = [case.model, case.data.name, str(case.ratio), milliseconds(own), *cells]
     print(f"| {' | '.join(cells)} | {ratio:.1f} |", flush=True)

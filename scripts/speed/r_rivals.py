@@ -52,11 +52,17 @@ def rival_seconds(family: str, A: Any, b: Any, points: list[dict[str, Any]]) -> 
 
 
 def print_row(problem: str, data: str, own: float, rival: float) -> None:
-    print(f"| {problem} | {data} | {own:.3f} | {rival:.3f} | {rival / own:.1f} |", flush=True)
+    print(
+        f"| {problem} | {data} | {own:.3f} | {rival:.3f} | {rival / own:.1f} |",
+        flush=True,
+    )
 
 
 def race_paths(binary: Path, data: Data, figure: Path) -> None:
-    for family, loss, rhs in [("gaussian", "squares", "b"), ("binomial", "logistic", "labels")]:
+    for family, loss, rhs in [
+        ("gaussian", "squares", "b"),
+        ("binomial", "logistic", "labels"),
+    ]:
         model = [data.file, "--rhs", rhs, "--loss", loss, "--intercept"]
         path = ["--path", 100, "--rho-ratio", PATH_END, "--figure", figure]
         own = own_best(binary, *model, *path)

@@ -79,7 +79,13 @@ def timed(fit: Fit, tol: float) -> tuple[float, Any]:
     return time.perf_counter() - began, np.ravel(x)
 
 
-def best_case(fit: Fit, objective: Callable[[Any], float], optimum: float, has_tol: bool = True, patience: float = PATIENCE_SECONDS) -> float:
+def best_case(
+    fit: Fit,
+    objective: Callable[[Any], float],
+    optimum: float,
+    has_tol: bool = True,
+    patience: float = PATIENCE_SECONDS,
+) -> float:
     """The best time at the loosest tolerance that is accurate; infinite if none is."""
     fit(TOLERANCES[0])
     for tol in TOLERANCES if has_tol else TOLERANCES[:1]:

@@ -55,7 +55,7 @@ impl<'a> Columns<'a> {
             .filter(|_| self.means.is_none())
     }
 
-    pub(super) fn dense_before_centring(&self) -> Option<&'a DenseMatrix> {
+    pub(crate) fn dense_before_centring(&self) -> Option<&'a DenseMatrix> {
         match (self.real, self.lanes) {
             (Matrix::Dense(a), 1) => Some(a),
             _ => None,
@@ -173,6 +173,16 @@ impl<'a> Columns<'a> {
         sum
     }
 
+    /// Whether most of what these columns store has one sign, which gives them a common direction.
+    pub(crate) fn lean_one_way(&self, chosen: &[usize]) -> bool {
+        let total = |of: fn(&[f64]) -> f64| -> f64 {
+            let column = |&k: &usize| self.real.stored_column(k / self.lanes);
+            let share = |values: &[f64]| of(values) / vector::norm(values).max(f64::MIN_POSITIVE);
+            chosen.iter().map(column).map(share).sum()
+        };
+        total(vector::sum).abs() > 0.8 * total(vector::norm_1)
+    }
+
     /// ⟨column k as stored, r⟩, for an r that is held by lanes.
     #[inline(always)]
     pub(crate) fn dot(&self, k: usize, r: &[f64]) -> f64 {
@@ -224,24 +234,19 @@ impl<'a> Columns<'a> {
         }
     }
 
-    /// Aᵀy for one lane, and from the same pass the length of each column as stored, which is no
-    /// less than that of the centred one.
-    pub(crate) fn adjoint_and_norms(&self, y: &[f64], out: &mut [f64]) -> Vec<f64> {
-        let mut pairs = vec![[0.0; 2]; out.len()];
-        parallel::fill(&mut pairs, self.work(self.all_entries()), |first, pairs| {
-            for (k, pair) in (first..).zip(pairs) {
-                *pair = match self.real {
-                    Matrix::Dense(a) => dense::dot_and_square(a.column(k), y),
-                    Matrix::Sparse(a) => {
-                        [sparse::dot(a, k, y), vector::norm_squared(a.column(k).1)]
-                    }
-                };
-            }
+    /// Aᵀy, and from the same pass the length of each column as stored, which is no less than that
+    /// of the centred one. `None` unless A is dense and real, with one lane.
+    pub(crate) fn adjoint_and_norms(&self, y: &[f64], out: &mut [f64]) -> Option<Vec<f64>> {
+        let (a, mut pairs) = (self.dense_before_centring()?, vec![[0.0; 2]; out.len()]);
+        parallel::fill(&mut pairs, self.all_entries(), |first, pairs| {
+            (first..)
+                .zip(pairs)
+                .for_each(|(k, pair)| *pair = dense::dot_and_square(a.column(k), y));
         });
         out.iter_mut()
             .zip(&pairs)
             .for_each(|(out, pair)| *out = pair[0]);
         self.take_means(0..pairs.len(), y, out);
-        pairs.iter().map(|pair| pair[1].sqrt()).collect()
+        Some(pairs.iter().map(|pair| pair[1].sqrt()).collect())
     }
 }

@@ -72,7 +72,7 @@ impl Problem {
     }
 
     /// The lower bound −f*(u) − g*(−Aᵀu) at u = s·∇f(Ax), where s ≤ 1 makes u feasible.
-    /// Takes ∇f(Ax) and Aᵀ∇f(Ax), and overwrites both. `None` if a conjugate is not known, or no
+    /// Takes ∇f(Ax) and Aᵀ∇f(Ax), scales the first and negates the second. `None` if a conjugate is not known, or no
     /// s will do.
     pub(crate) fn dual_value(&self, dual: &mut [f64], gradient: &mut [f64]) -> Option<f64> {
         vector::scale(gradient, -1.0);

@@ -132,16 +132,16 @@ impl<'a> Probe<'a> {
         let Workspace {
             dual,
             gradient,
-            subgradient: spare,
             image,
+            ..
         } = self.workspace;
-        spare.copy_from_slice(gradient);
         let (problem, image) = (self.problem, self.kept.image.unwrap_or(image));
-        let reach = match problem.dual_value(dual, spare) {
+        let reach = match problem.dual_value(dual, gradient) {
             Some(f64::NEG_INFINITY) if problem.loss().curved().is_some() => Reach::All,
             Some(scaled) => return Some(scaled),
             None => Reach::Open,
         };
+        vector::scale(gradient, -1.0);
         problem.bound_beyond_scaling([self.x, image, gradient], self.objective, reach, wanted)
     }
 

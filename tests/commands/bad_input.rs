@@ -39,7 +39,7 @@ fn wrong_usage_is_status_2() {
             "bench small.csv --rho 1 --optimum truth",
             "needs a planted x",
         ),
-        ("bench small.csv --rho 0 --stop gap", "no duality gap"),
+        ("bench nmf --stop gap", "no duality gap"),
         (
             "solve small.csv --penalty l2 --rho-ratio 0.5",
             "gives x = 0",

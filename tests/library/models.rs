@@ -436,3 +436,36 @@ fn a_loss_with_no_conjugate_stops_by_a_measure_that_has_no_units() {
         assert!(unit > 1.0 || solution.status == Status::Converged);
     }
 }
+
+/// On so large a matrix a gradient skips columns, and a tall path leaves A for its factor.
+#[test]
+fn the_shortcuts_on_large_matrices_leave_the_gap_true() {
+    let mut draws = Draws::new(10);
+    for (rows, cols) in [(200, 1500), (3000, 90)] {
+        let a = draws.columns(rows, cols);
+        let b = draws.rhs(&a, LossKind::Squares);
+        let path = Regression::new(dense(&a), b.clone())
+            .rho_ratio(0.02)
+            .path(40)
+            .unwrap();
+        for fit in path {
+            let (rho, x) = (fit.rho.unwrap(), fit.x().to_vec());
+            let residual: Vec<f64> = times(&a, &x).iter().zip(&b).map(|(z, b)| b - z).collect();
+            let with_residual =
+                |v: &[f64]| v.iter().zip(&residual).map(|(v, r)| v * r).sum::<f64>();
+            let scale = a
+                .iter()
+                .map(|column| rho / with_residual(column).abs())
+                .fold(1.0, f64::min);
+            let primal =
+                with_residual(&residual) / 2.0 + rho * x.iter().map(|x| x.abs()).sum::<f64>();
+            let dual = scale * with_residual(&b) - scale * scale * with_residual(&residual) / 2.0;
+            let fit = converged(Ok(fit));
+            assert_close(
+                &[fit.objective, fit.gap.unwrap()],
+                &[primal, 1.0 - dual / primal],
+                1e-12,
+            );
+        }
+    }
+}

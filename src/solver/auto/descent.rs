@@ -14,8 +14,6 @@ const PERIOD: usize = 2 * MEMORY;
 /// A period that lowers the violation by less than this factor gives the other order a try.
 const SLOW: f64 = 0.03;
 const OVER_RELAXATION: f64 = 1.25;
-/// In multiples of the largest violation of the last pass.
-const SAFE_ROOM: f64 = 10.0;
 
 /// The order of the blocks in a pass. A fixed one can be extrapolated, but crawls where the columns
 /// share a direction, as words' counts do. A shuffled one does not mind that, and is over-relaxed.
@@ -99,7 +97,7 @@ impl<'a, S: Space> Descent<'a, S> {
             } else {
                 1.0
             };
-            violation = self.pass(x, &mut turns, over, SAFE_ROOM * violation);
+            violation = self.pass(x, &turns, over);
             if goal.is_met(violation, pass * pass_reads) {
                 return true;
             }
@@ -116,7 +114,10 @@ impl<'a, S: Space> Descent<'a, S> {
             if let [first, .., last, _] | [first @ last, _] = checked[..] {
                 order.learn(least / last);
                 let to_come = (most_passes - pass) as f64 / (pass - 1) as f64;
-                if is_hasty && least * (least / first).powf(to_come) > goal.rough {
+                if is_hasty
+                    && 8 * pass > most_passes
+                    && least * (least / first).powf(to_come) > goal.rough
+                {
                     break;
                 }
             }
@@ -133,17 +134,16 @@ impl<'a, S: Space> Descent<'a, S> {
     }
 
     /// Minimises over each block in turn, and gives the largest violation that it met. A step of one
-    /// entry that meets no corner is stretched by the factor `over`. A block at rest with more
-    /// room than `safe_room` loses its turns; the next gradient will tell if that was wrong.
-    fn pass(&mut self, x: &mut [f64], turns: &mut Vec<usize>, over: f64, safe_room: f64) -> f64 {
+    /// entry that meets no corner is stretched by the factor `over`.
+    fn pass(&mut self, x: &mut [f64], turns: &[usize], over: f64) -> f64 {
         let (mut largest, mut work, mut pulls) = (0.0_f64, Vec::new(), Vec::new());
-        turns.retain(|&turn| {
-            let Block {
-                id,
-                span,
-                term,
-                allowed,
-            } = &self.blocks[turn];
+        for Block {
+            id,
+            span,
+            term,
+            allowed,
+        } in turns.iter().map(|&turn| &self.blocks[turn])
+        {
             let k = span.start;
             if span.len() == 1 {
                 let slope = self.slopes[k] + self.space.slope(k, &self.state);
@@ -159,7 +159,7 @@ impl<'a, S: Space> Descent<'a, S> {
                     largest = largest.max(if new == x[k] { 0.0 } else { excess / allowed });
                     x[k] = new;
                 }
-                return -excess <= safe_room * allowed;
+                continue;
             }
             let x = &mut x[span.clone()];
             work.resize(x.len(), 0.0);
@@ -180,8 +180,7 @@ impl<'a, S: Space> Descent<'a, S> {
                 self.space.add_all(k, &work, &mut self.state);
                 largest = largest.max(excess / allowed);
             }
-            -excess <= safe_room * allowed
-        });
+        }
         self.passes += 1;
         largest
     }

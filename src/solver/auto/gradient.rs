@@ -137,21 +137,21 @@ impl Gradient {
             ..
         }: Place,
     ) {
-        let (len, entries) = (self.values.len(), columns.all_entries());
         // Only a gap is indifferent to the entries that are estimated, and only long columns pay.
-        let may_estimate = oracle.aim.is_some()
-            && blocks.l1 > 0.0
-            && columns.lanes() == 1
-            && entries >= (24 * len).max(1 << 18);
+        let pays = (columns.dense_before_centring())
+            .is_some_and(|a| a.rows() >= 128 && columns.all_entries() >= 1 << 18);
+        let may_estimate = oracle.aim.is_some() && blocks.l1 > 0.0 && pays;
         self.radius = 0.0;
-        if may_estimate && self.known.len() == 1 && self.norms.is_empty() {
-            oracle.operator.add(1.0);
-            (self.norms, self.is_exact) = (
-                columns.adjoint_and_norms(dual, &mut self.values),
-                vec![false; len],
-            );
-        } else {
-            oracle.adjoint(dual, &mut self.values);
+        let wants_norms = may_estimate && !self.known.is_empty() && self.norms.is_empty();
+        match wants_norms
+            .then(|| columns.adjoint_and_norms(dual, &mut self.values))
+            .flatten()
+        {
+            Some(norms) => {
+                oracle.operator.add(1.0);
+                (self.is_exact, self.norms) = (vec![false; norms.len()], norms);
+            }
+            None => oracle.adjoint(dual, &mut self.values),
         }
         if may_estimate {
             let mut pair = if self.known.len() == MEMORY {

@@ -23,7 +23,7 @@ pub fn solve(
     mut slopes: Vec<f64>,
 ) {
     // So many passes cost about what a factorisation does.
-    let mut passes = 24 + x.len() / 8;
+    let mut passes = 24 + x.len() / 24;
     let (mut least, mut idle) = (f64::INFINITY, 0);
     for _ in 0..MOST_ROUNDS {
         let mut descent = Descent::new(gram, blocks, shapes, &slopes);

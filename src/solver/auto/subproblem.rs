@@ -127,7 +127,7 @@ impl Subproblem {
             let mut descent = Descent::new(&space, &blocks, &mut self.shapes, &slopes);
             let order = self
                 .order
-                .get_or_insert_with(|| Order::new(columns.is_sparse()));
+                .get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
             let is_done =
                 descent.run(x, order, goal, 2 * entries, (passes, has_other_way)) || !has_other_way;
             self.read += (1 + 2 * descent.passes) * entries;
@@ -172,7 +172,8 @@ impl Subproblem {
         let updates = if blocks.len() == size {
             self.changes + factorising + 10
         } else {
-            40
+            // Newton steps on groups factorise anew each time.
+            40 + size / 6
         };
         Costs {
             pass: pass + 100 * size,

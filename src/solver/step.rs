@@ -1,0 +1,30 @@
+//! What a solver tells of one step.
+
+/// What a step reports for the trace.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The step length μ that was accepted.
+    pub mu: Option<f64>,
+    /// The step length of an alternating method's g-step; 0 if it was skipped.
+    pub mu_g: Option<f64>,
+    /// The trial steps that were rejected.
+    pub backtracks: u32,
+    /// The t of an accelerated method, for which F − F* ≤ ‖x₀ − x*‖²/2μt².
+    pub(crate) t: Option<f64>,
+}
+
+impl Step {
+    /// A step of length μ, accepted after this many backtracks.
+    pub fn new(mu: f64, backtracks: u32) -> Self {
+        Self {
+            mu: Some(mu),
+            backtracks,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn with_t(self, t: f64) -> Self {
+        Self { t: Some(t), ..self }
+    }
+}
