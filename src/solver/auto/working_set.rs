@@ -10,7 +10,7 @@ use super::survey::Survey;
 use crate::linalg::vector;
 use crate::operator::{Columns, Stored};
 use crate::problem::Problem;
-use crate::problem::loss::Curved;
+use crate::problem::loss::{Curved, Fidelity};
 use crate::problem::penalty::{Blocks, length};
 use crate::solver::{Kept, Oracle, Solver, Step};
 use crate::{Error, Result};
@@ -23,6 +23,8 @@ const BELOW_LEFT_OUT: f64 = 0.3;
 const BELOW_LAST: f64 = 0.7;
 /// While the working set may still change, a step need only lower the violation by this factor.
 const ROUGH: f64 = 0.03;
+/// And by this, if each digit costs Newton steps with a curvature that is soon out of date.
+const ROUGH_BY_NEWTON: f64 = 0.2;
 
 pub struct WorkingSet {
     /// The columns of a matrix-free operator, once they have been read off.
@@ -176,7 +178,7 @@ impl WorkingSet {
     }
 
     /// Lowers the level, and gives the goal of the step.
-    fn plan(&mut self, survey: &Survey, columns: Columns) -> Result<Goal> {
+    fn plan(&mut self, survey: &Survey, columns: Columns, fidelity: Fidelity) -> Result<Goal> {
         let (selection, course) = (&mut self.newton.subproblem.selection, &mut self.course);
         let (values, slopes) = (
             selection.gather(&self.x),
@@ -195,8 +197,13 @@ impl WorkingSet {
             .iter_mut()
             .for_each(|block| block.term.l1 *= course.level);
         let violation = selection::violation(&selection.blocks, &values, &slopes);
+        let share = if fidelity == Fidelity::Local {
+            ROUGH_BY_NEWTON
+        } else {
+            ROUGH
+        };
         // The gap is not met, whatever the allowances say.
-        let (fine, rough) = ((0.1 * violation).min(1.0), ROUGH * violation);
+        let (fine, rough) = ((0.1 * violation).min(1.0), share * violation);
         Ok(match survey.left_out > 1.0 {
             true => Goal::just(rough),
             false if survey.violators == 0 || self.newton.subproblem.is_on_a_path => {
@@ -226,7 +233,7 @@ impl Solver for WorkingSet {
             .subproblem
             .select(&blocks, &survey.blocks, survey.entering, count);
         self.allow(oracle);
-        let goal = self.plan(&survey, columns)?;
+        let goal = self.plan(&survey, columns, loss.fidelity())?;
         self.newton.run(
             oracle,
             loss,
