@@ -469,3 +469,11 @@ fn the_shortcuts_on_large_matrices_leave_the_gap_true() {
         }
     }
 }
+
+#[test]
+fn a_small_ridge_on_a_wide_matrix_is_solved_in_its_row_space() {
+    let mut draws = Draws::new(11);
+    let a = draws.columns(40, 5000);
+    let model = Regression::new(dense(&a), draws.rhs(&a, LossKind::Squares));
+    assert!(converged(model.penalty(PenaltyKind::L2).rho(0.01).solve()).mult < 200);
+}

@@ -125,6 +125,38 @@ impl<'a, S: Space> Descent<'a, S> {
         violation <= goal.rough
     }
 
+    /// Conjugate gradients, for blocks that have only a ridge. Unlike single steps they stay in the
+    /// row space of A, outside which a small ridge alone would have to bring x back.
+    pub fn run_conjugate(&mut self, x: &mut [f64], goal: f64, most_passes: usize) -> bool {
+        let ridge = self.blocks.first().map_or(0.0, |block| block.term.l2);
+        let (mut slopes, mut direction, mut last_size) =
+            (self.slopes_now(), vec![0.0; x.len()], f64::INFINITY);
+        let mut bent = vec![0.0; x.len()];
+        for _ in 0..most_passes {
+            if selection::violation(self.blocks, x, &slopes) <= goal {
+                return true;
+            }
+            let size = vector::sum_pairs(&slopes, x, |slope, x| (slope + ridge * x).powi(2));
+            let turn = size / std::mem::replace(&mut last_size, size);
+            vector::rewrite(&mut direction, [&slopes, x], |last, [slope, x]| {
+                turn * last - slope - ridge * x
+            });
+            let mut change = self.space.fresh_state();
+            self.space.add_all(0, &direction, &mut change);
+            self.space.slopes(0, &change, &mut bent);
+            let length =
+                size / (vector::dot(&direction, &bent) + ridge * vector::norm_squared(&direction));
+            if !length.is_normal() {
+                break;
+            }
+            vector::add_scaled(x, length, &direction);
+            vector::add_scaled(&mut slopes, length, &bent);
+            vector::add_scaled(&mut self.state, length, &change);
+            self.passes += 1;
+        }
+        false
+    }
+
     /// The slopes of the quadratic where it stands.
     pub fn slopes_now(&self) -> Vec<f64> {
         let mut slopes = vec![0.0; self.slopes.len()];

@@ -128,8 +128,16 @@ impl Subproblem {
             let order = self
                 .order
                 .get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
-            let is_done =
-                descent.run(x, order, goal, 2 * entries, (passes, has_other_way)) || !has_other_way;
+            let is_ridge = |Block { term, .. }: &Block| {
+                term.l1 == 0.0
+                    && term.l2 > 0.0
+                    && term.lower.is_infinite()
+                    && term.upper.is_infinite()
+            };
+            let is_wide_ridge = chosen.len() > columns.rows() && blocks.iter().all(is_ridge);
+            let is_done = (is_wide_ridge && descent.run_conjugate(x, goal.fine, passes))
+                || descent.run(x, order, goal, 2 * entries, (passes, has_other_way))
+                || !has_other_way;
             self.read += (1 + 2 * descent.passes) * entries;
             self.active_set.clear();
             if is_done {
