@@ -44,6 +44,9 @@
 //! that these pages do not show are internal, and may change. All that they show builds with
 //! `default-features = false`, which leaves out the command line, data files and the network.
 
+// The library keeps a few things that only the command uses. The default build checks that all are.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod atomic;
 #[cfg(feature = "cli")]
 mod batch;
