@@ -68,7 +68,9 @@ def check_users_files(binary: str, root: Path, has_libhdf5: bool) -> list[str]:
         if isinstance(found, str):
             is_right = cause is not None and cause in found
         else:
-            is_right = cause is None and abs(found - optimum) <= 1e-11 * optimum
+            # The system's library may have a filter, or pass over one that packed nothing.
+            may_read = cause is None or (has_libhdf5 and cause == "Blosc")
+            is_right = may_read and abs(found - optimum) <= 1e-11 * optimum
         if not is_right:
             expected = cause or optimum
             faults.append(

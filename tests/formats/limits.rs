@@ -97,6 +97,10 @@ fn a_sound_file_that_memory_cannot_hold_is_refused() {
 }
 
 #[test]
+#[cfg_attr(
+    any(feature = "libhdf5", feature = "lapack"),
+    ignore = "system libraries take part of the cap"
+)]
 fn what_inflates_past_the_limit_is_refused() {
     let rows = "0,0,0\n".repeat(1 << 20);
     let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::best());
@@ -129,6 +133,10 @@ fn what_inflates_past_the_limit_is_refused() {
 }
 
 #[test]
+#[cfg_attr(
+    any(feature = "libhdf5", feature = "lapack"),
+    ignore = "system libraries take part of the cap"
+)]
 fn a_large_table_of_text_is_refused_by_its_columns() {
     let words = "lorem ipsum ".repeat(80);
     let row = |k: usize| format!("{k}.5,{words},town {},{words},1\r\n", k % 7);
@@ -141,6 +149,10 @@ fn a_large_table_of_text_is_refused_by_its_columns() {
 }
 
 #[test]
+#[cfg_attr(
+    any(feature = "libhdf5", feature = "lapack"),
+    ignore = "system libraries take part of the cap"
+)]
 fn a_run_that_cannot_fit_is_refused_with_its_need() {
     let (b, out) = (saved("1 2\n"), tempfile::tempdir().unwrap());
     let problem = format!("--rhs {} --rho 0.1", b.path().display());
@@ -159,6 +171,10 @@ fn a_run_that_cannot_fit_is_refused_with_its_need() {
 }
 
 #[test]
+#[cfg_attr(
+    any(feature = "libhdf5", feature = "lapack"),
+    ignore = "system libraries take part of the cap"
+)]
 fn memory_that_runs_out_unforeseen_is_an_error() {
     // The model makes this matrix dense before its run is reckoned.
     let sparse = "%%MatrixMarket matrix coordinate real general\n9000 9000 1\n1 1 1\n";
