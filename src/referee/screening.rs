@@ -105,26 +105,41 @@ impl Gradient {
         self.is_exact.fill(false);
     }
 
-    /// Makes exact every entry that matters, unless they are too many. Gives the share of A that it read.
-    fn settle(&mut self, columns: Columns, blocks: &Blocks, x: &[f64]) -> Option<f64> {
-        let (mut doubted, mut gathered) = (Vec::new(), Vec::new());
-        for block in 0..blocks.count(x.len()) {
-            let (members, threshold) = (blocks.members(&block), blocks.threshold(block));
-            let [size, slope, norm] = match *members {
-                [k] => [x[k].abs(), self.values[k].abs(), self.norms[k]],
-                _ => [x, &self.values[..], &self.norms].map(|whole| {
+    /// The entries that are only estimated, of the blocks that may not stay zero.
+    fn doubted(&self, blocks: &Blocks, x: &[f64]) -> Vec<usize> {
+        let radius = self.radius;
+        let is_safe = |[size, slope, norm]: [f64; 3], threshold: f64| {
+            (size == 0.0) & (slope < NEAR * threshold) & (slope + radius * norm < threshold)
+        };
+        let mut doubted = Vec::new();
+        if blocks.groups.is_some() {
+            let mut gathered = Vec::new();
+            for block in 0..blocks.count(x.len()) {
+                let members = blocks.members(&block);
+                let lengths = [x, &self.values[..], &self.norms].map(|whole| {
                     gathered.clear();
                     gathered.extend(members.iter().map(|&k| whole[k]));
                     length(&gathered)
-                }),
-            };
-            let is_safe = (size == 0.0)
-                & (slope < NEAR * threshold)
-                & (slope + self.radius * norm < threshold);
-            if !is_safe {
-                doubted.extend(members.iter().filter(|&&k| !self.is_exact[k]));
+                });
+                if !is_safe(lengths, blocks.threshold(block)) {
+                    doubted.extend(members);
+                }
+            }
+        } else {
+            let entries = x.iter().zip(&*self.values).zip(&self.norms);
+            for (k, ((&x, slope), &norm)) in entries.enumerate() {
+                if !is_safe([x, slope.abs(), norm], blocks.threshold(k)) {
+                    doubted.push(k);
+                }
             }
         }
+        doubted.retain(|&k| !self.is_exact[k]);
+        doubted
+    }
+
+    /// Makes exact every entry that matters, unless they are too many. Gives the share of A that it read.
+    fn settle(&mut self, columns: Columns, blocks: &Blocks, x: &[f64]) -> Option<f64> {
+        let doubted = self.doubted(blocks, x);
         let entries = |is_zero: bool| -> usize {
             let chosen = doubted
                 .iter()
