@@ -48,14 +48,17 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Refuses every option of the problem but these.
-    /// Gives those that are set.
+    /// Refuses every option of the problem but these. Gives those that are set.
     pub fn accept_only(&self, options: &[&str]) -> Result<Vec<String>> {
         let subject = match &self.spec.model {
             Some(model) => format!("the model `{model}`"),
             None => format!("the built-in instance `{}`", self.name),
         };
-        self.spec.refuse_all_but(options, &subject)
+        let given = self.spec.given();
+        for key in &given {
+            refuse_unused(key, !options.contains(&key.as_str()), &subject)?;
+        }
+        Ok(given)
     }
 
     pub fn is_of_file(&self) -> bool {

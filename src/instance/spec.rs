@@ -258,7 +258,7 @@ impl Spec {
     }
 
     /// The options of the problem that are set, by their keys.
-    fn given(&self) -> Vec<String> {
+    pub(super) fn given(&self) -> Vec<String> {
         let settings = json!(self);
         let all = settings.as_object().into_iter().flatten();
         all.filter(|(_, value)| !matches!(value, Value::Null | Value::Bool(false)))
@@ -270,15 +270,6 @@ impl Spec {
                     .any(|source| source == key)
             })
             .collect()
-    }
-
-    /// Gives those of the `options` that are set.
-    pub(super) fn refuse_all_but(&self, options: &[&str], by: &str) -> Result<Vec<String>> {
-        let given = self.given();
-        for key in &given {
-            refuse_unused(key, !options.contains(&key.as_str()), by)?;
-        }
-        Ok(given)
     }
 
     /// With `base` before each side input that names a file there.

@@ -52,7 +52,7 @@ impl Array {
 
     /// A real column vector.
     pub(crate) fn column(values: &[f64]) -> Self {
-        DenseMatrix::of_column(values.to_vec()).into()
+        values.to_vec().into()
     }
 
     /// The number of rows.
@@ -112,7 +112,7 @@ impl From<SparseMatrix> for Array {
 
 impl From<Vec<f64>> for Array {
     fn from(values: Vec<f64>) -> Self {
-        Self::column(&values)
+        DenseMatrix::of_column(values).into()
     }
 }
 

@@ -56,7 +56,7 @@ impl Referee {
             // The loss's conjugate may have no room for a scaled point.
             (Some(scaled), _) => (!scaled.bound.is_finite()).then_some(Reach::All),
         };
-        let best = (scaled.filter(|scaled| scaled.bound.is_finite())).unwrap_or_else(Dual::none);
+        let best = Dual::none().or_better(scaled);
         if problem.loss().curved().is_none() || (reach.is_none() && !is_hint) {
             return best;
         }

@@ -133,14 +133,10 @@ impl Point {
                 let shifted = shifted.get_or_insert_default();
                 shifted.clone_from(&self.image);
                 // The search for the constant ends on an extrapolated value.
-                loss.expand(shifted, dual, curvature);
-                loss.expand(shifted, dual, curvature)
+                loss.shift_and_expand(shifted, dual, curvature);
+                loss.shift_and_expand(shifted, dual, curvature)
             } else {
-                loss.expand(
-                    Arc::make_mut(&mut self.image).as_mut_slice(),
-                    dual,
-                    curvature,
-                )
+                loss.expand(&self.image, dual, curvature)
             };
             if is_best_expanded(loss) {
                 self.loss = Some(value);
@@ -235,7 +231,7 @@ impl Referee {
             true => 0.0,
             false => *self.loss_at_zero.get_or_insert_with(|| {
                 let [mut zero, mut slopes] = [(); 2].map(|()| vec![0.0; problem.rows()]);
-                loss.expand(&mut zero, &mut slopes, &mut Curvature::default())
+                loss.shift_and_expand(&mut zero, &mut slopes, &mut Curvature::default())
             }),
         };
         let is_tiny = value <= MOST_CANCELLED * at_zero.abs();

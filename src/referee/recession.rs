@@ -89,9 +89,9 @@ pub fn falls_along(problem: &Problem, x: &[f64], direction: &[f64]) -> Option<&'
         .penalty()
         .blocks()
         .filter(|_| problem.has_free_entries())?;
-    let mut image = operator::image_of(problem.operator(), x);
+    let image = operator::image_of(problem.operator(), x);
     let mut slopes = vec![0.0; problem.rows()];
-    loss.expand(&mut image, &mut slopes, &mut Curvature::default());
+    loss.expand(&image, &mut slopes, &mut Curvature::default());
     let largest = vector::norm_inf(&slopes);
     let escapes = |share: &f64| {
         let level = slopes

@@ -35,9 +35,8 @@ pub fn of_path(instance: &Instance, points: &[Fit]) -> Figure {
         .map(|point| point.rho.unwrap_or_default())
         .collect();
     let peak = |i: usize| values.iter().map(|x| x[i].abs()).fold(0.0, f64::max);
-    let drawn = vector::ranked((0..values[0].len()).filter(|&i| peak(i) > 0.0), |i| {
-        -peak(i)
-    });
+    let peaks: Vec<f64> = (0..values[0].len()).map(peak).collect();
+    let drawn = vector::ranked((0..peaks.len()).filter(|&i| peaks[i] > 0.0), |i| -peaks[i]);
     let names = instance
         .names_of_rows(solution)
         .filter(|names| names.len() == values[0].len());

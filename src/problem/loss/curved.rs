@@ -41,9 +41,19 @@ pub struct Escape {
 
 /// A convex loss with a quadratic model at every point.
 pub trait Curved: Sync {
-    /// f(z), with ∇f(z) in `slopes`. `curvature` is fresh, or was last filled by this loss. A loss
-    /// that [ignores constants](Self::ignores_constants) adds to z the one that it has found best.
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64;
+    /// f(z), with ∇f(z) in `slopes`. `curvature` is fresh, or was last filled by this loss.
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64;
+
+    /// The same, but a loss that [ignores constants](Self::ignores_constants) adds to z the one
+    /// that it has found best, so that its next search starts there.
+    fn shift_and_expand(
+        &self,
+        z: &mut [f64],
+        slopes: &mut [f64],
+        curvature: &mut Curvature,
+    ) -> f64 {
+        self.expand(z, slopes, curvature)
+    }
 
     fn fidelity(&self) -> Fidelity;
 

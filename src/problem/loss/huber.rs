@@ -108,7 +108,7 @@ impl ProximalLoss for Huber {
 
 impl Curved for Huber {
     /// ‖· − b‖²/2s plus a constant lies above f and touches it at z, for s = max(ν, ‖z − b‖).
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
         self.gradient(z, slopes);
         curvature.scale = self.distance(z).max(self.nu).recip();
         self.value(z)

@@ -28,7 +28,7 @@ impl WithIntercept {
         self.scratch.with(2 * z.len(), |both| {
             let (shifted, gradient) = both.split_at_mut(z.len());
             shifted.copy_from_slice(z);
-            self.expand(shifted, gradient, &mut Curvature::default());
+            self.shift_and_expand(shifted, gradient, &mut Curvature::default());
             task(shifted, gradient)
         })
     }
@@ -69,8 +69,17 @@ impl Loss for WithIntercept {
 }
 
 impl Curved for WithIntercept {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.shift_and_expand(&mut z.to_vec(), slopes, curvature)
+    }
+
     /// Newton's method on the constant, kept inside a bracket. The last correction is linear.
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+    fn shift_and_expand(
+        &self,
+        z: &mut [f64],
+        slopes: &mut [f64],
+        curvature: &mut Curvature,
+    ) -> f64 {
         let Some(inner) = self.loss.curved() else {
             return f64::NAN;
         };

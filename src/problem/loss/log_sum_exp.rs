@@ -97,7 +97,7 @@ impl Loss for LogSumExp {
 
 impl Curved for LogSumExp {
     /// The Hessian is diag(p) − ppᵀ, for the gradient p.
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
         self.gradient(z, slopes);
         // A row whose weight has underflowed may still be the largest after a long step.
         vector::update(curvature.weighing.rows_mut(z.len()), slopes, |_, p| {

@@ -130,8 +130,7 @@ impl Loss for Logistic {
 }
 
 impl Curved for Logistic {
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
-        let z = &*z;
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
         let labels = &self.labels[..];
         let rows = curvature.weighing.rows_mut(slopes.len());
         // `rows` holds e^(−|z|) until the last of these loops.

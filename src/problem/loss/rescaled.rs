@@ -44,7 +44,7 @@ impl Rescaled {
         &self,
         v: &[f64],
         entry: impl Fn(f64, f64) -> f64,
-        task: impl FnOnce(&mut [f64]) -> R,
+        task: impl FnOnce(&[f64]) -> R,
     ) -> R {
         self.scratch.with(v.len(), |changed| {
             vector::map_pairs(changed, v, &self.scales, entry);
@@ -103,7 +103,7 @@ impl Loss for Rescaled {
 }
 
 impl Curved for Rescaled {
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
         let Some(inner) = self.loss.curved() else {
             return f64::NAN;
         };

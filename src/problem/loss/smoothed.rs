@@ -157,7 +157,7 @@ impl ProximalLoss for Smoothed {
 }
 
 impl Curved for Smoothed {
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
         self.gradient(z, slopes);
         let rows = curvature.weighing.rows_mut(z.len());
         vector::rewrite(rows, [z, &self.b, &self.weights], |_, [z, b, weight]| {

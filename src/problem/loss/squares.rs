@@ -84,7 +84,7 @@ impl ProximalLoss for Squares {
 }
 
 impl Curved for Squares {
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], _: &mut Curvature) -> f64 {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], _: &mut Curvature) -> f64 {
         self.gradient(z, slopes);
         0.5 * vector::norm_squared(slopes)
     }

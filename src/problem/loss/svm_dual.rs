@@ -48,7 +48,7 @@ impl Loss for SvmDual {
 }
 
 impl Curved for SvmDual {
-    fn expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
         self.gradient(z, slopes);
         curvature.weighing.rows_mut(z.len())[self.features] = 0.0;
         self.value(z)

@@ -114,7 +114,7 @@ proptest! {
             let Some(curved) = loss.curved() else { continue };
             let (z, d) = (point(&*loss, &mut random), random.normal_vector(loss.size()));
             let (mut slopes, mut curvature) = (vec![0.0; z.len()], Curvature::default());
-            let value = curved.expand(&mut z.clone(), &mut slopes, &mut curvature);
+            let value = curved.expand(&z, &mut slopes, &mut curvature);
             assert_close(&[value], &[loss.value(&z)], 1e-13);
             assert_close(&slopes, &gradient_of(&*loss, &z), 1e-12);
             let mut bent = d.clone();
@@ -179,7 +179,7 @@ fn the_intercept_of_constant_scores_is_the_log_odds() {
     let loss = WithIntercept::new(Arc::new(loss));
     for score in [0.0, -2.0, 1e6] {
         let mut z = [score; 4];
-        loss.expand(&mut z, &mut [0.0; 4], &mut Curvature::default());
+        loss.shift_and_expand(&mut z, &mut [0.0; 4], &mut Curvature::default());
         assert_close(&[z[0] - score], &[3_f64.ln() - score], 1e-14);
     }
 }

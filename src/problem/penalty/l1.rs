@@ -8,7 +8,6 @@ use crate::{Error, Result};
 
 /// g(x) = ρ‖x‖₁.
 pub struct L1 {
-    rho: f64,
     terms: Arc<Entrywise>,
 }
 
@@ -17,22 +16,22 @@ impl L1 {
     pub fn new(rho: f64) -> Result<Self> {
         Error::check_not_negative("ρ", rho)?;
         let terms = Arc::new(Entrywise::unbounded(rho, 0.0));
-        Ok(Self { rho, terms })
+        Ok(Self { terms })
     }
 }
 
 impl Penalty for L1 {
     fn value(&self, x: &[f64]) -> f64 {
-        self.rho * vector::norm_1(x)
+        self.terms.l1 * vector::norm_1(x)
     }
 
     fn prox(&self, x: &mut [f64], mu: f64) {
-        let threshold = mu * self.rho;
+        let threshold = mu * self.terms.l1;
         vector::map(x, |x| vector::shrink(x, threshold));
     }
 
     fn scaled_conjugate(&self, v: &[f64]) -> Option<(f64, f64)> {
-        norm_conjugate(self.rho, vector::norm_inf(v))
+        norm_conjugate(self.terms.l1, vector::norm_inf(v))
     }
 
     fn blocks(&self) -> Option<Blocks> {
@@ -40,7 +39,7 @@ impl Penalty for L1 {
     }
 
     fn nearest_subgradient(&self, x: &[f64], gamma: &mut [f64]) -> bool {
-        let rho = self.rho;
+        let rho = self.terms.l1;
         vector::update(gamma, x, |gamma, x| {
             if x == 0.0 {
                 gamma.clamp(-rho, rho)

@@ -142,7 +142,7 @@ pub fn start(oracle: &Oracle, best: &[f64]) -> Result<Box<dyn Solver>> {
     let mut u = vec![0.0; rows];
     let mut gradient = vec![0.0; bounds.len()];
     let mut curvature = Curvature::default();
-    loss.expand(&mut vec![0.0; rows], &mut u, &mut curvature);
+    loss.expand(&vec![0.0; rows], &mut u, &mut curvature);
     oracle.adjoint(&u, &mut gradient);
     let scale = curvature.scale;
     let size = vector::norm_inf(&gradient).max(f64::MIN_POSITIVE.sqrt());

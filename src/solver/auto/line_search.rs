@@ -18,7 +18,7 @@ pub struct Expansion {
 impl Expansion {
     fn renew(&mut self, oracle: &Oracle, loss: &dyn Curved) {
         oracle.count(|calls| calls.gradient += 1);
-        self.value = loss.expand(&mut self.image, &mut self.slopes, &mut self.curvature);
+        self.value = loss.shift_and_expand(&mut self.image, &mut self.slopes, &mut self.curvature);
     }
 }
 
