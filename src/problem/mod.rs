@@ -24,6 +24,7 @@ pub struct Problem {
     operator: Arc<dyn Operator>,
     loss: Arc<dyn Loss>,
     penalty: Arc<dyn Penalty>,
+    blocks: Option<Blocks>,
     start: Option<Arc<[f64]>>,
     known: Arc<KnownOfOperator>,
     /// If this is the dual of the user's problem: the c for which their objective at a dual point
@@ -78,7 +79,7 @@ impl Problem {
             )
         };
         Error::check_size("A", vector::norm_inf(&sizes))?;
-        let Some(blocks) = self.penalty.blocks() else {
+        let Some(blocks) = self.blocks() else {
             return Ok(());
         };
         let mut free = (0..blocks.count(sizes.len())).filter(|&block| blocks.is_free(block));
@@ -87,7 +88,7 @@ impl Problem {
 
     /// Whether some entry of x can grow without limit at no cost.
     pub(crate) fn has_free_entries(&self) -> bool {
-        let blocks = self.penalty.blocks().filter(|blocks| blocks.spares_some());
+        let blocks = self.blocks().filter(|blocks| blocks.spares_some());
         blocks
             .is_some_and(|blocks| (0..blocks.count(self.cols())).any(|block| blocks.is_free(block)))
     }
@@ -100,7 +101,7 @@ impl Problem {
 
     /// x, or else the nearest point that meets the constraints.
     pub(crate) fn made_feasible(&self, mut x: Vec<f64>) -> Vec<f64> {
-        match self.penalty.blocks() {
+        match self.blocks() {
             Some(blocks) if blocks.terms.is_norm() => {}
             Some(blocks) if blocks.groups.is_none() => {
                 for (k, x) in x.iter_mut().enumerate() {
@@ -139,6 +140,7 @@ impl Problem {
         Ok(Self {
             operator,
             loss,
+            blocks: penalty.blocks(),
             penalty,
             start: None,
             known: Arc::default(),
@@ -162,6 +164,7 @@ impl Problem {
     /// The same problem with another penalty of the same size.
     pub(crate) fn with_penalty(&self, penalty: Arc<dyn Penalty>) -> Self {
         Self {
+            blocks: penalty.blocks(),
             penalty,
             ..self.clone()
         }
@@ -218,7 +221,7 @@ impl Problem {
 
     /// b, ρ and the numbers in an entry of x (1, or 2 if complex), if this is ½‖Ax − b‖² + ρ‖x‖₁.
     pub(crate) fn as_lasso(&self) -> Option<(&[f64], f64, usize)> {
-        let blocks = self.penalty.blocks()?;
+        let blocks = self.blocks()?;
         let (rho, width) = match blocks.l1_weight() {
             Some(rho) => (rho, 1),
             None => (blocks.modulus_weight()?, 2),
@@ -226,9 +229,14 @@ impl Problem {
         Some((self.least_squares()?, rho, width))
     }
 
+    /// The blocks of the penalty, if it is a sum over entries or groups.
+    pub(crate) fn blocks(&self) -> Option<&Blocks> {
+        self.blocks.as_ref()
+    }
+
     /// ρ, if the penalty is ρ‖x‖₁.
     pub(crate) fn l1_weight(&self) -> Option<f64> {
-        self.penalty.blocks()?.l1_weight()
+        self.blocks()?.l1_weight()
     }
 
     /// The length of column k of A. Without stored columns it is an estimate, in the right units.
@@ -258,12 +266,12 @@ impl Problem {
     }
 
     /// S and the weighted ℓ1 norm, if x itself is the positive definite matrix of a barrier.
-    pub(crate) fn cone(&self) -> Option<(&DenseMatrix, Blocks)> {
+    pub(crate) fn cone(&self) -> Option<(&DenseMatrix, &Blocks)> {
         let barrier = self
             .loss
             .barrier()
             .filter(|_| self.operator.is_identity())?;
-        let blocks = self.penalty.blocks()?;
+        let blocks = self.blocks()?;
         (blocks.groups.is_none() && blocks.terms.is_norm()).then(|| (barrier.linear_term(), blocks))
     }
 

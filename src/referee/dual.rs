@@ -1,7 +1,5 @@
 //! Lower bounds: −f*(u) − g*(−Aᵀu) is one for every u.
 
-use std::sync::Arc;
-
 use crate::linalg::vector;
 use crate::operator::normal_equations::ROUND_OFF;
 use crate::problem::Problem;
@@ -9,7 +7,7 @@ use crate::problem::Problem;
 /// A dual point, and its bound on F*.
 #[derive(Clone, Debug)]
 pub struct Dual {
-    pub point: Arc<Vec<f64>>,
+    pub point: Vec<f64>,
     pub bound: f64,
 }
 
@@ -25,7 +23,7 @@ pub enum Effort {
 impl Dual {
     pub(super) fn none() -> Self {
         Self {
-            point: Arc::default(),
+            point: Vec::new(),
             bound: f64::NEG_INFINITY,
         }
     }
@@ -45,11 +43,11 @@ impl Dual {
         }
         let penalty = problem.penalty();
         // A norm is even, which saves a copy as long as x.
-        let (scale, of_penalty) = match penalty.blocks().is_some_and(|own| own.terms.is_norm()) {
+        let (scale, of_penalty) = match problem.blocks().is_some_and(|own| own.terms.is_norm()) {
             true => penalty.scaled_conjugate(gradient)?,
             false => penalty.scaled_conjugate(&gradient.iter().map(|v| -v).collect::<Vec<_>>())?,
         };
-        let point: Arc<Vec<f64>> = Arc::new(u.iter().map(|u| scale * u).collect());
+        let point: Vec<f64> = u.iter().map(|u| scale * u).collect();
         let bound = -problem.loss().conjugate(&point)? - of_penalty;
         Some(Self { point, bound })
     }
@@ -70,7 +68,7 @@ impl Dual {
 /// made feasible.
 pub fn has_dual(problem: &Problem) -> bool {
     let (loss, penalty) = (problem.loss(), problem.penalty());
-    let is_known = penalty.blocks().is_some() || penalty.smoothable().is_some();
+    let is_known = problem.blocks().is_some() || penalty.smoothable().is_some();
     if (is_known && loss.curved().is_some()) || problem.cone().is_some() {
         return true;
     }

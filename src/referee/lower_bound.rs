@@ -46,7 +46,7 @@ impl Referee {
         effort: Effort,
     ) -> Dual {
         if let Some((_, blocks)) = problem.cone() {
-            return self.dual_on_the_cone(problem, &blocks, x, u, effort);
+            return self.dual_on_the_cone(problem, blocks, x, u, effort);
         }
         self.gradient.update(problem, Some(x), u);
         let scaled = Dual::scaled(problem, u, self.gradient.values());
@@ -60,7 +60,7 @@ impl Referee {
         if problem.loss().curved().is_none() || (reach.is_none() && !is_hint) {
             return best;
         }
-        match (problem.penalty().blocks(), reach) {
+        match (problem.blocks(), reach) {
             (None, _) => best.or_better(Dual::forgiven(problem, u, self.gradient.values())),
             (Some(_), None) => best,
             (Some(blocks), Some(reach)) => {
@@ -69,7 +69,7 @@ impl Referee {
                 let projected = curvature.and_then(|curvature| {
                     projection::project(
                         problem,
-                        &blocks,
+                        blocks,
                         x,
                         curvature,
                         [u.to_vec(), gradient],
@@ -104,7 +104,7 @@ impl Referee {
                 self.on_the_cone
                     .get_or_insert_with(|| Dual {
                         bound: bound(&point),
-                        point: point.into(),
+                        point,
                     })
                     .clone(),
             )

@@ -37,7 +37,7 @@ pub fn may_lack_minimum(problem: &Problem) -> bool {
 /// The problem over the directions that no bound stops and no penalty charges for, from zero. It has
 /// a minimum just if this one has, and its x can run along nothing else. `None` if it is this one.
 pub fn over_free_directions(problem: &Problem) -> Option<Problem> {
-    let (blocks, cols) = (problem.penalty().blocks()?, problem.cols());
+    let (blocks, cols) = (problem.blocks()?, problem.cols());
     let [mut lower, mut upper] = [(); 2].map(|()| vec![0.0; cols]);
     let mut is_same = !problem.has_own_start();
     for block in 0..blocks.count(cols) {
@@ -77,7 +77,7 @@ pub fn falls_along(problem: &Problem, x: &[f64], direction: &[f64]) -> Option<&'
         let is_sure = of_s < -1e6 * blur || (blocks.spares_some() && of_penalty <= blur);
         let is_falling = of_s + of_penalty < (if is_sure { blur } else { -blur })
             && problem.objective(x).is_finite();
-        return (is_falling || (blocks.spares_some() && has_singular_clique(s, &blocks, x)))
+        return (is_falling || (blocks.spares_some() && has_singular_clique(s, blocks, x)))
             .then_some("no positive definite matrix lies within ρ·wᵢⱼ of each entry of S");
     }
     let loss = problem.loss().curved()?;
@@ -85,10 +85,7 @@ pub fn falls_along(problem: &Problem, x: &[f64], direction: &[f64]) -> Option<&'
     if may_fall_steeply(loss) && final_slope(problem, loss, direction.to_vec()) < 0.0 {
         return Some(escape.cause);
     }
-    let blocks = problem
-        .penalty()
-        .blocks()
-        .filter(|_| problem.has_free_entries())?;
+    let blocks = problem.blocks().filter(|_| problem.has_free_entries())?;
     let image = operator::image_of(problem.operator(), x);
     let mut slopes = vec![0.0; problem.rows()];
     loss.expand(&image, &mut slopes, &mut Curvature::default());
@@ -100,7 +97,7 @@ pub fn falls_along(problem: &Problem, x: &[f64], direction: &[f64]) -> Option<&'
         escapes(
             problem,
             loss,
-            &blocks,
+            blocks,
             direction,
             &escape.sides,
             level.collect(),
@@ -213,14 +210,10 @@ fn escapes(
 
 /// The limit of F(td)/t for large t, or a little more, where d is what no bound stops of `direction`.
 fn final_slope(problem: &Problem, loss: &dyn Curved, mut direction: Vec<f64>) -> f64 {
-    if let Some(blocks) = problem
-        .penalty()
-        .blocks()
-        .filter(|blocks| blocks.groups.is_none())
-    {
+    if let Some(blocks) = problem.blocks().filter(|blocks| blocks.groups.is_none()) {
         (0..)
             .zip(&mut direction)
-            .for_each(|(k, step)| *step *= f64::from(is_unbounded(&blocks, k, *step)));
+            .for_each(|(k, step)| *step *= f64::from(is_unbounded(blocks, k, *step)));
     }
     let (far, mut point) = (1e100 / vector::norm_inf(&direction), problem.cold_start());
     vector::add_scaled(&mut point, far, &direction);

@@ -65,7 +65,7 @@ impl Gradient {
         };
         let columns = problem.operator().columns().filter(pays);
         let blocks = columns
-            .and_then(|_| problem.penalty().blocks())
+            .and_then(|_| problem.blocks())
             .filter(|blocks| blocks.strength > 0.0);
         let Some(((columns, blocks), x)) = columns.zip(blocks).zip(x) else {
             self.radius = 0.0;
@@ -76,7 +76,7 @@ impl Gradient {
             if !is_known {
                 self.estimate();
             }
-            if let Some(read) = self.settle(columns, &blocks, x) {
+            if let Some(read) = self.settle(columns, blocks, x) {
                 return read;
             }
         }

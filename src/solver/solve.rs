@@ -57,7 +57,7 @@ pub struct Solution {
     /// Ax, the constant that the loss adds to it, and the dual point of the bounds or else nothing.
     pub(crate) image: Arc<Vec<f64>>,
     pub(crate) constant: f64,
-    pub(crate) dual: Arc<Vec<f64>>,
+    pub(crate) dual: Vec<f64>,
     standard: Standard,
 }
 
@@ -210,10 +210,11 @@ impl Solve {
             problem.check_sizes()?;
         }
         let mut certifier = Certifier::new(problem, self.rule, tolerance);
-        let referee = certifier
-            .aim()
-            .map_or_else(Referee::default, |_| Referee::of_gaps());
-        let (referee, slot) = (warm.referee.get_or_insert(referee.into()), &mut warm.solver);
+        let referee = warm.referee.get_or_insert_with(|| match certifier.aim() {
+            Some(_) => Referee::of_gaps().into(),
+            None => Referee::default().into(),
+        });
+        let slot = &mut warm.solver;
         let mut oracle = Oracle::new(problem, referee, self.mu0);
         oracle.aim = certifier.aim();
         let mut run = driver::go_on(&oracle, &*method, slot, max_iter, &mut |probe| {

@@ -44,7 +44,7 @@ impl Queue {
 
 impl Candidates {
     pub fn new(problem: &Problem, blocks: &Blocks, x: &[f64], gradient: &[f64]) -> Self {
-        let (mut active, mut in_use) = (Vec::new(), 0);
+        let (mut active, mut in_use) = (Vec::with_capacity(64), 0);
         let (mut at_zero, mut at_a_bound) = (Queue::default(), Queue::default());
         let (terms, is_norm) = (&*blocks.terms, blocks.terms.is_norm());
         let mut consider = |block: usize, values: &[f64], slopes: &[f64]| {

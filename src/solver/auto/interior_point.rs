@@ -19,7 +19,6 @@ use crate::{Error, Result};
 /// The bounds of each entry, if they are all that the penalty is.
 fn box_of(problem: &Problem) -> Option<Vec<[f64; 2]>> {
     let blocks = problem
-        .penalty()
         .blocks()
         .filter(|blocks| blocks.strength + blocks.ridge == 0.0)?;
     let is_open_interval = |[lower, upper]: &[f64; 2]| (upper - lower).is_normal();

@@ -52,13 +52,11 @@ fn offers_newton_steps(problem: &Problem) -> bool {
 
 /// Whether `auto` reaches the last digits at little more cost than the first.
 pub fn is_solved_exactly(problem: &Problem) -> bool {
-    let blocks = problem
-        .penalty()
-        .blocks()
-        .filter(|_| offers_newton_steps(problem));
+    let blocks = problem.blocks().filter(|_| offers_newton_steps(problem));
     blocks.is_some_and(|blocks| {
         blocks
             .groups
+            .as_ref()
             .is_none_or(|groups| groups.largest_size() <= LARGEST_BLOCK)
     })
 }

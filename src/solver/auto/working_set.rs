@@ -44,7 +44,7 @@ pub fn parts<'a>(
 }
 
 fn blocks(oracle: &Oracle) -> Result<Blocks> {
-    (oracle.problem.penalty().blocks())
+    (oracle.problem.blocks().cloned())
         .ok_or_else(|| Error::unsupported("working sets need a penalty in blocks"))
 }
 
@@ -189,6 +189,6 @@ impl Solver for WorkingSet {
         (self.level, self.least_objective) = (f64::INFINITY, f64::INFINITY);
         (self.stall, self.newton.subproblem.is_on_a_path) = (Stall::new(PATIENCE, PROGRESS), true);
         self.measure(oracle);
-        oracle.problem.penalty().blocks().is_some()
+        oracle.problem.blocks().is_some()
     }
 }
