@@ -8,7 +8,7 @@ use super::*;
 use crate::linalg::{DenseMatrix, Random};
 use crate::operator::Stored;
 use crate::problem::loss::{Huber, Logistic, Squares};
-use crate::problem::penalty::{Entrywise, L1, SquaredL2};
+use crate::problem::penalty::{Entrywise, GroupNorm, Groups, L1, SquaredL2};
 use crate::solver::Solve;
 use crate::testing::seeded;
 
@@ -80,26 +80,36 @@ fn a_projection_that_leaves_the_domain_of_the_conjugate_still_gives_a_bound() {
 fn a_screened_product_gives_the_bound_of_the_whole_one() {
     let mut random = Random::new(1);
     let (a, b) = (random.normal_matrix(200, 2000), random.normal_vector(200));
-    let (problem, mut screening, mut least_read) = (lasso(a, b, 40.0), Referee::of_gaps(), 1.0_f64);
-    let best = Solve::new().run(&problem).unwrap();
-    for digits in 0..8 {
-        let u: Vec<f64> = best
-            .dual
-            .iter()
-            .map(|u| u + 0.1_f64.powi(digits) * random.normal())
-            .collect();
-        least_read = least_read.min(screening.adjoint(&problem, &best.x, &u).1);
-        let effort = Effort::Quick {
-            objective: best.objective,
-            wanted: 0.0,
-        };
-        let bound = |referee: &mut Referee| referee.dual(&problem, &best.x, Some(&u), effort).bound;
-        assert!(
-            (bound(&mut screening) - bound(&mut Referee::default())).abs()
-                <= 1e-13 * best.objective
-        );
+    let entries = lasso(a, b, 40.0);
+    let groups = entries.with_penalty(Arc::new(GroupNorm {
+        groups: Groups::of_cells(2000, 4).into(),
+        rho: 50.0,
+        l2: 0.0,
+    }));
+    for problem in [entries, groups] {
+        let (mut screening, mut least_read) = (Referee::of_gaps(), 1.0_f64);
+        let best = Solve::new().run(&problem).unwrap();
+        assert!(vector::nonzeros(&best.x) > 0);
+        for digits in 0..8 {
+            let u: Vec<f64> = best
+                .dual
+                .iter()
+                .map(|u| u + 0.1_f64.powi(digits) * random.normal())
+                .collect();
+            least_read = least_read.min(screening.adjoint(&problem, &best.x, &u).1);
+            let effort = Effort::Quick {
+                objective: best.objective,
+                wanted: 0.0,
+            };
+            let bound =
+                |referee: &mut Referee| referee.dual(&problem, &best.x, Some(&u), effort).bound;
+            assert!(
+                (bound(&mut screening) - bound(&mut Referee::default())).abs()
+                    <= 1e-13 * best.objective
+            );
+        }
+        assert!(least_read < 0.25, "{least_read}");
     }
-    assert!(least_read < 0.25, "{least_read}");
 }
 
 #[test]
