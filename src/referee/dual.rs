@@ -1,5 +1,7 @@
 //! Lower bounds: −f*(u) − g*(−Aᵀu) is one for every u.
 
+use std::sync::Arc;
+
 use crate::linalg::vector;
 use crate::operator::normal_equations::ROUND_OFF;
 use crate::problem::Problem;
@@ -7,7 +9,7 @@ use crate::problem::Problem;
 /// A dual point, and its bound on F*.
 #[derive(Clone, Debug)]
 pub struct Dual {
-    pub point: Vec<f64>,
+    pub point: Arc<[f64]>,
     pub bound: f64,
 }
 
@@ -23,7 +25,7 @@ pub enum Effort {
 impl Dual {
     pub(super) fn none() -> Self {
         Self {
-            point: Vec::new(),
+            point: Arc::default(),
             bound: f64::NEG_INFINITY,
         }
     }
@@ -47,7 +49,7 @@ impl Dual {
             true => penalty.scaled_conjugate(gradient)?,
             false => penalty.scaled_conjugate(&gradient.iter().map(|v| -v).collect::<Vec<_>>())?,
         };
-        let point: Vec<f64> = u.iter().map(|u| scale * u).collect();
+        let point: Arc<[f64]> = u.iter().map(|u| scale * u).collect();
         let bound = -problem.loss().conjugate(&point)? - of_penalty;
         Some(Self { point, bound })
     }

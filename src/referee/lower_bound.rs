@@ -1,9 +1,10 @@
 //! The search for a dual point: by scaling, by projection, or by forgiving round-off.
 
+use std::sync::Arc;
+
 use super::Referee;
 use super::dual::{Dual, Effort};
 use super::projection::{self, Reach};
-use crate::linalg::vector;
 use crate::problem::Problem;
 use crate::problem::penalty::Blocks;
 
@@ -91,26 +92,11 @@ impl Referee {
         u: &[f64],
         effort: Effort,
     ) -> Dual {
-        let mut at = |point: Vec<f64>| {
-            self.on_the_cone
-                .take_if(|known| !vector::are_equal(&known.point, &point));
-            let bound = |point: &[f64]| {
-                problem
-                    .loss()
-                    .conjugate(point)
-                    .map_or(f64::NAN, |value| -value)
-            };
-            Some(
-                self.on_the_cone
-                    .get_or_insert_with(|| Dual {
-                        bound: bound(&point),
-                        point,
-                    })
-                    .clone(),
-            )
+        let cut = |k: usize| match blocks.threshold(k) {
+            limit if u[k].abs() <= limit => u[k],
+            limit => limit.copysign(u[k]),
         };
-        let cut = |k: usize| u[k].max(-blocks.threshold(k)).min(blocks.threshold(k));
-        let mut best = Dual::none().or_better(at((0..u.len()).map(cut).collect()));
+        let mut best = Dual::none().or_better(Some(self.cone_point(problem, cut)));
         if matches!(effort, Effort::Full) {
             let balanced = |k: usize| {
                 if x[k] == 0.0 {
@@ -119,11 +105,27 @@ impl Referee {
                     -blocks.threshold(k).copysign(x[k])
                 }
             };
-            best = best.or_better(at((0..u.len()).map(balanced).collect()));
+            best = best.or_better(Some(self.cone_point(problem, balanced)));
         }
         match best.bound.is_finite() {
             true => best,
             false => best.or_better(Dual::scaled(problem, u, u)),
         }
+    }
+
+    /// The dual point with these entries. The last is remembered, and compared before any is made.
+    fn cone_point(&mut self, problem: &Problem, entry: impl Fn(usize) -> f64) -> Dual {
+        let entries = || (0..problem.rows()).map(&entry);
+        self.on_the_cone
+            .take_if(|known| !entries().eq(known.point.iter().copied()));
+        let fresh = || {
+            let point: Arc<[f64]> = entries().collect();
+            let bound = problem
+                .loss()
+                .conjugate(&point)
+                .map_or(f64::NAN, |value| -value);
+            Dual { point, bound }
+        };
+        self.on_the_cone.get_or_insert_with(fresh).clone()
     }
 }

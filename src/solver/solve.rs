@@ -57,7 +57,7 @@ pub struct Solution {
     /// Ax, the constant that the loss adds to it, and the dual point of the bounds or else nothing.
     pub(crate) image: Arc<Vec<f64>>,
     pub(crate) constant: f64,
-    pub(crate) dual: Vec<f64>,
+    pub(crate) dual: Arc<[f64]>,
     standard: Standard,
 }
 

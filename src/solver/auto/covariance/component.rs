@@ -184,7 +184,9 @@ impl Component {
         for (j, &column) in members.iter().enumerate() {
             let (s, w) = (self.s.column(j), self.w.column(j));
             for (i, &row) in members.iter().enumerate() {
-                dual[column * side + row] = scales[i] * scales[j] * (s[i] - w[i]);
+                // A fresh page that is read before it is written faults twice.
+                let k = column * side + row;
+                (x[k], dual[k]) = (0.0, scales[i] * scales[j] * (s[i] - w[i]));
             }
         }
         let mut add = |i: usize, j: usize, entry: f64| {

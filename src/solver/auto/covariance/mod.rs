@@ -70,9 +70,8 @@ impl Solver for DualDescent {
         let problem = oracle.problem;
         let side = oracle.cols().isqrt();
         let mut x = vec![0.0; oracle.cols()];
-        if self.dual.is_empty() {
-            self.dual
-                .extend(problem.cone().iter().flat_map(|(s, _)| s.values()));
+        if let Some((s, _)) = problem.cone().filter(|_| self.dual.is_empty()) {
+            self.dual.extend_from_slice(s.values());
         }
         let last_shift = self.shift();
         for component in &mut self.components {
