@@ -64,9 +64,7 @@ impl Gradient {
             self.may_screen && is_long && columns.all_entries() >= LEAST_ENTRIES
         };
         let columns = problem.operator().columns().filter(pays);
-        let blocks = columns
-            .and_then(|_| problem.blocks())
-            .filter(|blocks| blocks.strength > 0.0);
+        let blocks = problem.blocks().filter(|blocks| blocks.strength > 0.0);
         let Some(((columns, blocks), x)) = columns.zip(blocks).zip(x) else {
             self.radius = 0.0;
             problem.operator().adjoint(u, unshared(&mut self.values));

@@ -38,16 +38,12 @@ impl Entrywise {
     }
 
     pub fn into_blocks(self) -> Blocks {
-        Arc::new(self).shared_blocks()
-    }
-
-    pub fn shared_blocks(self: Arc<Self>) -> Blocks {
         Blocks {
             groups: None,
             strength: self.l1,
             weights: self.weights.clone(),
             ridge: self.l2,
-            terms: self,
+            terms: Arc::new(self),
         }
     }
 

@@ -1,45 +1,42 @@
 //! The ℓ1 norm.
 
-use std::sync::Arc;
-
 use super::{Blocks, Entrywise, Penalty, Separable, norm_conjugate};
 use crate::linalg::vector;
 use crate::{Error, Result};
 
 /// g(x) = ρ‖x‖₁.
 pub struct L1 {
-    terms: Arc<Entrywise>,
+    rho: f64,
 }
 
 impl L1 {
     /// Fails if ρ is negative or not finite.
     pub fn new(rho: f64) -> Result<Self> {
         Error::check_not_negative("ρ", rho)?;
-        let terms = Arc::new(Entrywise::unbounded(rho, 0.0));
-        Ok(Self { terms })
+        Ok(Self { rho })
     }
 }
 
 impl Penalty for L1 {
     fn value(&self, x: &[f64]) -> f64 {
-        self.terms.l1 * vector::norm_1(x)
+        self.rho * vector::norm_1(x)
     }
 
     fn prox(&self, x: &mut [f64], mu: f64) {
-        let threshold = mu * self.terms.l1;
+        let threshold = mu * self.rho;
         vector::map(x, |x| vector::shrink(x, threshold));
     }
 
     fn scaled_conjugate(&self, v: &[f64]) -> Option<(f64, f64)> {
-        norm_conjugate(self.terms.l1, vector::norm_inf(v))
+        norm_conjugate(self.rho, vector::norm_inf(v))
     }
 
     fn blocks(&self) -> Option<Blocks> {
-        Some(Arc::clone(&self.terms).shared_blocks())
+        Some(Entrywise::unbounded(self.rho, 0.0).into_blocks())
     }
 
     fn nearest_subgradient(&self, x: &[f64], gamma: &mut [f64]) -> bool {
-        let rho = self.terms.l1;
+        let rho = self.rho;
         vector::update(gamma, x, |gamma, x| {
             if x == 0.0 {
                 gamma.clamp(-rho, rho)

@@ -3,7 +3,7 @@
 use super::metric::Metric;
 use crate::linalg::sweep::BlockMap;
 use crate::linalg::vector;
-use crate::problem::Penalty;
+use crate::problem::Problem;
 
 /// What turns a gradient into a step, besides μ.
 pub struct Shape {
@@ -19,21 +19,19 @@ impl Shape {
     /// A sweep calls the map for every few columns, so all choices are made beforehand.
     pub fn with_descent(
         &self,
-        penalty: &dyn Penalty,
+        problem: &Problem,
         anchor: &[f64],
         mu: f64,
         slope: impl Fn(usize, f64) -> f64 + Copy + Sync,
         task: impl FnOnce(&BlockMap),
     ) {
+        let penalty = problem.penalty();
         let (separable, scale) = (penalty.separable(), self.penalty_scale);
         let prox = move |first: usize, p: &mut [f64], mu: f64| match separable {
             Some(separable) => separable.prox_from(first, p, mu * scale),
             None => penalty.prox(p, mu * scale),
         };
-        match (
-            &self.metric,
-            penalty.blocks().and_then(|blocks| blocks.l1_weight()),
-        ) {
+        match (&self.metric, problem.l1_weight()) {
             (Metric::Identity, Some(rho)) => {
                 let threshold = mu * scale * rho;
                 task(&move |first, given, p| {

@@ -77,9 +77,9 @@ impl ProxStep {
     /// As `take`, but the gradient of the base is applied to `anchor`, if one is given.
     pub fn take_from(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
         oracle.loss_gradient(&self.base.image, &mut self.dual);
-        let (penalty, anchor) = (oracle.problem.penalty(), anchor.unwrap_or(&self.base.x));
+        let anchor = anchor.unwrap_or(&self.base.x);
         let (shape, gradient, trial) = (&self.shape, &mut self.gradient, &mut self.trial);
-        shape.with_descent(penalty, anchor, mu, as_given, |step| {
+        shape.with_descent(oracle.problem, anchor, mu, as_given, |step| {
             both_products(oracle, &self.dual, step, gradient, trial);
         });
         (self.mu, self.is_base_untested) = (mu, true);
@@ -87,9 +87,11 @@ impl ProxStep {
 
     pub fn retake_from(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
         let Point { x: p, image } = &mut self.trial;
-        let (penalty, anchor) = (oracle.problem.penalty(), anchor.unwrap_or(&self.base.x));
+        let anchor = anchor.unwrap_or(&self.base.x);
         let (shape, gradient) = (&self.shape, &self.gradient);
-        shape.with_descent(penalty, anchor, mu, as_given, |step| step(0, gradient, p));
+        shape.with_descent(oracle.problem, anchor, mu, as_given, |step| {
+            step(0, gradient, p)
+        });
         oracle.count(|calls| calls.prox += 1);
         oracle.apply(p, image);
         self.mu = mu;
@@ -107,8 +109,8 @@ impl ProxStep {
     ) {
         oracle.loss_gradient(&x.image, &mut self.dual);
         let slope = move |j: usize, newer: f64| extrapolate(newer, older[j], weight);
-        let (shape, penalty) = (&self.shape, oracle.problem.penalty());
-        shape.with_descent(penalty, &self.base.x, mu, slope, |step| {
+        let shape = &self.shape;
+        shape.with_descent(oracle.problem, &self.base.x, mu, slope, |step| {
             both_products(oracle, &self.dual, step, newer, &mut self.trial);
         });
         self.extrapolate_gradient(oracle, (newer, older), weight);
