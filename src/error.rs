@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io;
 use std::ops::RangeInclusive;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 /// The sizes at which sums of squares keep all their digits.
@@ -84,6 +85,21 @@ impl Error {
             path: path.as_ref().to_owned(),
             source,
         }
+    }
+
+    /// Leaves a method that can return no error, such as [`Loss::value`](crate::Loss::value), for the
+    /// nearest [`catching`](Self::catching). Only callbacks into another language do this.
+    #[doc(hidden)]
+    pub fn raise(self) -> ! {
+        panic::resume_unwind(Box::new(self))
+    }
+
+    #[doc(hidden)]
+    pub fn catching<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+        panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|cause| match cause.downcast() {
+            Ok(error) => Err(*error),
+            Err(cause) => panic::resume_unwind(cause),
+        })
     }
 
     pub(crate) fn check_positive(name: &str, value: f64) -> Result<()> {

@@ -81,7 +81,7 @@ mod solver;
 mod testing;
 mod text;
 
-pub use benchmark::{Benchmark, Checkpoint, Results, Row};
+pub use benchmark::{Benchmark, Checkpoint, Measure, Results, Row};
 pub use error::{Error, Result};
 pub use linalg::{Array, DenseMatrix, SparseMatrix};
 pub use model::completion::{Completion, RobustPca};

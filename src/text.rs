@@ -1,4 +1,4 @@
-//! Numbers as text that reads back exactly.
+//! Numbers as text.
 
 /// The shortest text that reads back as `value`, with an exponent if it is very large or small.
 pub fn number(value: f64) -> String {
@@ -7,4 +7,9 @@ pub fn number(value: f64) -> String {
     } else {
         format!("{value:e}")
     }
+}
+
+/// A setting in a title: exact if that takes no more than six digits, and else rounded to them.
+pub fn short(value: f64) -> String {
+    number(format!("{value:.5e}").parse().unwrap_or(value))
 }

@@ -7,9 +7,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _instance, _native, _request, _solutions, _solvers, _verdict
+from . import _arrays, _instance, _native, _request, _solutions, _solvers, _verdict
 from ._figures import Figure
 from ._instance import Instance
+from ._posed import Posed
 from ._results import Results
 from ._solutions import Solution, SolutionPath, SolverWarning
 from ._solvers import Solver
@@ -20,7 +21,7 @@ def solve(A: Any, b: ArrayLike | None = None, **keywords: Any) -> Solution:
     """Solves min f(Ax) + g(x) to a certified accuracy; by default the Lasso.
 
     A is an array, a sparse matrix, a DataFrame or a `LinearOperator`; or, without b, a
-    built-in instance, a file, or what `load` gave. Neither is ever changed.
+    built-in instance, a file, or what `pose` or `load` gave. Neither is ever changed.
 
     The keywords are the flags of `proxbench solve`. The most used:
 
@@ -34,6 +35,7 @@ def solve(A: Any, b: ArrayLike | None = None, **keywords: Any) -> Solution:
     cv, one_se      pick ρ by so many folds, among `count` (100) values or `rhos`
     folds           in place of `cv`: a label for each row, or pairs of lists of rows
     tol, max_iter   the relative duality gap to reach (1e-8), and the most steps
+    max_seconds     ends it early, with the best x so far and its gap
     solver          a name, or a generator function as for `bench`
     threads         the most threads; results do not depend on it
 
@@ -100,6 +102,52 @@ def load(source: "str | os.PathLike[str]", **keywords: Any) -> Instance:
     return _instance.instance(loaded, os.fsdecode(source), keywords)
 
 
+def pose(
+    A: Any,
+    b: ArrayLike | None = None,
+    *,
+    loss: Any = None,
+    penalty: Any = None,
+    x0: ArrayLike | None = None,
+    convex: bool = True,
+    inexact: bool = False,
+    name: str | None = None,
+    **keywords: Any,
+) -> Posed:
+    """Poses min f(Ax) + g(x), with a loss and a penalty that are built in or your own.
+
+    loss     a name, or an object that is called for f(z) and has `grad(z)`; b is then left
+             out. A number `lipschitz` and a `prox(z, tau)` open more solvers
+    penalty  a name, or an object that is called for g(x) and has `prox(x, tau)`. A
+             constraint gives a bool, or 0 and inf. Any `rho` multiplies it
+    x0       the start of every solver
+    convex   if False, no optimum is claimed
+    inexact  if True, a prox that fails its test is used as an approximation, with a note
+    name     for tables and figures
+
+    PyProximal's operators and PyLops' work as they are. Gradient and prox are tested, and a
+    wrong one raises ValueError. The other keywords are those of a problem, as for `solve`.
+    """
+    keywords |= {"loss": loss, "penalty": penalty, "x0": x0, "name": name}
+    keywords |= {"convex": convex, "inexact": inexact}
+    keywords = {key: value for key, value in keywords.items() if value is not None}
+    given = _request.request(A, b, keywords)
+    given.check_finite()
+    posed = _native.pose(given)
+    about = posed["about"]
+    for caveat in () if inexact else posed["caveats"]:
+        warnings.warn(caveat, SolverWarning, stacklevel=2)
+    return Posed(
+        about["instance"],
+        about["formula"],
+        posed["shape"],
+        about["notes"] + given.notes,
+        _source=A,
+        _b=b,
+        _keywords=keywords,
+    )
+
+
 def bench(
     problem: Any,
     solvers: Solver | Iterable[Solver] | Mapping[str, Solver] | None = None,
@@ -107,24 +155,26 @@ def bench(
 ) -> Results:
     """Races solvers against FISTA(j), and counts their products with A and its adjoint.
 
-    `problem` is a built-in instance, a file, what `load` gave, a pair `(A, b)`, or the
-    one matrix of a `model`.
+    `problem` is a built-in instance, a file, what `pose` or `load` gave, a pair `(A, b)`,
+    or the one matrix of a `model`.
 
     A solver is a name, as "fista" or "falm-s:mu_g=10", or a generator function that
-    takes a `Problem` and yields each iterate x, or `x, mu`. A mapping names the rows.
-    An exception fails its row, with a `SolverWarning`, and the others run on.
+    takes a `Problem` and yields each iterate x, or `x, mu`; or a library, through
+    `Restarted` or `proxbench.rivals`. A mapping names the rows. An exception fails its row, with a `SolverWarning`, and the others run on.
 
     The keywords are the flags of `proxbench bench`: those of the problem as for `solve`,
-    and `checkpoints`, `stop`, `tol`, `optimum`, `max_iter`, `mu0`, `calls`, `figures`,
-    `external` and `timeout`.
+    and `checkpoints`, `stop`, `tol`, `optimum`, `max_iter`, `max_seconds`, `max_mult`,
+    `repeats`, `start`, `track`, `keep_x`, `mu0`, `calls`, `figures`, `external` and `timeout`.
     """
-    is_pair = isinstance(problem, tuple) and len(problem) == 2
-    A, b = problem if is_pair else (problem, None)
-    given, rivals = _request.request(A, b, keywords), _solvers.rivals(solvers)
+    given = _request.request(*_request.as_pair(problem), keywords)
+    rivals = _solvers.rivals(solvers)
     given.check_finite()
     raced = _native.bench(given, rivals)
-    raced["about"]["notes"] += given.notes
-    results = Results(raced)
+    solutions = {
+        name: _arrays.unpack(x, as_vector=not given.has_matrix_b)
+        for name, x in raced["solutions"]
+    }
+    results = Results(raced["shown"], raced["about"]["notes"] + given.notes, solutions)
     for name, status in results.status.items():
         if status == "failed":
             message = f"the solver `{name}` failed: {results.messages.get(name)}"
@@ -136,7 +186,7 @@ def _solved(
     A: Any, b: Any, keywords: dict[str, Any], *, is_path: bool
 ) -> tuple[list[Solution], Any]:
     own = None
-    if callable(keywords.get("solver")):
+    if _solvers.is_own(keywords.get("solver")):
         own = _solvers.method(keywords.pop("solver"))
     if isinstance(keywords.get("folds"), Iterator):
         keywords["folds"] = list(keywords["folds"])

@@ -50,7 +50,7 @@ def instance(loaded: dict[str, Any], source: str, keywords: dict[str, Any]) -> I
     )
     return Instance(
         name=about.pop("instance"),
-        A=_matrix(loaded["a"]),
+        A=matrix(loaded["a"]),
         b=b,
         truth=truth,
         rho=loaded["rho"],
@@ -60,7 +60,7 @@ def instance(loaded: dict[str, Any], source: str, keywords: dict[str, Any]) -> I
     )
 
 
-def _matrix(a: dict[str, Any]) -> Any:
+def matrix(a: dict[str, Any]) -> Any:
     if "products" in a:
         return _operators.of_products(a["products"], is_complex=a["is_complex"])
     if "dense" in a:

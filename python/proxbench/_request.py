@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays, _native, _operators
+from . import _arrays, _native, _operators, _parts
 from ._arrays import Array, Packed
 from ._instance import Instance
+from ._posed import Posed
 from ._solutions import Solution
 
 # Where a flag names a variable or a file, its keyword also takes the array itself.
@@ -31,7 +32,7 @@ _ARRAY_KEYWORDS = frozenset(
 )
 _LABEL_KEYWORDS = ("folds", "groups")
 _NO_BOUND = {"lower": -math.inf, "upper": math.inf}
-_LIST_KEYWORDS = ("checkpoints", "external", "figures", "rhos")
+_LIST_KEYWORDS = ("checkpoints", "external", "figures", "rhos", "track")
 _SCALARS = (str, bool, int, float, type(None))
 
 
@@ -44,6 +45,9 @@ class Request:
     names: list[str] | None = None
     keywords: dict[str, Any] = field(default_factory=dict)
     variables: dict[str, Packed] = field(default_factory=dict)
+    title: str | None = None
+    loss: _parts.Loss | None = None
+    penalty: _parts.Penalty | None = None
     # Whether b was given as a matrix, so that x is one even if it has one column.
     has_matrix_b: bool = False
     notes: list[str] = field(default_factory=list)
@@ -57,13 +61,23 @@ class Request:
             _arrays.check_finite(self.b, "b")
 
 
+def as_pair(problem: Any) -> tuple[Any, Any]:
+    is_pair = isinstance(problem, tuple) and len(problem) == 2
+    return (problem[0], problem[1]) if is_pair else (problem, None)
+
+
 def request(A: Any, b: Any, keywords: dict[str, Any]) -> Request:
     given = Request()
-    if isinstance(A, Instance):
+    if isinstance(A, Posed):
+        if b is not None:
+            raise TypeError("a posed problem has its own b")
+        b = A._b
+    if isinstance(A, (Instance, Posed)):
         replaced = {"rho", "rho_ratio"}
         is_set = any(keywords.get(key) is not None for key in (*replaced, "rhos"))
         kept = A._keywords.keys() - replaced if is_set else A._keywords
-        A, keywords = A._source, {key: A._keywords[key] for key in kept} | keywords
+        return request(A._source, b, {key: A._keywords[key] for key in kept} | keywords)
+    keywords = _without_own(given, keywords)
     for key, value in keywords.items():
         _add_keyword(given, key, value)
     if isinstance(A, (str, os.PathLike)):
@@ -76,6 +90,32 @@ def request(A: Any, b: Any, keywords: dict[str, Any]) -> Request:
     else:
         _add_arrays(given, A, b)
     return given
+
+
+def _without_own(given: Request, keywords: dict[str, Any]) -> dict[str, Any]:
+    """Takes out the keywords of `pose` that are no flags."""
+    rest = dict(keywords)
+    name, x0 = rest.pop("name", None), rest.pop("x0", None)
+    convex, inexact = rest.pop("convex", None), rest.pop("inexact", None)
+    claims = {"convex": convex is None or bool(convex), "inexact": bool(inexact)}
+    if _parts.is_own(rest.get("loss")):
+        given.loss = _parts.Loss(rest.pop("loss"), **claims)
+    if _parts.is_own(rest.get("penalty")):
+        given.penalty = _parts.Penalty(rest.pop("penalty"), **claims)
+    if given.loss or given.penalty:
+        # They are tested around the start.
+        start = rest.get("start")
+        x0 = x0 if isinstance(start, (str, os.PathLike, type(None))) else start
+    elif not claims["convex"] or claims["inexact"]:
+        raise ValueError(
+            "`convex` and `inexact` are for a loss or a penalty of your own"
+        )
+    if x0 is not None:
+        given.variables["x0"] = _variable("x0", x0)
+    if name is not None and not (isinstance(name, str) and name.strip()):
+        raise TypeError("`name` must be text")
+    given.title = name
+    return rest
 
 
 def request_to_check(A: Any, b: Any, x: Any, keywords: dict[str, Any]) -> Request:
@@ -103,6 +143,14 @@ def _is_indexed_by(x: Any, names: list[str] | None) -> bool:
 def _add_arrays(given: Request, A: Any, b: Any) -> None:
     if A is None:
         raise TypeError("A must be a matrix, an operator, an instance or a file")
+    if given.loss:
+        if b is not None:
+            raise TypeError(
+                "a loss of your own is called with Ax alone, so it must hold b itself; "
+                "leave b out"
+            )
+        A = A if hasattr(A, "shape") else _arrays.numbers(A, "A")
+        b = np.zeros(A.shape[:1] or 1)
     if b is not None:
         b = _arrays.numbers(_classes(b, given), "b")
         given.b, given.has_matrix_b = _arrays.pack_columns(b, "b"), b.ndim == 2
@@ -145,6 +193,8 @@ def _add_keyword(given: Request, key: str, value: Any) -> None:
             value = [_plain(entry) for entry in value]
     elif key in _NO_BOUND and value == _NO_BOUND[key]:
         value = None
+    elif key in ("figures", "track") and isinstance(value, str):
+        value = value.split(",")
     elif key in _LIST_KEYWORDS and value is not None:
         value = [] if (key, value) == ("checkpoints", "none") else [value]
     given.keywords[key] = value

@@ -8,9 +8,21 @@ use proxbench::embed::{self, Entries};
 use proxbench::{Array, DenseMatrix};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::call::Call;
 use crate::errors::raised;
+
+pub type Dict<'py> = Bound<'py, PyDict>;
+
+macro_rules! dict {
+    ($py:expr, $($key:ident: $value:expr),* $(,)?) => {{
+        let dict = pyo3::types::PyDict::new($py);
+        $(dict.set_item(pyo3::intern!($py, stringify!($key)), $value)?;)*
+        dict
+    }};
+}
+pub(crate) use dict;
 
 /// The real part of a matrix, and any imaginary part.
 type Parts<T> = (T, Option<T>);
@@ -97,7 +109,7 @@ pub fn to_dense<'py>(py: Python<'py>, array: &Array) -> Dense<'py> {
 }
 
 /// The starts, the rows and the values of each part of a sparse array; nothing of a dense one.
-pub fn to_compressed<'py>(py: Python<'py>, array: &Array) -> Vec<[Bound<'py, PyAny>; 3]> {
+fn to_compressed<'py>(py: Python<'py>, array: &Array) -> Vec<[Bound<'py, PyAny>; 3]> {
     let arrays = |part: embed::Compressed| {
         [
             part.starts.to_pyarray(py).into_any(),
@@ -106,4 +118,12 @@ pub fn to_compressed<'py>(py: Python<'py>, array: &Array) -> Vec<[Bound<'py, PyA
         ]
     };
     embed::compressed(array).into_iter().map(arrays).collect()
+}
+
+/// For `_instance.matrix`.
+pub fn to_matrix<'py>(py: Python<'py>, a: &Array) -> PyResult<Dict<'py>> {
+    Ok(match to_compressed(py, a) {
+        parts if parts.is_empty() => dict!(py, dense: to_dense(py, a)),
+        parts => dict!(py, compressed: parts, shape: (a.rows(), a.cols())),
+    })
 }

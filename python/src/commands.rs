@@ -6,28 +6,20 @@ use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
 use numpy::prelude::*;
-use proxbench::embed::{self, About, Command, LoadedMatrix, Request, Rival, Source, Threads};
+use proxbench::embed::{self, About, Command, LoadedMatrix, OwnParts, Request, Source, Threads};
 use proxbench::{Array, CrossValidation, Fit};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyTuple};
 
-use crate::arrays::{from_python, to_compressed, to_dense};
+use crate::arrays::{Dict, dict, from_python, to_dense, to_matrix};
 use crate::call::Call;
 use crate::errors::raised;
 use crate::keywords;
 use crate::operator::{Callbacks, Products};
-use crate::own_method::Method;
+use crate::own_method::{self, Method};
+use crate::own_part::own;
+use crate::results::shown;
 
 type Object<'py> = Bound<'py, PyAny>;
-type Dict<'py> = Bound<'py, PyDict>;
-
-macro_rules! dict {
-    ($py:expr, $($key:ident: $value:expr),* $(,)?) => {{
-        let dict = PyDict::new($py);
-        $(dict.set_item(pyo3::intern!($py, stringify!($key)), $value)?;)*
-        dict
-    }};
-}
 
 /// `_request.Request`.
 #[derive(FromPyObject)]
@@ -39,10 +31,13 @@ pub struct Given<'py> {
     names: Option<Vec<String>>,
     keywords: Dict<'py>,
     variables: Dict<'py>,
+    title: Option<String>,
+    loss: Option<Object<'py>>,
+    penalty: Option<Object<'py>>,
 }
 
 impl Given<'_> {
-    fn request(self, command: Command) -> PyResult<(Request, Arc<Call>)> {
+    pub fn request(self, command: Command) -> PyResult<(Request, Arc<Call>)> {
         let options = keywords::options(command, &self.keywords)?;
         // Python forks only while it holds the GIL, as this thread now does.
         let call = Call::new(Threads::new(options.threads()).map_err(raised)?);
@@ -59,9 +54,14 @@ impl Given<'_> {
         };
         let variable = |(name, matrix): (Object, _)| Ok((name.extract()?, array(matrix)?));
         let variables = self.variables.iter().map(variable);
+        let own = OwnParts {
+            loss: self.loss.map(own).transpose()?,
+            penalty: self.penalty.map(own).transpose()?,
+        };
+        let options = options.with_variables(variables.collect::<PyResult<_>>()?);
         let request = Request {
             source,
-            options: options.with_variables(variables.collect::<PyResult<_>>()?),
+            options: options.with_own(self.title, own),
             on_step: call.on_step(),
         };
         Ok((request, call))
@@ -165,6 +165,14 @@ pub fn check<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
 }
 
 #[pyfunction]
+pub fn pose<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
+    let (request, call) = given.request(Command::Load)?;
+    let (posed, shape, caveats) =
+        call.run(py, request.may_keep_waiting(), || embed::pose(request))?;
+    Ok(dict!(py, about: about(py, posed)?, shape: shape, caveats: caveats))
+}
+
+#[pyfunction]
 pub fn load<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
     let (request, call) = given.request(Command::Load)?;
     let threads = request.options.threads();
@@ -175,10 +183,7 @@ pub fn load<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
             products: operator,
             is_complex,
         } => dict!(py, products: Products { operator, threads }, is_complex: is_complex),
-        LoadedMatrix::Stored(a) => match to_compressed(py, &a) {
-            parts if parts.is_empty() => dict!(py, dense: dense(a)),
-            parts => dict!(py, compressed: parts, shape: (a.rows(), a.cols())),
-        },
+        LoadedMatrix::Stored(a) => to_matrix(py, &a)?,
     };
     Ok(dict!(py,
         about: about(py, loaded.about)?,
@@ -196,24 +201,14 @@ pub fn bench<'py>(
     solvers: Option<Vec<Object<'py>>>,
 ) -> PyResult<Dict<'py>> {
     let (request, call) = given.request(Command::Bench)?;
-    let threads = request.options.threads();
-    let rival = |solver: Object| match solver.is_instance_of::<PyTuple>() {
-        true => solver.extract().map(|(text, row)| Rival::Named(text, row)),
-        false => Ok(Rival::Own(
-            solver.extract::<Method>()?.with_threads(threads),
-        )),
-    };
-    let rivals = solvers.map(|solvers| solvers.into_iter().map(rival).collect::<PyResult<_>>());
-    let rivals: Option<Vec<Rival>> = rivals.transpose()?;
-    let has_own = (rivals.iter().flatten()).any(|rival| matches!(rival, Rival::Own(_)));
-    let is_aside = !has_own && request.may_keep_waiting();
+    let rivals = own_method::rivals(solvers, request.options.threads())?;
+    let is_aside = !own_method::has_own(&rivals) && request.may_keep_waiting();
     let raced = call.run(py, is_aside, || embed::bench(request, rivals))?;
-    let file = |(name, bytes): (String, Vec<u8>)| (name, PyBytes::new(py, &bytes));
+    let solutions = (raced.solutions.iter()).map(|(name, x)| (name, to_dense(py, x)));
     Ok(dict!(py,
         about: about(py, raced.about)?,
-        text: raced.text,
-        html: raced.html,
-        files: raced.files.into_iter().map(file).collect::<Vec<_>>(),
+        shown: shown(py, raced.shown)?,
+        solutions: solutions.collect::<Vec<_>>(),
     ))
 }
 

@@ -38,7 +38,7 @@ pub fn abandon(error: PyErr) -> ! {
 }
 
 pub fn catching<T>(work: impl FnOnce() -> proxbench::Result<T>) -> PyResult<T> {
-    match panic::catch_unwind(AssertUnwindSafe(work)) {
+    match panic::catch_unwind(AssertUnwindSafe(|| Error::catching(work))) {
         Ok(result) => result.map_err(raised),
         Err(cause) => match cause.downcast::<PyErr>() {
             Ok(error) => Err(*error),

@@ -2,23 +2,30 @@
 //! converts back. `proxbench/_native.pyi` has its types.
 
 mod arrays;
+mod batch;
 mod call;
 mod commands;
 mod errors;
 mod keywords;
 mod operator;
 mod own_method;
+mod own_part;
+mod results;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
+    use crate::batch::batch;
+    #[pymodule_export]
     use crate::commands::{
-        Drawing, bench, check, command_line, load, solve, takes_labels, write_folder,
+        Drawing, bench, check, command_line, load, pose, solve, takes_labels, write_folder,
     };
     #[pymodule_export]
     use crate::operator::Products;
     #[pymodule_export]
     use crate::own_method::Served;
+    #[pymodule_export]
+    use crate::results::{Store, chart, read};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use numpy::prelude::*;
 use numpy::{PyArray1, PyReadonlyArray1};
 use proxbench::Operator;
-use proxbench::embed::Threads;
+use proxbench::embed::{Threads, refuse_nan};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -18,15 +18,23 @@ pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
 #[derive(FromPyObject)]
 pub struct Callbacks(usize, usize, Py<PyAny>, Py<PyAny>);
 
-fn call_back(function: &Py<PyAny>, input: &[f64], out: &mut [f64]) {
-    let product = |py: Python| {
-        let image = function.bind(py).call1((input.to_pyarray(py),))?;
-        let image: PyReadonlyArray1<f64> = image.extract()?;
+/// Calls a function that gives a vector, whose shape its wrapper has checked.
+pub fn call_back(
+    out: &mut [f64],
+    call: impl for<'py> FnOnce(Python<'py>) -> PyResult<Bound<'py, PyAny>>,
+) {
+    let fill = |py: Python| {
+        let image: PyReadonlyArray1<f64> = call(py)?.extract()?;
         check_len(image.len(), out.len())?;
         out.copy_from_slice(image.as_slice()?);
         Ok(())
     };
-    Python::attach(product).unwrap_or_else(|error| abandon(error))
+    Python::attach(fill).unwrap_or_else(|error| abandon(error))
+}
+
+fn product(function: &Py<PyAny>, name: &str, input: &[f64], out: &mut [f64]) {
+    call_back(out, |py| function.bind(py).call1((input.to_pyarray(py),)));
+    refuse_nan(input, out, || format!("A.{name} gave NaN"));
 }
 
 impl Operator for Callbacks {
@@ -39,11 +47,11 @@ impl Operator for Callbacks {
     }
 
     fn apply(&self, x: &[f64], out: &mut [f64]) {
-        call_back(&self.2, x, out);
+        product(&self.2, "matvec", x, out);
     }
 
     fn adjoint(&self, y: &[f64], out: &mut [f64]) {
-        call_back(&self.3, y, out);
+        product(&self.3, "rmatvec", y, out);
     }
 }
 

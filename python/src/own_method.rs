@@ -1,13 +1,16 @@
 //! A generator as a method. `_solvers.py` holds its side of this.
 
 use std::num::NonZeroU16;
+use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
 use numpy::prelude::*;
 use proxbench::Error;
-use proxbench::embed::{self, Iterate, OwnMethod, Steps};
+use proxbench::embed::{self, Iterate, OwnMethod, Rival, Steps};
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
+use crate::arrays::{Dict, to_matrix};
 use crate::errors::abandon;
 use crate::operator::{Products, Vector, detached};
 
@@ -61,6 +64,19 @@ impl Served {
         Ok(moved.into_pyarray(x.py()))
     }
 
+    fn stored_matrix<'py>(&self, py: Python<'py>) -> PyResult<Option<Dict<'py>>> {
+        let matrix = self.problem.stored_matrix();
+        matrix.map(|a| to_matrix(py, &a)).transpose()
+    }
+
+    fn lend_matrix(&self, seconds: f64) {
+        self.problem.lend_matrix(seconds);
+    }
+
+    fn blocks(&self) -> Option<Vec<(Vec<usize>, f64)>> {
+        self.problem.blocks()
+    }
+
     fn lipschitz(&self, py: Python) -> PyResult<f64> {
         detached(py, self.threads, || self.problem.lipschitz())
     }
@@ -71,6 +87,7 @@ impl Served {
 pub struct Method {
     name: String,
     origin: String,
+    warms_up: bool,
     run: Py<PyAny>,
 }
 
@@ -97,14 +114,15 @@ impl Generator {
         if let Ok(failure) = step.cast::<pyo3::types::PyString>() {
             return Ok(Err(Error::Data(failure.to_string_lossy().into_owned())));
         }
-        let (x, mu): (PyReadonlyArray1<f64>, Option<f64>) = step.extract()?;
-        Ok(Ok((x.to_vec()?, mu)))
+        let (x, mu, call): (PyReadonlyArray1<f64>, _, _) = step.extract()?;
+        let x = x.to_vec()?;
+        Ok(Ok(Iterate { x, mu, call }))
     }
 }
 
 impl Method {
     pub fn with_threads(self, threads: Option<NonZeroU16>) -> OwnMethod {
-        let Self { name, origin, run } = self;
+        let run = self.run;
         let start = move |problem| {
             let begun = Python::attach(|py| run.call1(py, (Served { problem, threads },)));
             let generator = Generator(Some(begun.unwrap_or_else(|error| abandon(error))));
@@ -114,9 +132,29 @@ impl Method {
             Ok(Box::new(step) as Steps)
         };
         OwnMethod {
-            name,
-            origin,
-            start: Box::new(start),
+            name: self.name,
+            origin: self.origin,
+            warms_up: self.warms_up,
+            start: Arc::new(start),
         }
     }
+}
+
+/// Of what `_solvers.rivals` gives.
+pub fn rivals(
+    solvers: Option<Vec<Bound<PyAny>>>,
+    threads: Option<NonZeroU16>,
+) -> PyResult<Option<Vec<Rival>>> {
+    let rival = |solver: Bound<PyAny>| match solver.is_instance_of::<PyTuple>() {
+        true => solver.extract().map(|(text, row)| Rival::Named(text, row)),
+        false => Ok(Rival::Own(
+            solver.extract::<Method>()?.with_threads(threads),
+        )),
+    };
+    let rivals = solvers.map(|solvers| solvers.into_iter().map(rival).collect());
+    rivals.transpose()
+}
+
+pub fn has_own(rivals: &Option<Vec<Rival>>) -> bool {
+    (rivals.iter().flatten()).any(|rival| matches!(rival, Rival::Own(_)))
 }

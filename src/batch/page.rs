@@ -1,10 +1,14 @@
 //! A batch's overview, and its page.
 
+use super::across::across;
 use super::{Outcome, State, Store};
 use crate::Result;
 use crate::benchmark::{Checkpoint, Description, SolverResult};
+use crate::comparison::html::FIGURE_STEM;
 use crate::comparison::{self, Comparison, Metric, Spread, Trials};
 use crate::report::figure::{self, Figure};
+use crate::report::folder::Output;
+use crate::report::numbers::with_short_values;
 use crate::report::table::{Column, Table};
 use crate::report::{html, numbers, page, result_folder};
 use crate::solver::Status;
@@ -12,24 +16,31 @@ use crate::solver::Status;
 /// The page shows the figures of this many experiments, and links to the pages of all.
 const MOST_ILLUSTRATED: usize = 30;
 
-/// The page, and its figure of measured against published counts.
-pub fn of_batch(
-    store: &Store,
-    subjects: &[(&Outcome, Trials)],
-    profiles: &[(&str, Figure)],
-) -> Result<(String, Option<Figure>)> {
+/// The page, and the files of the figures that are drawn for it.
+pub fn of_batch(store: &Store, profiles: &[(&str, Figure)]) -> Result<(String, Vec<Output>)> {
+    let subjects = store.subjects();
     let link = |name: &str| match subjects.iter().position(|(_, trials)| trials.name == name) {
-        Some(k) => format!("<a href=\"#experiment-{k}\">{}</a>", html::escape(name)),
+        Some(k) => format!(
+            "<a href=\"#experiment-{k}\">{}</a>",
+            html::escape(&with_short_values(name))
+        ),
         None => html::escape(name),
     };
     let comparisons: Vec<Comparison> = subjects
         .iter()
         .filter_map(|(_, trials)| comparison::with_published(trials).transpose())
         .collect::<Result<_>>()?;
-    let (mut body, mut agreement) = (String::new(), None);
-    if !comparisons.is_empty() {
-        (body, agreement) = comparison::html::opening(&comparisons, link);
-        body += &html::element("h2", "The experiments");
+    // A sweep of the user's that happens to pose a published problem is not about that.
+    let is_reproduction = comparisons.iter().any(|one| one.is_by_name);
+    let (mut body, mut files) = (String::new(), Vec::new());
+    let (opening, agreement) = comparison::html::opening(&comparisons, link);
+    if !store.finished().any(|(_, run)| run.has_own_solver()) || is_reproduction {
+        files.extend(agreement.iter().flat_map(|one| one.files(FIGURE_STEM)));
+    }
+    if is_reproduction {
+        body = opening + &html::element("h2", "The experiments");
+    } else {
+        body += &across(store, None, Checkpoint::Final).to_html();
     }
     body += &overview(store).to_html_with(|_, column, text| match column {
         0 => link(text),
@@ -44,24 +55,31 @@ pub fn of_batch(
         );
     }
     for (k, (outcome, trials)) in subjects.iter().enumerate() {
-        let heading = match &outcome.title {
-            Some(title) => format!("{title} ({})", outcome.group),
-            None => outcome.group.clone(),
+        let title = match &outcome.title {
+            Some(title) => format!("{title} ({})", with_short_values(&outcome.group)),
+            None => with_short_values(&outcome.group),
         };
-        body += &format!(
-            "<h2 id=\"experiment-{k}\">{}</h2>\n",
-            html::escape(&heading)
-        );
-        if let Some(comparison) = comparisons.iter().find(|one| one.experiment == trials.name) {
+        body += &format!("<h2 id=\"experiment-{k}\">{}</h2>\n", html::escape(&title));
+        let comparison = comparisons.iter().find(|one| one.experiment == trials.name);
+        if let Some(comparison) = comparison.filter(|_| is_reproduction) {
             body += &comparison::html::section(comparison);
             body += &html::element("h3", "The run");
         }
-        if trials.runs.len() > 1 {
+        let (is_illustrated, has_trials) = (k < MOST_ILLUSTRATED, trials.runs.len() > 1);
+        let is_read =
+            |entry: &&Outcome| (is_illustrated || has_trials) && entry.group == outcome.group;
+        let entries = store.finished().map(|(entry, _)| entry).filter(is_read);
+        let read = |entry: &Outcome| result_folder::read_whole(&store.folder.join(&entry.name));
+        let whole: Vec<Description> = entries.map(read).collect::<Result<_>>()?;
+        let whole: Vec<&Description> = whole.iter().collect();
+        if has_trials {
             body += &means_table(trials).to_html();
+            for (stem, figure) in figure::of_measures(&whole) {
+                files.extend(figure.files(&format!("{}/median-{stem}", outcome.group)));
+            }
         }
-        if k < MOST_ILLUSTRATED {
-            let run = result_folder::read_whole(&store.folder.join(&outcome.name))?;
-            body += &page::section(&run, &figure::of_run(&run));
+        if is_illustrated {
+            body += &page::section(whole[0], &whole);
         } else {
             body += &page::section(trials.runs[0], &[]);
             body += &format!(
@@ -70,7 +88,10 @@ pub fn of_batch(
             );
         }
     }
-    Ok((html::page(&store.index.title, &body), agreement))
+    if !is_reproduction && !comparisons.is_empty() {
+        body += &comparison::html::appendix(&comparisons, link);
+    }
+    Ok((html::page(&store.index.title, &body), files))
 }
 
 fn means_table(subject: &Trials) -> Table {
@@ -81,7 +102,7 @@ fn means_table(subject: &Trials) -> Table {
         };
         let count = |spread: Spread| format!("{:.1} ± {:.1}", spread.mean, spread.standard_error);
         vec![
-            solver.label.clone(),
+            solver.marked_label(),
             cell(Metric::Iter, |spread| {
                 format!("{} of {}", spread.reached, spread.trials)
             }),
@@ -92,7 +113,7 @@ fn means_table(subject: &Trials) -> Table {
     };
     Table {
         caption: vec![format!(
-            "The final column, as means over {} trials, ± their standard error. The table and figures below are the first trial's.",
+            "The final column, as means over {} trials, ± their standard error. The table below is the first trial's.",
             subject.runs.len()
         )],
         columns: [Column::text("solver")]

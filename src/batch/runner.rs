@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::stamp::Stamp;
 use super::{Outcome, Plan, State, Task, extent};
 use crate::experiment::{Cache, Prepared, result_files};
-use crate::instance::Context;
 use crate::linalg::parallel;
 use crate::report::folder::Folder;
 use crate::report::result_folder::{self, RUN_FILE};
@@ -27,7 +26,8 @@ pub type Listener<'a> = dyn Fn(Event) + Sync + 'a;
 pub fn run_all(plan: &Plan, out: &Folder, jobs: usize, listener: &Listener) -> Vec<Outcome> {
     let jobs = jobs.min(plan.tasks.len());
     let run = |task: &Task| {
-        let entry = Outcome::new(task, run_task(task, &plan.context, out, jobs > 1, listener));
+        let state = Error::catching(|| run_task(task, plan, out, jobs > 1, listener));
+        let entry = Outcome::new(task, state);
         listener(Event::Finished(&entry));
         entry
     };
@@ -64,16 +64,16 @@ fn has_results(task: &Task, prepared: &Prepared, out: &Folder) -> bool {
 }
 
 /// The task with its data, unless it is finished. The data is loaded only if no stamp tells that.
-fn unfinished(
-    task: &Task,
-    context: &Context,
-    out: &Folder,
-) -> Result<Option<(Prepared, Option<Stamp>)>> {
-    let stamp = Stamp::take(task, context, out);
+fn unfinished(task: &Task, plan: &Plan, out: &Folder) -> Result<Option<(Prepared, Option<Stamp>)>> {
+    let (context, guest) = (&plan.context, plan.guest(task));
+    let stamp = guest.map_or_else(|| Stamp::take(task, context, out), |_| None);
     if stamp.as_ref().is_some_and(Stamp::holds) {
         return Ok(None);
     }
-    let prepared = task.experiment.prepare(context)?;
+    let prepared = match guest {
+        Some(prepare) => prepare(&task.experiment, context)?,
+        None => task.experiment.prepare(context)?,
+    };
     if has_results(task, &prepared, out) {
         stamp.iter().for_each(Stamp::keep);
         return Ok(None);
@@ -81,25 +81,25 @@ fn unfinished(
     Ok(Some((prepared, stamp)))
 }
 
-pub(super) fn is_finished(task: &Task, context: &Context, out: &Folder) -> bool {
+pub(super) fn is_finished(task: &Task, plan: &Plan, out: &Folder) -> bool {
     out.path().join(&task.name).join(RUN_FILE).exists()
-        && matches!(unfinished(task, context, out), Ok(None))
+        && matches!(unfinished(task, plan, out), Ok(None))
 }
 
 pub(super) fn run_task(
     task: &Task,
-    context: &Context,
+    plan: &Plan,
     out: &Folder,
     shares_machine: bool,
     listener: &Listener,
 ) -> Result<State> {
-    let Some((prepared, stamp)) = unfinished(task, context, out)? else {
+    let Some((prepared, stamp)) = unfinished(task, plan, out)? else {
         return Ok(State::Reused);
     };
     for note in &prepared.instance.notes {
         listener(Event::Note(task, note));
     }
-    let folder = result_folder::claim(&out.path().join(&task.name), prepared.trace_files())?;
+    let folder = result_folder::claim(&out.path().join(&task.name), prepared.solver_files())?;
     let cache = Cache::new(out.private("cache"), shares_machine);
     let mut run = prepared.run(Some(&cache), &mut |solver, step, _| {
         listener(Event::Step { task, solver, step })
@@ -109,7 +109,7 @@ pub(super) fn run_task(
     if let Some(stamp) = stamp.filter(|_| has_results(task, &prepared, out)) {
         stamp.keep();
     }
-    let is_all_reused = cache.computed() == 0 && run.solvers.iter().all(|solver| !solver.external);
+    let is_all_reused = cache.computed() == 0 && !run.has_own_solver() && run.repeats() == 1;
     Ok(if is_all_reused {
         State::Reused
     } else {

@@ -65,7 +65,7 @@ pub fn submit(mut plan: Plan, out: &Folder, request: &Request) -> Result<Submitt
     plan.context.base = absolute(&plan.context.base)?;
     plan.context.data_dir = absolute(&plan.context.data_dir)?;
     let unfinished: Vec<usize> = (0..plan.tasks.len())
-        .filter(|&k| !is_finished(&plan.tasks[k], &plan.context, out))
+        .filter(|&k| !is_finished(&plan.tasks[k], &plan, out))
         .collect();
     let experiments = unfinished.len();
     let most = request.size.map_or(experiments, NonZeroUsize::get);
@@ -135,7 +135,7 @@ pub fn run_element(folder: &Path, element: usize, listener: &Listener) -> Result
         .step_by(submission.elements.max(1));
     let mut all_well = true;
     for (k, task) in own.filter_map(|&k| Some((k, plan.tasks.get(k)?))) {
-        let entry = Outcome::new(task, run_task(task, &plan.context, &out, true, listener));
+        let entry = Outcome::new(task, run_task(task, plan, &out, true, listener));
         write_json(&ending(folder, k), &entry)?;
         listener(Event::Finished(&entry));
         all_well &= entry.state != State::Failed;

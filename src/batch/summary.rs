@@ -1,16 +1,17 @@
 //! What a batch writes beside its experiments' folders.
 
 use std::collections::HashSet;
+use std::path::Path;
 
-use super::{Outcome, State, Store, extent, page};
+use super::{Outcome, State, Store, across, extent, page};
 use crate::Result;
-use crate::benchmark::Description;
-use crate::comparison::html::{FIGURE_STEM, sections_of_run};
-use crate::comparison::{Metric, Trials};
+use crate::benchmark::{Checkpoint, Description};
+use crate::comparison::Metric;
+use crate::comparison::html::sections_of_run;
 use crate::report::csv_files::{self, TABLE_COLUMNS, optional, text_cell};
 use crate::report::figure::{self, Cost, Figure};
 use crate::report::folder::{Folder, Output};
-use crate::report::result_folder::{self, INDEX_FILE};
+use crate::report::result_folder::{self, INDEX_FILE, RUN_FILE};
 
 const PROFILES: [(&str, Cost); 2] = [
     ("profile-mult", Cost::Products),
@@ -18,8 +19,9 @@ const PROFILES: [(&str, Cost); 2] = [
 ];
 
 pub const COMPARE_FILE: &str = "compare.csv";
-pub const SUMMARY_FILES: [&str; 11] = [
+pub const SUMMARY_FILES: [&str; 12] = [
     "summary.csv",
+    "summary.tex",
     "means.csv",
     COMPARE_FILE,
     "report.html",
@@ -31,6 +33,14 @@ pub const SUMMARY_FILES: [&str; 11] = [
     "agreement.tex",
     INDEX_FILE,
 ];
+
+/// Opens a folder, and refuses it if the summary of a batch could not be written there.
+pub fn claim(path: &Path) -> Result<Folder> {
+    let out = Folder::open(path)?;
+    out.check_free_of(RUN_FILE, "bench")?;
+    out.check(SUMMARY_FILES.iter().filter(|&&file| file != COMPARE_FILE))?;
+    Ok(out)
+}
 
 pub fn write_summary(out: &Folder, store: &Store) -> Result<()> {
     let mut files = drawn_files(store)?;
@@ -58,17 +68,13 @@ pub fn redraw(store: &Store) -> Result<()> {
 }
 
 fn drawn_files(store: &Store) -> Result<Vec<Output>> {
-    let subjects = store.subjects();
-    let mut files = vec![("summary.csv".to_owned(), summary_csv(store)?)];
-    // A trial without results counts as one that reached nothing.
-    let is_begun = |trials: &Vec<(_, Option<_>)>| trials.iter().any(|(_, run)| run.is_some());
-    let planned: Vec<usize> = store
-        .trials()
-        .filter(is_begun)
-        .map(|trials| trials.len())
-        .collect();
-    if planned.iter().any(|&trials| trials > 1) {
-        files.push(("means.csv".to_owned(), means_csv(&subjects, &planned)?));
+    let latex = across(store, None, Checkpoint::Final).to_latex();
+    let mut files = vec![
+        ("summary.csv".to_owned(), summary_csv(store)?),
+        ("summary.tex".to_owned(), latex.into_bytes()),
+    ];
+    if planned_trials(store).any(|trials| trials > 1) {
+        files.push(("means.csv".to_owned(), means_csv(store)?));
     }
     let runs: Vec<&Description> = store.finished().map(|(_, run)| run).collect();
     let instances: HashSet<_> = runs
@@ -79,18 +85,14 @@ fn drawn_files(store: &Store) -> Result<Vec<Output>> {
     let profiles: Vec<(&str, Figure)> = profiles
         .map(|&(stem, cost)| (stem, figure::performance_profile(&runs, cost)))
         .collect();
-    let (page, agreement) = page::of_batch(store, &subjects, &profiles)?;
+    let (page, others) = page::of_batch(store, &profiles)?;
     files.push(("report.html".to_owned(), page.into_bytes()));
-    for (stem, figure) in profiles
-        .iter()
-        .chain(&agreement.map(|figure| (FIGURE_STEM, figure)))
-    {
-        files.extend(figure.files(stem));
-    }
+    files.extend(profiles.iter().flat_map(|(stem, one)| one.files(stem)));
+    files.extend(others);
     Ok(files)
 }
 
-fn summary_csv(store: &Store) -> Result<Vec<u8>> {
+pub fn summary_csv(store: &Store) -> Result<Vec<u8>> {
     let lines = |(entry, run): (&Outcome, &Option<Description>)| {
         let failure = ["", "failed", "", "false", "", "", "", "", ""].map(str::to_owned);
         let rows = run
@@ -113,11 +115,18 @@ fn summary_csv(store: &Store) -> Result<Vec<u8>> {
     )
 }
 
-fn means_csv(subjects: &[(&Outcome, Trials)], planned: &[usize]) -> Result<Vec<u8>> {
+/// Of each experiment that has any results. A trial without counts as one that reached nothing.
+fn planned_trials(store: &Store) -> impl Iterator<Item = usize> {
+    let is_begun = |trials: &Vec<(_, Option<_>)>| trials.iter().any(|(_, run)| run.is_some());
+    store.trials().filter(is_begun).map(|trials| trials.len())
+}
+
+pub fn means_csv(store: &Store) -> Result<Vec<u8>> {
+    let subjects = store.subjects();
     let lines = subjects
         .iter()
-        .zip(planned)
-        .flat_map(|((_, subject), &trials)| {
+        .zip(planned_trials(store))
+        .flat_map(|((_, subject), trials)| {
             subject.runs[0].rows().map(move |row| {
                 let of = |metric| subject.spread(&row.solver, row.checkpoint, metric);
                 let spreads = [Metric::Iter, Metric::Mult, Metric::Seconds].map(of);

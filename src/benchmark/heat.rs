@@ -5,10 +5,12 @@
 //! the run is made again with the referee at every step.
 
 use super::results::Goal;
+use super::tracking::Tracking;
 use super::{Benchmark, Entrant, Finish, Progress};
+use crate::Error;
 use crate::problem::Problem;
 use crate::solver::Status;
-use crate::solver::driver;
+use crate::solver::driver::{self, Limits};
 use crate::solver::stopping::{Criterion, StallDetector};
 
 /// A checkpoint is reached within this share of its value, which allows for round-off.
@@ -20,6 +22,7 @@ pub fn reaches(objective: f64, target: f64) -> bool {
     objective <= target + ALLOWANCE * target.abs()
 }
 
+#[derive(Clone, Copy)]
 pub struct Heat<'a> {
     pub benchmark: &'a Benchmark,
     pub problem: &'a Problem,
@@ -28,6 +31,8 @@ pub struct Heat<'a> {
     /// The values of the checkpoints.
     pub targets: &'a [f64],
     pub least_steps: usize,
+    pub limits: Limits,
+    pub tracking: Option<&'a Tracking<'a>>,
 }
 
 impl Heat<'_> {
@@ -35,6 +40,16 @@ impl Heat<'_> {
         match self.attempt(true, progress) {
             (_, true) => self.attempt(false, progress).0,
             (finish, false) => finish,
+        }
+    }
+
+    /// The same heat over just so many steps, to time them again.
+    pub fn repeated(self, steps: usize) -> Self {
+        Self {
+            least_steps: steps,
+            limits: steps.into(),
+            tracking: None,
+            ..self
         }
     }
 
@@ -57,15 +72,18 @@ impl Heat<'_> {
         let mut best_step = 0;
         let mut best_x = Vec::new();
         let mut last_claim = None;
-        let max_steps = self.least_steps.max(max_iter - 1);
+        let mut tracker = self.tracking.map(Tracking::begin);
         let mut run = driver::run(
             self.problem,
             &*entrant.method,
             mu0,
-            max_steps,
+            self.limits,
             &mut |probe| {
                 let (step, claim) = (probe.step, probe.objective);
                 progress(&label, step, claim);
+                if let Some(tracker) = &mut tracker {
+                    tracker.look(probe.x);
+                }
                 let targets = pending
                     .iter()
                     .chain(goal.target.iter().filter(|_| final_step.is_none()));
@@ -112,11 +130,13 @@ impl Heat<'_> {
         );
         has_drifted |= last_claim.is_some_and(|claim| differ(claim, run.last().objective));
         if !best_x.is_empty() && Some(best_step) != final_step && best_step + 1 < run.trace.len() {
-            run.trace[best_step].objective = self.problem.objective(&best_x);
+            let afresh = Error::catching(|| Ok(self.problem.objective(&best_x)));
+            run.amend(best_step, afresh);
             has_drifted |= differ(least, run.trace[best_step].objective);
         }
         (
             Finish {
+                columns: tracker.map_or(Vec::new(), |tracker| tracker.finish(run.trace.len())),
                 run,
                 final_step,
                 measure: last_measure,

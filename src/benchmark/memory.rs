@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::Optimum;
+use super::{Column, Optimum};
 use crate::Result;
 use crate::solver::driver::Run;
 
@@ -13,6 +13,7 @@ pub struct Finish {
     pub final_step: Option<usize>,
     /// What the rule measured there, or at its last look.
     pub measure: Option<f64>,
+    pub columns: Vec<Column>,
 }
 
 /// Keeps the work done on one problem. `work` holds every setting that the outcome depends on.

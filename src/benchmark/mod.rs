@@ -6,8 +6,11 @@ mod memory;
 mod optimum;
 mod provenance;
 mod race;
+mod repeats;
 pub mod results;
+mod rows;
 mod subject;
+mod tracking;
 
 use serde_json::{Map, Value, json};
 
@@ -16,12 +19,15 @@ pub use memory::{Finish, Memory};
 pub use optimum::{Basis, Optimum, Wanted};
 pub use provenance::Provenance;
 pub use race::Race;
+pub use repeats::{RANGE_COLUMNS, low_median_high};
 pub use results::{Checkpoint, Description, ExtraFigure, FORMAT, Results, Row, SolverResult};
 pub use subject::Subject;
+pub use tracking::{Column, Measure};
 
 use crate::model::Defaults;
 use crate::problem::Problem;
 use crate::solver::Method;
+use crate::solver::driver::Budget;
 use crate::solver::stopping::Rule;
 use crate::{Error, Result};
 
@@ -37,6 +43,10 @@ pub struct Benchmark {
     pub(crate) tolerance: f64,
     pub(crate) optimum: Option<Wanted>,
     pub(crate) max_iter: usize,
+    pub(crate) budget: Budget,
+    pub(crate) track: Vec<Measure>,
+    pub(crate) repeats: usize,
+    pub(crate) keeps_x: bool,
 }
 
 /// Told of each step as `(solver, step, objective)`.
@@ -63,6 +73,10 @@ impl Benchmark {
             tolerance: defaults.stop.1,
             optimum: None,
             max_iter: defaults.max_iter,
+            budget: Budget::default(),
+            track: Vec::new(),
+            repeats: 1,
+            keeps_x: false,
         }
     }
 
@@ -104,11 +118,43 @@ impl Benchmark {
         self
     }
 
-    /// Runs every solver on `problem`, which the results call `name`.
+    /// The most time of a solver. A step that ends later is left out.
+    pub fn max_seconds(mut self, seconds: f64) -> Self {
+        self.budget.seconds = Some(seconds);
+        self
+    }
+
+    /// The most products of a solver. A step that needs more is left out.
+    pub fn max_mult(mut self, products: u64) -> Self {
+        self.budget.mult = Some(products);
+        self
+    }
+
+    /// Measures these at every step too, outside the clock and the count.
+    pub fn track(mut self, measures: impl IntoIterator<Item = Measure>) -> Self {
+        self.track = measures.into_iter().collect();
+        self.track.sort_unstable();
+        self.track.dedup();
+        self
+    }
+
+    /// Times each solver so often, in turns, and gives the median.
+    pub fn repeats(mut self, repeats: usize) -> Self {
+        self.repeats = repeats;
+        self
+    }
+
+    /// Has [`Results::write`] write the last x of each solver too.
+    pub fn keep_x(mut self, keeps_x: bool) -> Self {
+        self.keeps_x = keeps_x;
+        self
+    }
+
+    /// Runs every solver on `problem`, from [its start](Problem::starting_at). The results call it `name`.
     pub fn run(&self, name: &str, problem: &Problem) -> Result<Results> {
         let subject = Subject::plain(name, problem);
         self.check(&subject)?;
-        let (run, _) = Race::new(self, &subject, None, &mut |_, _, _| {}).run()?;
+        let run = Race::new(self, &subject, None, &mut |_, _, _| {}).run()?;
         Ok(Results { run })
     }
 
@@ -117,6 +163,7 @@ impl Benchmark {
         self.check_settings()?;
         self.rule.check(subject.problem)?;
         optimum::check(self, subject)?;
+        (self.track.iter()).try_for_each(|measure| measure.check(subject))?;
         for entrant in &self.solvers {
             entrant.method.check(subject.problem)?;
             if let Some(stop) = entrant.own_stop {
@@ -144,6 +191,11 @@ impl Benchmark {
             ("tol", json!(self.tolerance)),
             ("optimum", json!(optimum::wanted(self))),
             ("max_iter", json!(self.max_iter)),
+            ("max_seconds", json!(self.budget.seconds)),
+            ("max_mult", json!(self.budget.mult)),
+            ("track", json!(self.track)),
+            ("repeats", json!(self.repeats)),
+            ("keep_x", json!(self.keeps_x)),
         ];
         let mut settings = subject.settings.clone();
         settings.extend(own.map(|(key, value)| (key.to_owned(), value)));
@@ -157,6 +209,13 @@ impl Benchmark {
         if self.max_iter == 0 || self.checkpoints.contains(&0) {
             return Err(Error::usage(
                 "iterations count from 1, which is the starting point",
+            ));
+        }
+        let seconds = self.budget.seconds;
+        seconds.map_or(Ok(()), |most| Error::check_positive("the time", most))?;
+        if self.repeats == 0 || self.budget.mult == Some(0) {
+            return Err(Error::usage(
+                "the repeats, and a budget of products, must be 1 or more",
             ));
         }
         if self.solvers.is_empty() {

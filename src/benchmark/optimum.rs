@@ -8,7 +8,7 @@ use super::{Benchmark, Subject};
 use crate::problem::Problem;
 use crate::referee::{self, Referee};
 use crate::solver::stopping::Rule;
-use crate::solver::{self, Solve, Status};
+use crate::solver::{self, Solution, Solve, Status};
 use crate::{Error, Result};
 
 /// A computed gap says nothing below the round-off of the two sums that it subtracts.
@@ -89,7 +89,7 @@ pub(super) fn check(benchmark: &Benchmark, subject: &Subject) -> Result<()> {
         Some(Wanted::Truth) if subject.truth.is_none() => Err(Error::usage(
             "the optimum `truth` needs a planted x, and this instance has none",
         )),
-        Some(Wanted::Certified) if !subject.problem.loss().is_convex() => Err(Error::usage(
+        Some(Wanted::Certified) if !subject.problem.is_convex() => Err(Error::usage(
             "this problem is not convex, so no optimum can be found; stop by a residual, or give the optimum as a number",
         )),
         Some(Wanted::Given(value)) if !value.is_finite() => {
@@ -118,6 +118,41 @@ pub(super) fn objective_or_zero(problem: &Problem, x: &[f64]) -> f64 {
     }
 }
 
+fn solve(subject: &Subject, aim: f64, progress: &mut dyn FnMut(usize, f64)) -> Result<Solution> {
+    let solve = Solve::new()
+        .solver(subject.certifier.clone())
+        .tolerance(aim.max(SMALLEST_GAP));
+    let solution = solve.run_watched(subject.problem, progress)?;
+    if solution.status == Status::NoMinimum {
+        return Err(Error::data(format!(
+            "there is no minimum to measure from: {}; stop by a residual, or give the optimum as a number",
+            solution.message.unwrap_or_default()
+        )));
+    }
+    if !solution.objective.is_finite() {
+        return Err(Error::data(
+            "the objective overflows, so there is no optimum to measure from; scale the data down",
+        ));
+    }
+    Ok(solution)
+}
+
+/// An x* to measure distances from, and a note unless it is certified. It is sought apart from F*,
+/// which needs fewer digits, so that tracking changes no count.
+pub(super) fn solution(
+    subject: &Subject,
+    progress: &mut dyn FnMut(usize, f64),
+) -> Result<(Vec<f64>, Option<String>)> {
+    let solution = solve(subject, EXACT_GAP, progress)?;
+    let doubt = match solution.gap {
+        Some(gap) if gap <= DEFAULT_GAP => None,
+        Some(gap) => Some(format!("whose relative duality gap is {gap:.1e}")),
+        None => Some("which no duality gap certifies".to_owned()),
+    };
+    let note = doubt.map(|doubt| format!("The distance is from the end of a long run, {doubt}."));
+    Ok((solution.x, note))
+}
+
 /// Solves the problem for F*.
 pub(super) fn certify(
     benchmark: &Benchmark,
@@ -130,21 +165,7 @@ pub(super) fn certify(
         false if referee::has_dual(problem) => needed.min(1e-5),
         false => needed.min(1e-8),
     };
-    let solve = Solve::new()
-        .solver(subject.certifier.clone())
-        .tolerance(aim.max(SMALLEST_GAP));
-    let solution = solve.run_watched(problem, progress)?;
-    if solution.status == Status::NoMinimum {
-        return Err(Error::data(format!(
-            "there is no minimum to measure from: {}; stop by a residual, or give the optimum as a number",
-            solution.message.unwrap_or_default()
-        )));
-    }
-    if !solution.objective.is_finite() {
-        return Err(Error::data(
-            "the objective overflows, so there is no optimum to measure from; scale the data down",
-        ));
-    }
+    let solution = solve(subject, aim, progress)?;
     if solution.bounds.is_some_and(|bounds| bounds.is_zero()) {
         return Ok(Optimum::without_gap(Some(0.0), Basis::Certified));
     }

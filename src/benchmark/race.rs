@@ -2,20 +2,24 @@
 
 use serde_json::json;
 
-use super::heat::{Heat, reaches};
+use super::heat::Heat;
 use super::optimum::{self, Basis, Optimum, Wanted};
-use super::results::{self, Checkpoint, Description, Goal, InstanceFacts, Machine, Stop};
-use super::{Benchmark, Entrant, Finish, Memory, Progress, Row, SolverResult, Subject};
-use crate::Result;
-use crate::solver::Builtin;
-use crate::solver::driver::Record;
+use super::repeats::Repeats;
+use super::results::{self, Description, Goal, InstanceFacts, Machine, Stop};
+use super::rows::{lowest, solver_result};
+use super::tracking::Tracking;
+use super::{Benchmark, Entrant, Finish, Measure, Memory, Progress, Subject};
+use crate::solver::driver::Limits;
 use crate::solver::stopping::Rule;
+use crate::solver::{Builtin, Status};
+use crate::{Error, Result};
 
 pub struct Race<'a, 'p> {
     benchmark: &'a Benchmark,
     subject: &'a Subject<'a>,
     memory: Option<&'a dyn Memory>,
     progress: &'a mut Progress<'p>,
+    notes: Vec<String>,
 }
 
 impl<'a, 'p> Race<'a, 'p> {
@@ -30,78 +34,116 @@ impl<'a, 'p> Race<'a, 'p> {
             subject,
             memory,
             progress,
+            notes: Vec::new(),
         }
     }
 
-    /// The results, and the best of the solvers' last iterates.
-    pub fn run(mut self) -> Result<(Description, Vec<f64>)> {
+    pub fn run(mut self) -> Result<Description> {
         let (benchmark, subject) = (self.benchmark, self.subject);
         let known = self.find_optimum()?;
-        let tol = benchmark.tolerance;
-        let value = known
-            .and_then(|optimum| optimum.value)
-            .filter(|_| benchmark.rule == Rule::Objective);
-        // Nothing is within a share of 0.
-        let start = || {
-            Some(subject.problem.objective(&subject.problem.start()))
-                .filter(|start| start.is_finite())
+        let goal = self.goal(known);
+        let solution = self.find_solution()?;
+        let tracking = Tracking::new(subject, &benchmark.track, solution.as_deref());
+
+        let fista = Entrant::new(Builtin::fista());
+        let reference_steps = benchmark.checkpoints.last().map(|last| last - 1);
+        let heat_of = |entrant, targets| Heat {
+            benchmark,
+            problem: subject.problem,
+            entrant,
+            goal: (entrant.own_stop).map_or(goal, |Stop { rule, tol }| Goal::of(rule, tol)),
+            targets,
+            least_steps: 0,
+            limits: Limits {
+                steps: benchmark.max_iter - 1,
+                budget: benchmark.budget,
+            },
+            tracking: Some(&tracking),
         };
-        let unit = value
-            .filter(|&value| {
-                value == 0.0 && known.is_some_and(|known| known.source != Basis::Given)
-            })
-            .and_then(|_| start());
-        let goal = Goal {
-            rule: benchmark.rule,
+        let fista_row = reference_steps.map(|steps| {
+            let mut heat = heat_of(&fista, &[]);
+            (heat.least_steps, heat.limits.steps) = (steps, heat.limits.steps.max(steps));
+            heat
+        });
+        let (reference, is_row) = self.run_reference(fista_row)?;
+        let trace = reference.as_ref().map_or(&[][..], |fista| &fista.run.trace);
+        let targets = benchmark.checkpoints.iter().map(|&j| (j, lowest(trace, j)));
+        let targets: Vec<(usize, f64)> = targets.collect();
+        let values: Vec<f64> = targets.iter().map(|&(_, value)| value).collect();
+
+        let (mut reference, mut heats) = (reference.filter(|_| is_row), Vec::new());
+        for entrant in &benchmark.solvers {
+            let heat = fista_row.filter(|_| entrant.is_reference());
+            let heat = heat.unwrap_or_else(|| heat_of(entrant, &values));
+            let finish = match reference.take_if(|_| entrant.is_reference()) {
+                Some(finish) => finish,
+                None => self.finish(&heat)?,
+            };
+            heats.push((heat, Repeats::new(finish)));
+        }
+        for _ in 1..benchmark.repeats {
+            for (heat, repeats) in &mut heats {
+                repeats.add(heat.repeated(repeats.steps()).run(self.progress).run);
+            }
+        }
+        let mut solvers = Vec::new();
+        for (entrant, (heat, repeats)) in benchmark.solvers.iter().zip(heats) {
+            self.notes.extend(repeats.has_differed.then(|| {
+                let label = entrant.label();
+                format!(
+                    "{label} took other steps when repeated; all but its times are its first run's."
+                )
+            }));
+            let mut solver = solver_result(entrant, repeats.finish(), &targets, heat.goal);
+            if benchmark.keeps_x {
+                solver.x_file = Some(results::x_file(&solver.name));
+                solver.solution = Some(subject.solution(&solver.x));
+            }
+            solvers.push(solver);
+        }
+        Ok(self.describe(known, goal, solvers))
+    }
+
+    fn goal(&self, known: Option<Optimum>) -> Goal {
+        let (rule, tol) = (self.benchmark.rule, self.benchmark.tolerance);
+        let known = known.filter(|_| rule == Rule::Objective);
+        let (value, problem) = (known.and_then(|known| known.value), self.subject.problem);
+        // Nothing is within a share of 0.
+        let unit = known
+            .filter(|known| known.value == Some(0.0) && known.source != Basis::Given)
+            .map(|_| problem.objective(&problem.start()))
+            .filter(|start| start.is_finite());
+        Goal {
+            rule,
             tol,
             target: value.map(|value| value + tol * unit.unwrap_or(value).abs()),
             relative_to_start: unit.is_some(),
-        };
-        let reference = self.run_reference(goal)?;
-        let fista_j = |&j: &usize| {
-            (
-                j,
-                reference
-                    .as_ref()
-                    .map_or(f64::NAN, |fista| lowest(&fista.run.trace, j)),
-            )
-        };
-        let targets: Vec<(usize, f64)> = benchmark.checkpoints.iter().map(fista_j).collect();
-
-        let values: Vec<f64> = targets.iter().map(|&(_, value)| value).collect();
-        let mut solvers = Vec::new();
-        let mut best = (f64::INFINITY, subject.problem.start());
-        for entrant in &benchmark.solvers {
-            let goal = entrant
-                .own_stop
-                .map_or(goal, |Stop { rule, tol }| Goal::of(rule, tol));
-            let own_run = reference.as_ref().filter(|_| entrant.is_reference());
-            let finish = match own_run {
-                Some(finish) => finish.clone(),
-                None => self.finish(entrant, goal, &values, 0)?,
-            };
-            let rows = rows(&entrant.name(), &finish, &targets, goal, own_run.is_some());
-            if finish.run.last().objective < best.0 {
-                best = (finish.run.last().objective, finish.run.x.clone());
-            }
-            solvers.push(solver_result(entrant, finish, rows));
         }
+    }
 
+    fn describe(
+        self,
+        known: Option<Optimum>,
+        goal: Goal,
+        solvers: Vec<results::SolverResult>,
+    ) -> Description {
+        let subject = self.subject;
         let seen = solvers
             .iter()
             .map(|solver| lowest(&solver.trace, usize::MAX))
             .fold(f64::INFINITY, f64::min);
-        let optimum = known.unwrap_or(match subject.problem.loss().is_convex() {
+        let optimum = known.unwrap_or(match subject.problem.is_convex() {
             true => {
                 Optimum::without_gap(Some(seen).filter(|seen| seen.is_finite()), Basis::BestSeen)
             }
             false => Optimum::without_gap(None, Basis::None),
         });
-        let run = Description {
+        let doubts = self.doubts_about(optimum, seen);
+        Description {
             format: results::FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             key: None,
-            settings: benchmark.settings(subject),
+            settings: self.benchmark.settings(subject),
             instance: InstanceFacts {
                 name: subject.name.to_owned(),
                 provenance: subject.provenance,
@@ -112,13 +154,12 @@ impl<'a, 'p> Race<'a, 'p> {
             },
             optimum,
             goal,
-            notes: self.doubts_about(optimum, seen).into_iter().collect(),
+            notes: doubts.into_iter().chain(self.notes).collect(),
             solvers,
             pictures: Vec::new(),
             times_shared: false,
             machine: Machine::this(),
-        };
-        Ok((run, best.1))
+        }
     }
 
     fn find_optimum(&mut self) -> Result<Option<Optimum>> {
@@ -146,55 +187,71 @@ impl<'a, 'p> Race<'a, 'p> {
         }))
     }
 
-    /// FISTA to its last checkpoint, and on to the final column if it is a row of the table.
-    fn run_reference(&mut self, goal: Goal) -> Result<Option<Finish>> {
-        let Some(&last) = self.benchmark.checkpoints.last() else {
+    fn find_solution(&mut self) -> Result<Option<Vec<f64>>> {
+        if !self.benchmark.track.contains(&Measure::Distance) {
             return Ok(None);
-        };
-        let is_row = self.benchmark.solvers.iter().any(Entrant::is_reference);
+        }
+        let mut progress = |step, objective| (self.progress)("x*", step, objective);
+        let (solution, note) = optimum::solution(self.subject, &mut progress)?;
+        self.notes.extend(note);
+        Ok(Some(solution))
+    }
+
+    /// FISTA to its last checkpoint, whatever the budget; and whether that run is its `row` too.
+    fn run_reference(&mut self, row: Option<Heat>) -> Result<(Option<Finish>, bool)> {
+        let has_row = self.benchmark.solvers.iter().any(Entrant::is_reference);
+        let is_row = has_row && !self.benchmark.budget.is_set();
         let anything = Goal {
             target: Some(f64::MAX),
             ..Goal::of(Rule::Objective, 0.0)
         };
-        self.finish(
-            &Entrant::new(Builtin::fista()),
-            if is_row { goal } else { anything },
-            &[],
-            last - 1,
-        )
-        .map(Some)
+        let heat = row.map(|row| match is_row {
+            true => row,
+            false => Heat {
+                goal: anything,
+                ..row.repeated(row.least_steps)
+            },
+        });
+        let finish = heat.map(|heat| self.finish(&heat)).transpose()?;
+        // Without its values there would be checkpoints that mean nothing.
+        match finish.as_ref().map(|finish| &finish.run) {
+            Some(run) if run.status == Status::Failed => Err(Error::data(format!(
+                "FISTA, which sets the checkpoints, failed: {}. With --checkpoints none it is not needed",
+                run.message.as_deref().unwrap_or_default()
+            ))),
+            Some(run)
+                if !has_row && heat.is_some_and(|heat| run.trace.len() <= heat.least_steps) =>
+            {
+                let (status, last) = (run.status, run.trace.len());
+                self.notes.push(format!(
+                    "FISTA, which sets the checkpoints, {status} at iteration {last}."
+                ));
+                Ok((finish, is_row))
+            }
+            _ => Ok((finish, is_row)),
+        }
     }
 
-    /// Runs until the goal and all `targets` are met, and for at least `least_steps`.
-    fn finish(
-        &mut self,
-        entrant: &Entrant,
-        goal: Goal,
-        targets: &[f64],
-        least_steps: usize,
-    ) -> Result<Finish> {
-        let Benchmark { mu0, max_iter, .. } = *self.benchmark;
+    /// Rows that are repeated are timed in turns, so none comes from memory.
+    fn finish(&mut self, heat: &Heat) -> Result<Finish> {
+        let benchmark = self.benchmark;
         let work = json!([
-            entrant.specification(),
-            goal,
-            targets,
-            least_steps,
-            mu0,
-            max_iter
+            heat.entrant.specification(),
+            heat.goal,
+            heat.targets,
+            heat.least_steps,
+            heat.limits.budget,
+            heat.tracking.map(|_| &benchmark.track),
+            benchmark.mu0,
+            benchmark.max_iter
         ]);
-        let memory = self.memory.filter(|_| entrant.method.is_builtin());
+        let is_reusable = heat.entrant.method.is_builtin() && benchmark.repeats == 1;
+        let memory = self.memory.filter(|_| is_reusable);
         if let Some(known) = memory.and_then(|memory| memory.finish(&work)) {
             return Ok(known);
         }
-        let heat = Heat {
-            benchmark: self.benchmark,
-            problem: self.subject.problem,
-            entrant,
-            goal,
-            targets,
-            least_steps,
-        };
         let finish = heat.run(self.progress);
+        let memory = memory.filter(|_| finish.run.status != Status::Failed);
         memory.map_or(Ok(()), |memory| memory.keep_finish(&work, &finish))?;
         Ok(finish)
     }
@@ -219,79 +276,5 @@ impl<'a, 'p> Race<'a, 'p> {
             doubt += &format!(" A solver went {:.1e} below the F* used.", value - seen);
         }
         Some(doubt)
-    }
-}
-
-/// The best of the first `count` objective values.
-fn lowest(trace: &[Record], count: usize) -> f64 {
-    trace
-        .iter()
-        .take(count)
-        .map(|record| record.objective)
-        .fold(f64::INFINITY, f64::min)
-}
-
-fn rows(
-    solver: &str,
-    finish: &Finish,
-    targets: &[(usize, f64)],
-    goal: Goal,
-    is_reference: bool,
-) -> Vec<Row> {
-    let trace = &finish.run.trace;
-    let row = |checkpoint, target, step: Option<usize>| {
-        let shown = step.unwrap_or(trace.len() - 1);
-        Row {
-            solver: solver.to_owned(),
-            checkpoint,
-            target,
-            reached: step.is_some(),
-            iter: shown + 1,
-            mult: trace[shown].mult,
-            shifts: trace[shown].shifts,
-            objective: trace[shown].objective,
-            seconds: trace[shown].seconds,
-        }
-    };
-    let at_checkpoint = |&(j, target): &(usize, f64)| {
-        let checkpoint = Checkpoint::Fista(j);
-        if is_reference && j <= trace.len() {
-            // FISTA's own row shows j and FISTA(j), even where its best value came earlier.
-            let own = row(checkpoint, Some(target), Some(j - 1));
-            return Row {
-                objective: target,
-                ..own
-            };
-        }
-        row(
-            checkpoint,
-            Some(target),
-            trace
-                .iter()
-                .position(|record| reaches(record.objective, target)),
-        )
-    };
-    let last = row(Checkpoint::Final, goal.target, finish.final_step);
-    targets.iter().map(at_checkpoint).chain([last]).collect()
-}
-
-fn solver_result(entrant: &Entrant, finish: Finish, rows: Vec<Row>) -> SolverResult {
-    let (name, run) = (entrant.name(), finish.run);
-    let last = *run.last();
-    SolverResult {
-        label: entrant.label(),
-        specification: Some(entrant.specification()).filter(|behind| *behind != name),
-        own_stop: entrant.own_stop,
-        measure: finish.measure,
-        status: run.status,
-        message: run.message,
-        steps: run.trace.len() - 1,
-        mult: last.mult,
-        calls: last.calls,
-        external: entrant.method.command().is_some(),
-        trace_file: results::trace_file(&name),
-        name,
-        rows,
-        trace: run.trace,
     }
 }

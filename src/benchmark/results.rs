@@ -3,17 +3,20 @@
 use std::fmt;
 use std::str::FromStr;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Optimum, Provenance};
-use crate::linalg::parallel;
+use super::{Column, Measure, Optimum, Provenance};
+use crate::linalg::{Array, parallel};
 use crate::solver::Status;
 use crate::solver::driver::{Calls, Record};
 use crate::solver::stopping::Rule;
 
 /// The version of the layout of a result folder.
 pub const FORMAT: u32 = 1;
+/// The column of a trace that holds what each call of a restarted library was given.
+pub const BUDGET_COLUMN: &str = "budget";
 
 /// The outcome of a [`Benchmark`](super::Benchmark). It prints as the paper's table.
 #[derive(Clone, Debug)]
@@ -105,8 +108,15 @@ pub struct SolverResult {
     pub status: Status,
     pub message: Option<String>,
     pub steps: usize,
-    pub mult: u64,
+    /// `None` if its products were not counted.
+    pub mult: Option<u64>,
     pub calls: Calls,
+    /// Whether it is the user's, and not built in.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub own: bool,
+    /// Whether each of its steps is a whole call of a library.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub restarted: bool,
     /// Whether it is an outside program, whose time includes the pipe.
     pub external: bool,
     #[serde(rename = "trace")]
@@ -115,6 +125,28 @@ pub struct SolverResult {
     pub rows: Vec<Row>,
     #[serde(skip)]
     pub trace: Vec<Record>,
+    #[serde(skip)]
+    pub columns: Vec<Column>,
+    /// The last iterate. It is not read back.
+    #[serde(skip)]
+    pub x: Vec<f64>,
+    /// Where that is kept, and what it is in the user's terms.
+    #[serde(rename = "x", default, skip_serializing_if = "Option::is_none")]
+    pub x_file: Option<String>,
+    #[serde(skip)]
+    pub solution: Option<Array>,
+}
+
+impl SolverResult {
+    /// For a table with iterations, which those of a restarted library are not.
+    pub fn marked_label(&self) -> String {
+        self.label.clone() + if self.restarted { "‡" } else { "" }
+    }
+
+    pub fn column(&self, name: &str) -> Option<&[f64]> {
+        let found = self.columns.iter().find(|column| column.name == name);
+        found.map(|column| &column.values[..])
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -131,6 +163,7 @@ pub struct Picture {
 pub enum ExtraFigure {
     Iterations,
     Lipschitz,
+    Seconds,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -214,11 +247,13 @@ pub struct Row {
     pub iter: usize,
     /// The products with A and Aᵀ.
     pub mult: u64,
+    /// False if the solver multiplied by an A of its own, so that `mult` says nothing.
+    pub counted: bool,
     /// The distinct μ_g for which a linear system was solved.
     pub shifts: u32,
     /// F at that iterate.
     pub objective: f64,
-    /// The solver's own time, without any monitoring.
+    /// The solver's own time, without any monitoring; of repeats, the median.
     pub seconds: f64,
 }
 
@@ -235,22 +270,44 @@ impl Results {
 
     /// Why the solver of this name stopped.
     pub fn status(&self, solver: &str) -> Option<Status> {
-        Some(
-            self.run
-                .solvers
-                .iter()
-                .find(|result| result.name == solver)?
-                .status,
-        )
+        Some(self.run.solver(solver)?.status)
+    }
+
+    /// Its last iterate.
+    pub fn x(&self, solver: &str) -> Option<&[f64]> {
+        Some(&self.run.solver(solver)?.x)
+    }
+
+    /// What was [tracked](super::Benchmark::track) at each of its steps, from the start on.
+    pub fn tracked(&self, solver: &str, measure: Measure) -> Option<&[f64]> {
+        self.run.solver(solver)?.column(measure.name())
     }
 }
 
 impl Description {
+    pub fn solver(&self, name: &str) -> Option<&SolverResult> {
+        self.solvers.iter().find(|solver| solver.name == name)
+    }
+
+    /// `None` if it was not set, or the run is older than the setting.
+    pub fn setting<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        T::deserialize(self.settings.get(key)?).ok()
+    }
+
     pub fn extra_figures(&self) -> Vec<ExtraFigure> {
-        self.settings
-            .get("figures")
-            .and_then(|names| Vec::deserialize(names).ok())
-            .unwrap_or_default()
+        self.setting("figures").unwrap_or_default()
+    }
+
+    pub fn tracked(&self) -> Vec<Measure> {
+        self.setting("track").unwrap_or_default()
+    }
+
+    pub fn repeats(&self) -> usize {
+        self.setting("repeats").unwrap_or(1)
+    }
+
+    pub fn has_own_solver(&self) -> bool {
+        (self.solvers.iter()).any(|solver| solver.own || solver.external)
     }
 
     pub fn shows_calls(&self) -> bool {
@@ -262,14 +319,18 @@ impl Description {
     }
 }
 
-/// Where the trace of a solver goes, with nothing in its name that a file system would act on.
 pub fn trace_file(solver: &str) -> String {
+    format!("trace/{}.csv", file_stem(solver))
+}
+
+pub fn x_file(solver: &str) -> String {
+    format!("x/{}.npy", file_stem(solver))
+}
+
+/// With nothing in it that a file system would act on.
+fn file_stem(solver: &str) -> String {
     let is_plain =
         |c: char| c.is_alphanumeric() || "-_.=+".contains(c) || (c == ':' && !cfg!(windows));
-    let name: String = solver
-        .chars()
-        .take(120)
-        .map(|c| if is_plain(c) { c } else { '_' })
-        .collect();
-    format!("trace/{name}.csv")
+    let plain = |c| if is_plain(c) { c } else { '_' };
+    solver.chars().take(120).map(plain).collect()
 }

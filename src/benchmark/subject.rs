@@ -3,6 +3,9 @@
 use serde_json::{Map, Value};
 
 use super::Provenance;
+use crate::Error;
+use crate::linalg::{Array, vector};
+use crate::model::Posed;
 use crate::problem::Problem;
 use crate::solver::Builtin;
 
@@ -13,6 +16,8 @@ pub struct Subject<'a> {
     /// The objective in a line.
     pub formula: &'a str,
     pub problem: &'a Problem,
+    /// The model of that problem, if it has one.
+    pub posed: Option<&'a Posed>,
     /// The planted x.
     pub truth: Option<&'a [f64]>,
     /// The solver that finds F*.
@@ -31,10 +36,26 @@ impl<'a> Subject<'a> {
             provenance: Provenance::Original,
             formula: "f(Ax) + g(x)",
             problem,
+            posed: None,
             truth: None,
             certifier: Builtin::auto(),
             settings: Map::new(),
             hash: None,
         }
+    }
+
+    /// The unknown, in the units of the data.
+    pub fn in_units(&self, x: &[f64]) -> Array {
+        (self.posed).map_or_else(|| Array::column(x), |posed| posed.in_units(x))
+    }
+
+    /// What `solve` would give for this x. One that has broken down has no answer but itself.
+    pub fn solution(&self, x: &[f64]) -> Array {
+        let posed = self.posed.filter(|_| vector::norm_squared(x).is_finite());
+        let answer = posed.and_then(|posed| Error::catching(|| Ok(posed.answer(x))).ok());
+        answer.map_or_else(
+            || self.in_units(x),
+            |mut answer| answer.variables.swap_remove(0).1,
+        )
     }
 }

@@ -1,18 +1,18 @@
 //! `proxbench batch`
 
 use std::num::{NonZeroU16, NonZeroUsize};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use indicatif::ProgressBar;
 
+use super::Console;
 use super::console::printable;
-use super::{Console, RUNS_FOLDER};
+use crate::batch::config::{self, Amendments};
 use crate::batch::slurm::{self, Submitted};
-use crate::batch::{self, Event, Index, Plan, SUMMARY_FILES, State, Store, config};
+use crate::batch::{self, Event, Index, Plan, State, Store};
 use crate::instance::Context;
 use crate::report::folder::Folder;
-use crate::report::result_folder::RUN_FILE;
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -59,33 +59,16 @@ pub fn run(
     threads: Option<usize>,
     console: &Console,
 ) -> Result<ExitCode> {
-    let plan = config::load(
-        &args.config,
-        context.data_dir.clone(),
-        args.trials.map(NonZeroUsize::get),
-    )?;
+    let amendments = Amendments {
+        trials: args.trials.map(NonZeroUsize::get),
+        ..Amendments::default()
+    };
+    let plan = config::load(&args.config, context.data_dir.clone(), &amendments)?;
     if !args.allow_external {
-        refuse_externals(&plan, &args.config)?;
+        (plan.refuse_externals()).map_err(|cause| Error::file(&args.config, cause))?;
     }
-    let own_name = config::folder_name(
-        &args
-            .config
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy(),
-    );
-    let out = Folder::open(
-        &args
-            .out
-            .clone()
-            .unwrap_or_else(|| Path::new(RUNS_FOLDER).join(own_name)),
-    )?;
-    out.check_free_of(RUN_FILE, "bench")?;
-    out.check(
-        SUMMARY_FILES
-            .iter()
-            .filter(|&&file| file != batch::COMPARE_FILE),
-    )?;
+    let usual = || config::usual_folder(Some(&args.config));
+    let out = batch::claim(&args.out.clone().unwrap_or_else(usual))?;
     if args.slurm {
         let request = slurm::Request {
             options: &args.sbatch,
@@ -121,28 +104,6 @@ pub fn run_job(args: &JobArgs, console: &Console) -> Result<ExitCode> {
     } else {
         ExitCode::FAILURE
     })
-}
-
-fn refuse_externals(plan: &Plan, config: &Path) -> Result<()> {
-    let mut commands: Vec<&str> = plan
-        .tasks
-        .iter()
-        .flat_map(|task| &task.experiment.protocol.external)
-        .map(String::as_str)
-        .collect();
-    commands.sort_unstable();
-    commands.dedup();
-    if commands.is_empty() {
-        return Ok(());
-    }
-    let commands: String = commands
-        .iter()
-        .map(|command| format!("\n  {}", command.escape_debug()))
-        .collect();
-    Err(Error::file(
-        config,
-        format!("would start these programs; if you trust them, add --allow-external:{commands}"),
-    ))
 }
 
 fn submit(

@@ -37,13 +37,10 @@ pub fn run(args: &Args, context: &Context, console: &Console) -> Result<ExitCode
         .out
         .clone()
         .unwrap_or_else(|| Path::new(RUNS_FOLDER).join(own_name));
-    let folder = result_folder::claim(&out, prepared.trace_files())?;
+    let folder = result_folder::claim(&out, prepared.solver_files())?;
 
     let run = prepared.run(None, &mut console.steps(prepared.max_iter()))?;
-    let mut text = table::of_run(&run).to_text();
-    if run.shows_calls() {
-        text += &format!("\n\n{}", table::calls(&run).to_text());
-    }
+    let text = table::all_as_text(&run);
     // Each is tried whatever becomes of the other, so that the work is not lost.
     let printed = console.print(text);
     folder.replace_with(&result_files(&run, Extent::Whole)?)?;

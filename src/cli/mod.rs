@@ -21,14 +21,13 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::batch::config::RUNS_FOLDER;
 use crate::instance::Context;
 use crate::linalg::parallel;
 use crate::{Error, Result};
 pub use allocator::Allocator;
 use console::Console;
 
-/// Where results go unless `--out` says otherwise.
-const RUNS_FOLDER: &str = "results/runs";
 /// The exit status of a solve that did not converge, an x that is not certified, and a strict
 /// comparison that differs.
 const FELL_SHORT: u8 = 3;

@@ -41,7 +41,7 @@ impl Metric {
         match self {
             Self::Target => row.target,
             Self::Iter | Self::Order => Some(row.iter as f64),
-            Self::Mult => Some(row.mult as f64),
+            Self::Mult => row.counted.then_some(row.mult as f64),
             Self::Shifts => Some(row.shifts.into()),
             Self::Objective => Some(row.objective),
             Self::Gap => solver

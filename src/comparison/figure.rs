@@ -37,6 +37,7 @@ pub fn agreement(comparisons: &[Comparison]) -> Option<Figure> {
                 name: format!("{} ({})", grade.name(), points.len()),
                 style: mark.style(),
                 points,
+                band: Vec::new(),
             })
         });
     let mut series: Vec<Series> = marks.collect();
@@ -54,6 +55,7 @@ pub fn agreement(comparisons: &[Comparison]) -> Option<Figure> {
         name: name.to_owned(),
         style,
         points: points.to_vec(),
+        band: Vec::new(),
     };
     series.push(line("equal", 0, &[(low, low), (high, high)]));
     let band = [

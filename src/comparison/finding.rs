@@ -22,6 +22,8 @@ pub struct Comparison {
     pub trials: usize,
     /// Where the expected numbers are from.
     pub source: String,
+    /// Whether the experiment has the name of that published table, as in the shipped configs.
+    pub is_by_name: bool,
     /// What a reader should know of them.
     pub remarks: Vec<String>,
     pub findings: Vec<Finding>,

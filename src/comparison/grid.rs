@@ -157,13 +157,25 @@ impl Comparison {
             }
             _ => String::new(),
         };
-        let expected = match cell.printed.len() {
-            14.. => rounded(&cell.printed, metric),
-            _ => cell.printed.clone(),
+        let shown = |more: usize| {
+            let expected = match cell.printed.len() {
+                14.. => rounded(&cell.printed, metric, more),
+                _ => cell.printed.clone(),
+            };
+            (expected, rounded(&finding.measured, metric, more))
         };
+        // Values that are said to differ must be seen to.
+        let differs = matches!(finding.grade(), Some(Grade::Explained | Grade::Unlike));
+        let is_telling = |(expected, measured): &(String, String)| {
+            differs && expected.parse::<f64>().ok() != measured.parse().ok()
+        };
+        let (expected, measured) = (0..=10)
+            .map(shown)
+            .find(is_telling)
+            .unwrap_or_else(|| shown(0));
         Cell {
             expected: bounded(expected, metric, cell.reached),
-            measured: bounded(rounded(&finding.measured, metric), metric, finding.reached),
+            measured: bounded(measured, metric, finding.reached),
             mark: mark.to_owned() + &letter.map(letter_of).unwrap_or_default(),
             spread,
         }
@@ -243,11 +255,12 @@ fn distinct<'a>(texts: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     texts.filter(|text| seen.insert(*text)).collect()
 }
 
-fn rounded(text: &str, metric: Metric) -> String {
+/// An objective or a gap gets so many `more` digits than usual.
+fn rounded(text: &str, metric: Metric, more: usize) -> String {
     match (text.parse::<f64>(), metric) {
         (Err(_), _) => text.to_owned(),
-        (Ok(value), Metric::Target | Metric::Objective) => numbers::objective(value),
-        (Ok(value), Metric::Gap) => format!("{value:.3e}"),
+        (Ok(value), Metric::Target | Metric::Objective) => numbers::significant(value, 7 + more),
+        (Ok(value), Metric::Gap) => format!("{value:.*e}", 3 + more),
         (Ok(value), Metric::Seconds) => numbers::seconds(value),
         (Ok(value), _) => numbers::tenths(value),
     }

@@ -23,12 +23,12 @@ pub fn opening(
     let figure = figure::agreement(comparisons);
     let drawn = figure.as_ref().map(|figure| html::figure(&figure.to_svg()));
     (
-        verdict(comparisons, name) + &drawn.unwrap_or_default(),
+        verdict("The verdict", comparisons, name) + &drawn.unwrap_or_default(),
         figure,
     )
 }
 
-fn verdict(comparisons: &[Comparison], name: impl Fn(&str) -> String) -> String {
+fn verdict(heading: &str, comparisons: &[Comparison], name: impl Fn(&str) -> String) -> String {
     let mut table = overview::table(comparisons);
     let last = table.columns.len();
     table.columns.push(Column::text(""));
@@ -53,7 +53,7 @@ fn verdict(comparisons: &[Comparison], name: impl Fn(&str) -> String) -> String 
     let table = format!("<div class=\"verdict\">{table}</div>");
     let headline = escape(&overview::headline(comparisons));
     format!(
-        "<h2>The verdict</h2>\n<p class=\"lead\">{headline}</p>\n{}",
+        "<h2>{heading}</h2>\n<p class=\"lead\">{headline}</p>\n{}",
         beside(&table, &key)
     )
 }
@@ -103,7 +103,14 @@ pub fn section(comparison: &Comparison) -> String {
         + &beside(&grids.iter().map(markup).collect::<String>(), &notes)
 }
 
-/// What the page of one run gains if it repeats a published table.
+/// The verdict and each table, for the end of a page that is about something else.
+pub fn appendix(comparisons: &[Comparison], name: impl Fn(&str) -> String) -> String {
+    let sections = String::from_iter(comparisons.iter().map(section));
+    verdict("Beside the published numbers", comparisons, name) + &sections
+}
+
+/// What the folder of one run gains if it repeats a published table. With a solver of the user's,
+/// the page is not about that.
 pub fn sections_of_run(run: &Description) -> Result<Sections> {
     let trials = Trials {
         name: &run.instance.name,
@@ -112,12 +119,16 @@ pub fn sections_of_run(run: &Description) -> Result<Sections> {
     let Some(comparison) = with_published(&trials)? else {
         return Ok(Sections::default());
     };
-    let (opening, figure) = opening(std::slice::from_ref(&comparison), escape);
-    Ok(Sections {
-        opening: opening + &section(&comparison) + &element("h2", "The run"),
-        figures: figure
-            .map(|figure| (FIGURE_STEM, figure))
-            .into_iter()
-            .collect(),
-    })
+    let comparisons = [comparison];
+    let mut added = Sections::default();
+    if run.has_own_solver() {
+        added.closing = appendix(&comparisons, escape);
+    } else {
+        added.opening = verdict("The verdict", &comparisons, escape)
+            + &section(&comparisons[0])
+            + &element("h2", "The run");
+        let figure = figure::agreement(&comparisons);
+        added.figures.extend(figure.map(|one| (FIGURE_STEM, one)));
+    }
+    Ok(added)
 }

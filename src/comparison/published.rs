@@ -6,7 +6,8 @@ use super::publication::{Explanation, Publication, PublishedTable, SOURCES, Sett
 use super::trials::find;
 use super::verdict::Likeness;
 use super::{Comparison, Expected, Finding, Metric, Trials, Verdict};
-use crate::benchmark::{Checkpoint, Description, Provenance};
+use crate::benchmark::{Checkpoint, Description, Provenance, SolverResult};
+use crate::solver::Status;
 use crate::solver::stopping::Rule;
 use crate::{Error, Result};
 
@@ -58,6 +59,7 @@ impl Repeated<'_> {
         let (likeness, remark) = self.likeness(trials);
         let mut comparison =
             trials.comparison(format!("{} of {}", table.place, source.citation), likeness);
+        comparison.is_by_name = table.id == trials.name;
         let remarks = source.remarks.iter().chain(&table.remarks).cloned();
         comparison.remarks = remark
             .map(str::to_owned)
@@ -173,7 +175,7 @@ fn has_settings(run: &Description, settings: &Map<String, Value>) -> bool {
         .all(|(key, wanted)| is_same(run.settings.get(key), wanted) || is_renamed(key, wanted))
 }
 
-/// Whether the run has these settings, and no option that changes the problem beside them.
+/// Whether the run has these settings, and no option that changes the problem or the race beside them.
 fn poses(run: &Description, problem: &Map<String, Value>) -> bool {
     let is_off = |key: &str| {
         matches!(
@@ -183,11 +185,15 @@ fn poses(run: &Description, problem: &Map<String, Value>) -> bool {
     };
     let mu0 =
         |settings: &Map<String, Value>| settings.get("mu0").and_then(Value::as_f64).unwrap_or(1.0);
+    let is_cut_short =
+        |solver: &SolverResult| matches!(solver.status, Status::MaxSeconds | Status::MaxMult);
     let mut named = problem.iter().filter(|(key, _)| *key != "mu0");
     let is_authors =
         |settings: &Map<String, Value>| settings.get("recipe") == Some(&"authors".into());
     named.all(|(key, wanted)| is_same(run.settings.get(key), wanted))
         && is_authors(&run.settings) == is_authors(problem)
+        && is_off("start")
+        && !run.solvers.iter().any(is_cut_short)
         && mu0(&run.settings) == mu0(problem)
         && crate::instance::Spec::MODIFIERS
             .iter()

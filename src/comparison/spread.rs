@@ -1,5 +1,7 @@
 //! One number over the trials of an experiment.
 
+use crate::benchmark::low_median_high;
+
 /// A trial that did not reach the checkpoint counts with the value at which it stopped.
 #[derive(Clone, Copy, Debug)]
 pub struct Spread {
@@ -20,20 +22,20 @@ impl Spread {
     /// From each trial's value, and whether it got there. There is at least one.
     pub fn of(trials: &[(f64, bool)]) -> Self {
         let mut values: Vec<f64> = trials.iter().map(|&(value, _)| value).collect();
-        let (count, last) = (values.len() as f64, values.len() - 1);
+        let count = values.len() as f64;
         let mean = values.iter().sum::<f64>() / count;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
-        values.sort_by(f64::total_cmp);
+        let [low, median, high] = low_median_high(&mut values);
         let reached = || trials.iter().filter(|trial| trial.1).map(|trial| trial.0);
         Self {
             trials: trials.len(),
             reached: reached().count(),
             mean,
             standard_error: (squares / (count - 1.0) / count).sqrt(),
-            low: values[0],
+            low,
             lowest_reached: reached().fold(f64::INFINITY, f64::min),
-            median: values[last / 2].midpoint(values[last.div_ceil(2)]),
-            high: values[last],
+            median,
+            high,
         }
     }
 

@@ -49,6 +49,7 @@ impl Trials<'_> {
             likeness,
             trials: self.runs.len(),
             source,
+            is_by_name: false,
             remarks: Vec::new(),
             findings: Vec::new(),
         }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::own_method::Served;
 use super::request::{About, Request};
+use super::served::Served;
 use crate::Result;
 use crate::instance::{Recipe, Spec};
 use crate::linalg::Array;
@@ -37,6 +37,16 @@ pub enum LoadedMatrix {
         /// Whether those are complex vectors, as interleaved pairs.
         is_complex: bool,
     },
+}
+
+/// Poses a problem and tests the caller's parts of it. Gives the lengths of Ax and of x too,
+/// and the notes that are warnings.
+pub fn pose(request: Request) -> Result<(About, (usize, usize), Vec<String>)> {
+    let (context, mut spec) = (request.options.context(), request.options.problem);
+    spec.caller.skips_hash = true;
+    let instance = request.source.pose(&mut spec, &context)?;
+    let shape = (instance.problem.rows(), instance.problem.cols());
+    Ok((About::of(&instance), shape, instance.caveats))
 }
 
 /// Builds or reads an instance. The A and b of a file can be had without choosing a ρ.

@@ -4,22 +4,29 @@
 //! It is no part of the public API, and changes with the binding.
 
 mod arrays;
+mod batch;
 mod bench;
 mod check;
 mod load;
 mod options;
 mod own_method;
 mod request;
+mod results;
+mod served;
 mod solve;
 mod threads;
 
+pub use crate::problem::own::{Own, OwnParts, Question, refuse_nan};
 pub use crate::request::Source;
 pub use arrays::{Compressed, Entries, compressed, dense_by_rows, sparse};
+pub use batch::{Addition, Batch, Config, Poser, batch};
 pub use bench::{Raced, Rival, bench, write_folder};
 pub use check::{Checked, check};
-pub use load::{Loaded, LoadedMatrix, load};
+pub use load::{Loaded, LoadedMatrix, load, pose};
 pub use options::{Command, Options, Refusal, in_keywords, takes_labels};
-pub use own_method::{Iterate, OwnMethod, Served, Steps};
+pub use own_method::{Iterate, OwnMethod, Steps};
 pub use request::{About, Request};
+pub use results::{Chart, Curve, Entry, File, Shown, Sweep, chart};
+pub use served::Served;
 pub use solve::{Drawing, Solved, solve};
 pub use threads::Threads;

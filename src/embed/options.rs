@@ -13,6 +13,7 @@ use crate::experiment::Protocol;
 use crate::instance::{Context, MODELS, Spec};
 use crate::linalg::Array;
 use crate::model::regression::{LOSSES, PENALTIES};
+use crate::problem::own::OwnParts;
 use crate::request::{Checking, Solving};
 
 /// What is asked for. Each takes the options of a problem, and some of its own.
@@ -115,6 +116,12 @@ impl Options {
         self
     }
 
+    /// With the caller's name for the instance, and its loss and penalty.
+    pub fn with_own(mut self, name: Option<String>, own: OwnParts) -> Self {
+        (self.problem.caller.name, self.problem.caller.own) = (name, own);
+        self
+    }
+
     pub(super) fn context(&self) -> Context {
         Context::new(self.general.data_dir.clone())
     }
@@ -184,8 +191,8 @@ pub fn in_keywords(message: &str) -> String {
         let mut keys = [Command::Solve, Command::Check, Command::Bench]
             .into_iter()
             .flat_map(Command::keys);
-        let is_flag =
-            (before.is_empty() || before.ends_with([' ', '`'])) && keys.any(|known| known == key);
+        let is_flag = (before.is_empty() || before.ends_with([' ', '`']))
+            && (key == "allow_external" || keys.any(|known| known == key));
         let value = (after.strip_prefix(' '))
             .map(|next| &next[..word(next)])
             .filter(|value| is_flag && is_choice(value));

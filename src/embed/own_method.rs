@@ -1,192 +1,48 @@
-//! A solver in the caller's language. It asks for its products here, so they are counted.
+//! A solver in the caller's language.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use super::served::{Served, check_vector};
 use crate::instance::Instance;
-use crate::operator::Operator;
-use crate::problem::Problem;
-use crate::solver::driver::Calls;
-use crate::solver::{Kept, Method, Oracle, Solver, Step, Witness};
+use crate::linalg::vector;
+use crate::solver::{Kept, Method, Oracle, Restart, Solver, Step, Witness};
 use crate::{Error, Result};
 
-/// What a step gave: x, and the step length if the method tells it.
-pub type Iterate = (Vec<f64>, Option<f64>);
+/// What a step gave.
+pub struct Iterate {
+    /// The point.
+    pub x: Vec<f64>,
+    /// The step length, if the method tells it.
+    pub mu: Option<f64>,
+    /// If it came of a whole call of a library: its budget, and whether that is the last.
+    pub call: Option<(f64, bool)>,
+}
+
 /// Takes the next step each time that it is called.
 pub type Steps = Box<dyn FnMut() -> Result<Iterate>>;
 
+/// A restarted library has stalled when so many growing budgets in a row give the same x.
+const IDLE_CALLS: usize = 6;
+
 /// A method of the caller's.
+#[derive(Clone)]
 pub struct OwnMethod {
     /// The name of its row.
     pub name: String,
     /// What it is, in words that no built-in solver has for a name.
     pub origin: String,
+    /// Whether its first step only warms it up.
+    pub warms_up: bool,
     /// Begins a run.
-    pub start: Box<dyn Fn(Served) -> Result<Steps> + Send + Sync>,
-}
-
-/// The problem as such a method sees it. Unlike an [`Oracle`], it may be kept, and used from any
-/// thread: what it has counted goes to the oracle after each step.
-#[derive(Clone)]
-pub struct Served {
-    counting: Arc<Counting>,
-    description: Value,
-}
-
-struct Counting {
-    problem: Problem,
-    tally: Mutex<Tally>,
-    witness: Mutex<Witness>,
-}
-
-#[derive(Default)]
-struct Tally {
-    products: u64,
-    calls: Calls,
-    untimed_seconds: f64,
-}
-
-impl Counting {
-    fn new(problem: &Problem) -> Arc<Self> {
-        Arc::new(Self {
-            problem: problem.clone(),
-            tally: Mutex::default(),
-            witness: Mutex::default(),
-        })
-    }
-
-    fn tally(&self) -> MutexGuard<'_, Tally> {
-        self.tally.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn witness(&self) -> MutexGuard<'_, Witness> {
-        self.witness.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn report_to(&self, oracle: &Oracle) {
-        let tally = std::mem::take(&mut *self.tally());
-        oracle.operator.add(tally.products as f64);
-        oracle.count(|calls| {
-            calls.f += tally.calls.f;
-            calls.gradient += tally.calls.gradient;
-            calls.prox += tally.calls.prox;
-        });
-        oracle.charge(-tally.untimed_seconds);
-    }
-}
-
-impl Operator for Counting {
-    fn rows(&self) -> usize {
-        self.problem.rows()
-    }
-
-    fn cols(&self) -> usize {
-        self.problem.cols()
-    }
-
-    fn apply(&self, x: &[f64], out: &mut [f64]) {
-        self.tally().products += 1;
-        self.problem.operator().apply(x, out);
-    }
-
-    fn adjoint(&self, y: &[f64], out: &mut [f64]) {
-        self.tally().products += 1;
-        self.problem.operator().adjoint(y, out);
-        self.witness().saw_gradient(out);
-    }
-}
-
-impl Served {
-    pub(super) fn products_of(problem: &Problem) -> Arc<dyn Operator> {
-        Counting::new(problem)
-    }
-
-    fn problem(&self) -> &Problem {
-        &self.counting.problem
-    }
-
-    /// A, whose products count.
-    pub fn operator(&self) -> Arc<dyn Operator> {
-        self.counting.clone()
-    }
-
-    /// The sizes and the settings, as an outside program is told them.
-    pub fn description(&self) -> &Value {
-        &self.description
-    }
-
-    /// The point to start from.
-    pub fn start(&self) -> Vec<f64> {
-        self.problem().start()
-    }
-
-    /// b, for a loss of the distance from it; else nothing.
-    pub fn b(&self) -> &[f64] {
-        let radial = self.problem().loss().radial();
-        radial.map_or(&[], |loss| loss.centre())
-    }
-
-    /// f(z).
-    pub fn loss(&self, z: &[f64]) -> Result<f64> {
-        check_vector("z", z, self.problem().rows())?;
-        self.counting.tally().calls.f += 1;
-        Ok(self.problem().loss().value(z))
-    }
-
-    /// ∇f(z).
-    pub fn loss_gradient(&self, z: &[f64]) -> Result<Vec<f64>> {
-        check_vector("z", z, self.problem().rows())?;
-        self.counting.tally().calls.gradient += 1;
-        let mut gradient = vec![0.0; z.len()];
-        self.problem().loss().gradient(z, &mut gradient);
-        self.counting.witness().saw_gradient(&gradient);
-        Ok(gradient)
-    }
-
-    /// g(x).
-    pub fn penalty(&self, x: &[f64]) -> Result<f64> {
-        check_vector("x", x, self.problem().cols())?;
-        Ok(self.problem().penalty().value(x))
-    }
-
-    /// The prox of μg at x.
-    pub fn prox(&self, mut x: Vec<f64>, mu: f64) -> Result<Vec<f64>> {
-        check_vector("x", &x, self.problem().cols())?;
-        Error::check_positive("μ", mu)?;
-        self.counting.tally().calls.prox += 1;
-        self.counting.witness().saw_prox(&x, mu);
-        self.problem().penalty().prox(&mut x, mu);
-        Ok(x)
-    }
-
-    /// L, which is neither counted nor timed.
-    pub fn lipschitz(&self) -> Result<f64> {
-        let began = Instant::now();
-        let lipschitz = self.problem().lipschitz();
-        self.counting.tally().untimed_seconds += began.elapsed().as_secs_f64();
-        lipschitz
-    }
-}
-
-/// A prox may turn NaN into 0, and so hide that a method has broken down.
-fn check_vector(name: &str, values: &[f64], len: usize) -> Result<()> {
-    if values.len() != len {
-        return Err(Error::data(format!(
-            "{name} must have {len} entries, not {}",
-            values.len()
-        )));
-    }
-    match crate::linalg::vector::norm_inf(values).is_finite() {
-        true => Ok(()),
-        false => Err(Error::data(format!("{name} holds NaN or Inf"))),
-    }
+    pub start: Arc<dyn Fn(Served) -> Result<Steps> + Send + Sync>,
 }
 
 impl OwnMethod {
-    pub(super) fn on(self, instance: &Instance) -> impl Method + use<> {
+    pub(super) fn on(self, instance: &Instance, max_iter: Option<usize>) -> impl Method + use<> {
         let mut description = json!(instance.spec);
+        description["max_iter"] = max_iter.unwrap_or(instance.defaults.max_iter).into();
         description["instance"] = instance.name.as_str().into();
         Described {
             method: self,
@@ -206,42 +62,70 @@ impl Method for Described {
     }
 
     fn start(&self, oracle: &Oracle) -> Result<Box<dyn Solver>> {
-        let counting = Counting::new(oracle.problem);
-        let mut served = Served {
-            counting: counting.clone(),
-            description: self.description.clone(),
+        let served = Served::new(oracle, self.description.clone());
+        let start = || (self.method.start)(served.clone());
+        let steps = match self.method.warms_up {
+            false => start()?,
+            true => oracle.untimed(|| {
+                let mut steps = start()?;
+                steps()?;
+                served.forget_work();
+                Ok::<_, Error>(steps)
+            })?,
         };
-        served.description["rows"] = oracle.rows().into();
-        served.description["cols"] = oracle.cols().into();
-        served.description["b_length"] = served.b().len().into();
-        served.description["mu0"] = oracle.mu0().unwrap_or(1.0).into();
-        let steps = (self.method.start)(served)?;
-        counting.report_to(oracle);
+        served.report_to(oracle);
         Ok(Box::new(Running {
             steps,
-            counting,
+            served,
             x: oracle.start(),
             witness: Witness::default(),
+            budget: f64::INFINITY,
+            idle_calls: 0,
         }))
     }
 }
 
 struct Running {
     steps: Steps,
-    counting: Arc<Counting>,
+    served: Served,
     x: Vec<f64>,
     witness: Witness,
+    /// Of the last call of a restarted library.
+    budget: f64,
+    idle_calls: usize,
+}
+
+impl Running {
+    /// Its budgets would otherwise grow, at ever greater cost, until they reach the limit of iterations.
+    fn note_call(&mut self, x: &[f64], budget: f64, start: &[f64]) {
+        let is_same = vector::distance_squared(x, &self.x).sqrt() <= 1e-14 * vector::norm(x);
+        let is_idle = is_same && budget > self.budget && x != start;
+        self.idle_calls = if is_idle { self.idle_calls + 1 } else { 0 };
+        self.budget = budget;
+    }
 }
 
 impl Solver for Running {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
-        let (x, mu) = (self.steps)()?;
-        self.counting.report_to(oracle);
-        check_vector("the iterate", &x, self.x.len())?;
-        self.x = x;
-        oracle.untimed(|| self.witness.clone_from(&self.counting.witness()));
+        if self.idle_calls == IDLE_CALLS {
+            let cause =
+                "larger budgets give the same x; does it solve this problem, in this scaling?";
+            return Err(Error::Stalled(cause.to_owned()));
+        }
+        let Iterate { x, mu, call } = (self.steps)()?;
+        self.served.report_to(oracle);
+        oracle.untimed(|| {
+            check_vector("the iterate", &x, self.x.len())?;
+            if let Some((budget, _)) = call {
+                self.note_call(&x, budget, &oracle.start());
+            }
+            self.x = x;
+            self.witness.clone_from(&self.served.witness());
+            Ok::<_, Error>(())
+        })?;
         Ok(Step {
             mu: mu.filter(|mu| mu.is_finite()),
+            restart: call.map(|(budget, is_last)| Restart { budget, is_last }),
             ..Step::default()
         })
     }

@@ -27,6 +27,8 @@ impl Request {
     pub fn may_keep_waiting(&self) -> bool {
         let options = &self.options;
         match &self.source {
+            // The caller's own code runs on its own thread.
+            _ if options.problem.caller.own.is_any() => false,
             Source::Named(_) => true,
             Source::MatrixFree { .. } => false,
             Source::Stored { a, .. } => {

@@ -42,10 +42,10 @@ pub fn solve(
     let (command, mut solving) = (request.options.command, request.options.solving);
     (solving.splits, solving.has_own_solver) = (splits, own.is_some());
     match_rhos_to(command, &mut solving)?;
-    let problem = request.options.problem;
+    let (problem, max_iter) = (request.options.problem, solving.max_iter);
     let prepared = SolveRequest { solving, problem }.prepare(request.source, &context)?;
     if let Some(method) = own {
-        settings = settings.solver(method.on(&prepared.instance));
+        settings = settings.solver(method.on(&prepared.instance, max_iter));
     }
     let solved = prepared.run(settings)?;
     let (mut about, drawing) = (About::of(&solved.instance), solved.figure().map(Drawing));

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::atomic;
-use crate::benchmark::{Finish, Memory, Optimum, Subject};
+use crate::benchmark::{Column, Finish, Memory, Optimum, Subject};
 use crate::solver::driver::{Calls, Record, Run};
 use crate::solver::{Status, Step};
 use crate::{Error, Result};
@@ -32,6 +32,8 @@ struct Ending {
     final_step: Option<usize>,
     measure: Option<f64>,
     cols: usize,
+    records: usize,
+    columns: Vec<String>,
     shared_machine: bool,
 }
 
@@ -64,7 +66,7 @@ impl Cache {
     pub(super) fn shelf(&self, subject: &Subject) -> Shelf<'_> {
         // These only say where the numbers lie.
         let mut settings = subject.settings.clone();
-        for place in ["instance", "matrix", "rhs", "truth", "transpose"] {
+        for place in ["instance", "matrix", "rhs", "truth", "transpose", "start"] {
             settings.shift_remove(place);
         }
         Shelf {
@@ -132,12 +134,16 @@ impl Memory for Shelf<'_> {
 
     fn finish(&self, work: &Value) -> Option<Finish> {
         let (header, numbers): (Ending, _) = self.read(work)?;
-        let (x, records) = numbers.split_at_checked(header.cols)?;
+        let (x, rest) = numbers.split_at_checked(header.cols)?;
+        let (records, columns) = rest.split_at_checked(header.records * RECORD_LEN)?;
+        let columns = header.columns.iter().zip(columns.chunks(header.records));
+        let columns = columns.map(|(name, values)| Column::new(name, values.to_vec()));
         let run = Run {
             status: header.status,
             message: header.message,
             trace: records.as_chunks().0.iter().map(unpack).collect(),
             x: x.to_vec(),
+            is_counted: true,
         };
         self.cache
             .has_shared_times
@@ -146,25 +152,27 @@ impl Memory for Shelf<'_> {
             run,
             final_step: header.final_step,
             measure: header.measure,
+            columns: columns.collect(),
         })
     }
 
     fn keep_finish(&self, work: &Value, finish: &Finish) -> Result<()> {
-        let run = &finish.run;
+        let (run, columns) = (&finish.run, || finish.columns.iter());
         let header = Ending {
             status: run.status,
             message: run.message.clone(),
             final_step: finish.final_step,
             measure: finish.measure,
             cols: run.x.len(),
+            records: run.trace.len(),
+            columns: columns().map(|column| column.name.clone()).collect(),
             shared_machine: self.cache.shares_machine,
         };
         self.cache.computed.update(|count| count + 1);
-        self.write(
-            work,
-            &header,
-            run.x.iter().copied().chain(run.trace.iter().flat_map(pack)),
-        )
+        let numbers = (run.x.iter().copied())
+            .chain(run.trace.iter().flat_map(pack))
+            .chain(columns().flat_map(|column| column.values.iter().copied()));
+        self.write(work, &header, numbers)
     }
 }
 

@@ -12,10 +12,11 @@ use serde::{Deserialize, Serialize};
 pub use cache::Cache;
 pub use prepared::{Prepared, result_files};
 
-use crate::benchmark::{Benchmark, Entrant, ExtraFigure, Wanted};
+use crate::benchmark::{Benchmark, Entrant, ExtraFigure, Measure, Wanted};
 use crate::external::External;
 use crate::instance::{Context, Instance, Spec};
 use crate::solver::Builtin;
+use crate::solver::driver::Budget;
 use crate::solver::stopping::Rule;
 use crate::{Error, Result};
 
@@ -63,6 +64,24 @@ pub struct Protocol {
     /// The most iterations of a solver [default: 100000, or the instance's]
     #[arg(long, value_name = "N")]
     pub max_iter: Option<usize>,
+    /// The most time of a solver; a step that ends later is left out
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub max_seconds: Option<f64>,
+    /// The most products of a solver; a step that needs more is left out
+    #[arg(long, value_name = "N")]
+    pub max_mult: Option<u64>,
+    /// Time each solver so often, in turns, and give the median and the range [default: 1]
+    #[arg(long, value_name = "N")]
+    pub repeats: Option<usize>,
+    /// The first x of every solver, as `solve --out` or --keep-x writes it
+    #[arg(long, value_name = "VARIABLE|FILE")]
+    pub start: Option<String>,
+    /// More columns for each trace, each with its figure; they are neither timed nor counted
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub track: Vec<Measure>,
+    /// Write each solver's last x to x/SOLVER.npy
+    #[arg(long)]
+    pub keep_x: bool,
     /// Add a row for your own program (see `proxbench client`); may be repeated
     #[arg(long, value_name = "NAME=COMMAND ARGS")]
     pub external: Vec<String>,
@@ -140,7 +159,13 @@ impl Protocol {
             tolerance: self.tol.unwrap_or(benchmark.tolerance),
             optimum: self.optimum,
             max_iter: self.max_iter.unwrap_or(benchmark.max_iter),
-            ..benchmark
+            budget: Budget {
+                seconds: self.max_seconds,
+                mult: self.max_mult,
+            },
+            repeats: self.repeats.unwrap_or(1),
+            keeps_x: self.keep_x,
+            ..benchmark.track(self.track.iter().copied())
         }
     }
 }
@@ -159,6 +184,6 @@ impl Experiment {
     pub fn prepare(&self, context: &Context) -> Result<Prepared> {
         self.check()?;
         let instance = Instance::load(&self.problem, context)?;
-        Prepared::new(instance, &self.protocol, context)
+        Prepared::new(instance, None, &self.protocol, context)
     }
 }

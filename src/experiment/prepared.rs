@@ -31,25 +31,24 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    pub(super) fn new(instance: Instance, protocol: &Protocol, context: &Context) -> Result<Self> {
-        Self::with_solvers(instance, protocol.named_solvers()?, protocol, context)
-    }
-
-    /// With `solvers` in place of those that the protocol names.
-    pub fn with_solvers(
-        instance: Instance,
+    /// Any `solvers` take the place of those that the protocol names.
+    pub fn new(
+        mut instance: Instance,
         solvers: Option<Vec<Entrant>>,
         protocol: &Protocol,
         context: &Context,
     ) -> Result<Self> {
+        if let Some(name) = &protocol.start {
+            (instance, _) = instance.start_from(name, context)?;
+        }
         if protocol.optimum == Some(Wanted::Truth) && instance.truth.is_none() {
             return Err(Error::usage(
                 "`--optimum truth` needs a planted x, and this instance has none; name one with --truth",
             ));
         }
         let mut benchmark = protocol.apply(Benchmark::with_defaults(&instance.defaults));
-        let mut notes = Vec::new();
-        benchmark.solvers = match solvers {
+        let mut notes = instance.caveats.clone();
+        benchmark.solvers = match solvers.or(protocol.named_solvers()?) {
             Some(named) => named,
             None => default_solvers(&instance, &mut notes)?,
         };
@@ -80,19 +79,19 @@ impl Prepared {
         Ok(prepared)
     }
 
-    fn subject(&self) -> Subject<'_> {
+    pub fn subject(&self) -> Subject<'_> {
         let instance = &self.instance;
+        let mut settings = (json!(instance.spec).as_object().cloned()).unwrap_or_default();
+        settings.insert("start".to_owned(), json!(instance.start));
         Subject {
             name: &instance.name,
             provenance: instance.provenance,
             formula: &instance.formula,
             problem: &instance.problem,
+            posed: Some(&instance.posed),
             truth: instance.truth.as_deref(),
             certifier: self.certifier.clone(),
-            settings: json!(instance.spec)
-                .as_object()
-                .cloned()
-                .unwrap_or_default(),
+            settings,
             hash: Some(&self.hash),
         }
     }
@@ -103,19 +102,21 @@ impl Prepared {
         cache::key(&json!([self.hash, settings]))
     }
 
-    /// Whether a result folder is what running this would give. An outside program may have changed.
+    /// Whether a result folder is what running this would give. The code of a user's solver may have changed.
     pub fn gave(&self, run: &Description) -> bool {
         run.key == Some(self.key())
             && run.shows_calls() == self.shows_calls
             && run.extra_figures() == self.figures
-            && !run.solvers.iter().any(|solver| solver.external)
+            && (self.benchmark.solvers.iter()).all(|solver| solver.method.is_builtin())
     }
 
-    pub fn trace_files(&self) -> impl Iterator<Item = String> {
-        self.benchmark
-            .solvers
-            .iter()
-            .map(|solver| results::trace_file(&solver.name()))
+    /// The files that it will write for its solvers.
+    pub fn solver_files(&self) -> impl Iterator<Item = String> {
+        let names = self.benchmark.solvers.iter().map(Entrant::name);
+        names.flat_map(|name| {
+            let x = self.benchmark.keeps_x.then(|| results::x_file(&name));
+            x.into_iter().chain([results::trace_file(&name)])
+        })
     }
 
     pub fn max_iter(&self) -> usize {
@@ -126,9 +127,9 @@ impl Prepared {
         let subject = self.subject();
         let shelf = cache.map(|cache| cache.shelf(&subject));
         let memory = shelf.as_ref().map(|shelf| shelf as _);
-        let (mut run, best) = Race::new(&self.benchmark, &subject, memory, progress).run()?;
+        let mut run = Race::new(&self.benchmark, &subject, memory, progress).run()?;
         run.key = Some(self.key());
-        run.pictures = self.pictures(&best)?;
+        run.pictures = self.pictures(&run)?;
         run.notes.extend(self.notes.iter().cloned());
         run.settings
             .insert("calls".to_owned(), self.shows_calls.into());
@@ -137,7 +138,12 @@ impl Prepared {
         Ok(run)
     }
 
-    fn pictures(&self, x: &[f64]) -> Result<Vec<Picture>> {
+    /// Of the solver that ended lowest.
+    fn pictures(&self, run: &Description) -> Result<Vec<Picture>> {
+        let ends = run.solvers.iter();
+        let ends = ends.filter_map(|solver| Some((solver.trace.last()?.objective, &solver.x)));
+        let best = (ends.filter(|end| end.0 < f64::INFINITY)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let x = best.map_or_else(|| self.instance.problem.start(), |(_, x)| x.clone());
         let picture = |(name, image): (&str, _)| {
             Ok(Picture {
                 caption: name.to_owned(),
@@ -145,8 +151,9 @@ impl Prepared {
                 png: png::encode(&image)?,
             })
         };
-        let answer = self.instance.answer(x);
-        answer.pictures.into_iter().map(picture).collect()
+        // A loss that has failed its rows need not fail the race.
+        let pictures = Error::catching(|| Ok(self.instance.answer(&x).pictures));
+        pictures.into_iter().flatten().map(picture).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::benchmark::ExtraFigure;
+use crate::benchmark::{ExtraFigure, Measure};
 use crate::solver::stopping::Rule;
 
 macro_rules! values {
@@ -37,8 +37,17 @@ values! { Rule:
 }
 
 values! { ExtraFigure:
-    Iterations "iterations" "F − F* against iterations",
+    Iterations "iterations" "F − F*, and all that is tracked, against iterations",
     Lipschitz "lipschitz" "The Lipschitz estimate 1/μ against iterations",
+    Seconds "seconds" "F − F*, and all that is tracked, against seconds",
+}
+
+values! { Measure:
+    Gap "gap" "The duality gap, as a share of |F|",
+    Residual "residual" "The residual of --stop residual",
+    Distance "distance" "The distance from a solution",
+    Error "error" "The distance from the planted x",
+    Nonzeros "nonzeros" "How many entries of x are not zero",
 }
 
 #[cfg(test)]
@@ -50,6 +59,11 @@ mod tests {
         for rule in Rule::value_variants() {
             let name = rule.to_possible_value().unwrap();
             assert_eq!(serde_json::json!(rule), name.get_name());
+        }
+        for measure in Measure::value_variants() {
+            let flag = measure.to_possible_value().unwrap();
+            assert_eq!(serde_json::json!(measure), flag.get_name());
+            assert_eq!(measure.name(), flag.get_name());
         }
     }
 }

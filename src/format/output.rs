@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Array, delimited, hdf5, mat, numpy};
+use super::{Array, delimited, hdf5, mat};
 use crate::atomic;
+use crate::report::npy;
 use crate::{Error, Result};
 
 type Writer = fn(&mut dyn Write, &[(&str, &Array)]) -> io::Result<()>;
@@ -13,7 +14,7 @@ const WRITERS: [(&str, Writer); 5] = [
     ("mat", mat::write),
     ("h5", hdf5::write),
     ("hdf5", hdf5::write),
-    ("npy", |out, all| numpy::npy::write(out, first(all)?)),
+    ("npy", |out, all| npy::write(out, first(all)?)),
     ("csv", |out, all| delimited::write_csv(out, first(all)?)),
 ];
 

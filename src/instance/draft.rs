@@ -132,6 +132,8 @@ impl<'a> Draft<'a> {
             names: self.names,
             regression: None,
             posed,
+            start: None,
+            caveats: Vec::new(),
             content: self.content,
         })
     }

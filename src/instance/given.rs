@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::dataset::Dataset;
 use crate::linalg::Array;
 use crate::model::checks;
+use crate::problem::own::OwnParts;
 use crate::{Error, Result};
 
 /// What a caller in the same process adds to the options.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Caller {
     /// Variables that an option may name. They come before those of a file.
     pub variables: Arc<[(String, Array)]>,
@@ -16,9 +17,17 @@ pub struct Caller {
     pub skips_hash: bool,
     /// Whether the instance is to keep the data of a regression as they were given.
     pub keeps_data: bool,
+    /// What to call the instance.
+    pub name: Option<String>,
+    pub own: OwnParts,
 }
 
 impl Caller {
+    /// The variable that holds the start of a problem which the caller has posed.
+    pub const START: &str = "x0";
+    /// What the settings call a loss or a penalty of the caller's.
+    pub const OWN: &str = "own";
+
     pub fn variable(&self, name: &str) -> Option<&Array> {
         let found = self.variables.iter().find(|(known, _)| known == name);
         found.map(|(_, array)| array)

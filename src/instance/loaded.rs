@@ -20,6 +20,10 @@ pub struct Instance {
     /// The data and settings as given, kept only for cross-validation.
     pub regression: Option<Regression>,
     pub posed: Posed,
+    /// Where its start came from, unless that is the model's own.
+    pub start: Option<String>,
+    /// Those of its notes that a reader of a table must know too.
+    pub caveats: Vec<String>,
     pub(super) content: Content,
 }
 

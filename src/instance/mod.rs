@@ -1,6 +1,7 @@
 //! Built-in recipes and files, to a model's arrays and settings, with a provenance.
 
 pub mod catalogue;
+mod completed;
 mod content;
 mod context;
 pub mod dataset;
@@ -13,19 +14,19 @@ mod loaded;
 pub mod memory;
 mod readers;
 mod recipes;
+mod side_inputs;
 mod spec;
 mod stored_solution;
 
 use std::path::Path;
 
 pub use context::{Context, IN_DATA_FOLDER};
-pub use draft::side_array;
 pub use given::Arrays;
 pub use loaded::Instance;
 pub use readers::MODELS;
 pub use recipes::{RECIPES, Recipe};
+pub use side_inputs::SideInputs;
 pub use spec::{Limit, Spec, in_flags};
-pub use stored_solution::StoredSolution;
 
 use crate::{Error, Result};
 use draft::{Draft, is_png};

@@ -17,7 +17,7 @@ use crate::operator::Boundary;
 use crate::{Error, Result};
 
 /// Each field is a flag, and a config key of the same name.
-#[derive(Clone, Debug, Default, PartialEq, clap::Args, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, clap::Args, Serialize, Deserialize)]
 #[serde(default)]
 #[command(next_help_heading = "Problem", about = None, long_about = None)]
 pub struct Spec {

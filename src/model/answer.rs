@@ -20,6 +20,11 @@ pub struct Point<'a> {
 pub trait Translation: Send + Sync {
     fn answer(&self, point: &Point) -> Answer;
 
+    /// The unknown itself, with its shape, in the units of the data.
+    fn in_units(&self, x: &[f64]) -> Array {
+        Array::column(x)
+    }
+
     /// Undoes `answer`, where the solution fixes the unknown. `setting` is what gave it.
     fn unknown(&self, setting: &str, _solution: &Array) -> Result<Vec<f64>> {
         Err(Error::usage(format!("this model takes no `{setting}`")))

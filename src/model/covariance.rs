@@ -15,7 +15,7 @@ use crate::problem::penalty::{Entrywise, L1};
 use crate::problem::{Penalty, Problem};
 use crate::solver::stopping::Rule;
 use crate::solver::{Solve, Status};
-use crate::text::number;
+use crate::text::short;
 use crate::{Error, Result};
 
 /// min −log det X + ⟨S, X⟩ + ρ Σ wᵢⱼ|Xᵢⱼ|: a sparse inverse of a covariance matrix S.
@@ -275,7 +275,7 @@ impl Model for Covariance {
         check_minimum(&problem, &s, rho, &weights)?;
         let mut formula = format!(
             "−log det X + ⟨S, X⟩ + ρ‖X‖₁ for a {side}×{side} X, ρ = {}",
-            number(rho)
+            short(rho)
         );
         let remarks = [
             (

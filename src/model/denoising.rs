@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::problem::loss::Squares;
 use crate::problem::penalty::{UnitBalls, total_length};
 use crate::solver::stopping::Rule;
-use crate::text::number;
+use crate::text::short;
 use crate::{Error, Result};
 
 /// min ½‖u − f‖² + ρ·TV(u) by its dual, (20) of the field guide, with u = f − ρ∇ᵀx.
@@ -68,7 +68,7 @@ impl Model for Denoising {
         problem.dual_origin = Some(origin);
         let formula = format!(
             "½‖∇ᵀx − (f − mean)/ρ‖² for ‖xᵢⱼ‖ ≤ 1, the dual of ½‖u − f‖² + ρ·TV(u), ρ = {}",
-            number(rho)
+            short(rho)
         );
         let defaults = Defaults {
             // This gap puts the picture within about a thousandth of its spread from the solution.

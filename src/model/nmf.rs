@@ -8,7 +8,7 @@ use crate::operator::Identity;
 use crate::problem::Problem;
 use crate::problem::loss::Factorization;
 use crate::problem::penalty::Entrywise;
-use crate::text::number;
+use crate::text::short;
 
 /// min ½‖WCᵀ − Q‖² for W, C ≥ 0, from a random start. It is not convex, so nothing is certified.
 ///
@@ -72,7 +72,7 @@ impl Model for Nmf {
                 (
                     by_factor(0.0, 1.0),
                     penalty,
-                    format!("+ {}·‖W‖₁ for W ≥ 0 and 0 ≤ C ≤ 1", number(weight)),
+                    format!("+ {}·‖W‖₁ for W ≥ 0 and 0 ≤ C ≤ 1", short(weight)),
                 )
             }
         };

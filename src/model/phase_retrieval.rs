@@ -11,7 +11,7 @@ use crate::operator::{Lifted, Operator};
 use crate::problem::Problem;
 use crate::problem::loss::Squares;
 use crate::problem::penalty::PositiveTrace;
-use crate::text::number;
+use crate::text::short;
 use crate::{Error, Result};
 
 /// x from b = |Ax|², by min ½‖diag(AXAᴴ) − b‖² + ρ·tr X over X ⪰ 0.
@@ -68,7 +68,7 @@ impl Model for PhaseRetrieval {
         })?;
         Error::check_positive("ρ", rho)?;
         let problem = Problem::new(lifted, Squares::new(b)?, PositiveTrace { rho, side })?;
-        let formula = format!("½‖diag(AXAᴴ) − b‖² + ρ·tr X for X ⪰ 0, ρ = {}", number(rho));
+        let formula = format!("½‖diag(AXAᴴ) − b‖² + ρ·tr X for X ⪰ 0, ρ = {}", short(rho));
         let truth = self
             .truth
             .map(|truth| Layout::COMPLEX_VECTOR.flatten(&truth));

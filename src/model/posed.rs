@@ -193,6 +193,10 @@ impl Posed {
         })
     }
 
+    pub(crate) fn in_units(&self, x: &[f64]) -> Array {
+        self.translation.in_units(x)
+    }
+
     /// Lets `change` add to every answer.
     pub(crate) fn amend_answer(
         mut self,

@@ -10,7 +10,7 @@ use crate::operator::{Operator, Stored};
 use crate::problem::Problem;
 use crate::problem::loss::{SvmDual, signed_labels};
 use crate::problem::penalty::Entrywise;
-use crate::text::number;
+use crate::text::short;
 use crate::{Error, Result};
 
 /// min Σ max(0, 1 − bᵢ·aᵢᵀw) + ½ρ‖w‖², with the exact hinge and no intercept; ρ is 1/C.
@@ -63,7 +63,7 @@ impl Model for Svm {
         problem.dual_origin = Some(0.0);
         let formula = format!(
             "½‖w‖² − Σ xᵢ for w = Σ xᵢbᵢaᵢ and 0 ≤ x ≤ 1/ρ, the dual of Σ max(0, 1 − bᵢ·aᵢᵀw) + ½ρ‖w‖², ρ = {}",
-            number(rho)
+            short(rho)
         );
         let posed = Posed::translated(problem, formula, Arc::new(Primal { a, rho }));
         Ok(posed.with(Some(rho), Defaults::field_guide()))

@@ -2,6 +2,7 @@
 
 mod compression;
 pub mod loss;
+pub mod own;
 pub mod penalty;
 
 use std::sync::{Arc, OnceLock};
@@ -30,6 +31,8 @@ pub struct Problem {
     /// If this is the dual of the user's problem: the c for which their objective at a dual point
     /// of this one is a multiple of c less its bound.
     pub(crate) dual_origin: Option<f64>,
+    /// If the prox is only an approximation: how far an entry of it may be off, or 0 if not known.
+    pub(crate) prox_accuracy: Option<f64>,
     /// If A and b stand for taller ones, the lengths of those columns, and last of b.
     compressed_norms: Option<Arc<[f64]>>,
 }
@@ -145,6 +148,7 @@ impl Problem {
             start: None,
             known: Arc::default(),
             dual_origin: None,
+            prox_accuracy: None,
             compressed_norms: None,
         })
     }
@@ -199,6 +203,10 @@ impl Problem {
 
     pub(crate) fn penalty(&self) -> &dyn Penalty {
         &*self.penalty
+    }
+
+    pub(crate) fn is_convex(&self) -> bool {
+        self.loss.is_convex() && self.penalty.is_convex()
     }
 
     /// Whether it starts anywhere but at the feasible point nearest to zero.

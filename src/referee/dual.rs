@@ -80,5 +80,5 @@ pub fn has_dual(problem: &Problem) -> bool {
             .is_some()
     };
     let at_zero = || loss.conjugate(&vec![0.0; problem.rows()]);
-    loss.is_convex() && is_scalable(1.0) && is_scalable(-1.0) && at_zero().is_some()
+    problem.is_convex() && is_scalable(1.0) && is_scalable(-1.0) && at_zero().is_some()
 }

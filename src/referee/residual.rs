@@ -20,6 +20,8 @@ pub struct Residual {
     /// Its largest entry over the length of that column of A. Neither this nor the length of
     /// ∇f(Ax), which comes second, depends on the units of the columns.
     pub by_columns: [f64; 2],
+    /// The most that the step moves an entry of x.
+    pub largest_move: f64,
 }
 
 /// A proximal gradient step, and the subgradient that it gives.
@@ -124,6 +126,7 @@ impl Referee {
             },
             scale,
             by_columns: [largest, force],
+            largest_move: (x.iter().zip(&point)).fold(0.0, |most, (x, p)| most.max((x - p).abs())),
         }
     }
 

@@ -1,12 +1,10 @@
 //! `table.csv` and the traces, written and read back. Numbers round-trip exactly.
 
 use std::fmt::Write;
-use std::path::Path;
 
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
-use crate::benchmark::{Description, Row};
+use crate::benchmark::{Column, Description, Row, SolverResult};
 use crate::solver::Step;
 use crate::solver::driver::Record;
 use crate::text::number;
@@ -21,6 +19,16 @@ pub const TABLE_COLUMNS: [&str; 9] = [
     "mult",
     "shifts",
     "objective",
+    "seconds",
+];
+
+const TRACE_COLUMNS: [&str; 7] = [
+    "step",
+    "mult",
+    "objective",
+    "mu",
+    "mu_g",
+    "backtracks",
     "seconds",
 ];
 
@@ -52,6 +60,13 @@ pub fn optional(value: Option<f64>) -> String {
     value.map(number).unwrap_or_default()
 }
 
+fn count(value: u64, is_counted: bool) -> String {
+    match is_counted {
+        true => value.to_string(),
+        false => String::new(),
+    }
+}
+
 pub fn write<C: AsRef<[u8]>>(
     columns: &[&str],
     rows: impl IntoIterator<Item = impl IntoIterator<Item = C>>,
@@ -71,7 +86,7 @@ pub fn table_cells(row: &Row) -> [String; 9] {
         optional(row.target),
         row.reached.to_string(),
         row.iter.to_string(),
-        row.mult.to_string(),
+        count(row.mult, row.counted),
         row.shifts.to_string(),
         number(row.objective),
         number(row.seconds),
@@ -87,17 +102,15 @@ pub fn calls(run: &Description) -> Result<Vec<u8>> {
     let rows = run.solvers.iter().flat_map(|solver| {
         solver.rows.iter().map(|row| {
             let calls = solver.trace[row.iter - 1].calls;
-            let counts = [
-                row.iter as u64,
-                row.mult,
-                calls.f,
-                calls.gradient,
-                calls.prox,
-            ];
-            let names = [text_cell(&row.solver), row.checkpoint.to_string()];
-            names
-                .into_iter()
-                .chain(counts.map(|count| count.to_string()))
+            [
+                text_cell(&row.solver),
+                row.checkpoint.to_string(),
+                row.iter.to_string(),
+                count(row.mult, row.counted),
+                calls.f.to_string(),
+                calls.gradient.to_string(),
+                calls.prox.to_string(),
+            ]
         })
     });
     write(
@@ -114,39 +127,29 @@ pub fn calls(run: &Description) -> Result<Vec<u8>> {
     )
 }
 
-pub fn trace(trace: &[Record]) -> Vec<u8> {
-    let mut out = String::from("step,mult,objective,mu,mu_g,backtracks,seconds\n");
-    for (
-        k,
-        Record {
-            mult,
-            objective,
-            step,
-            seconds,
-            ..
-        },
-    ) in trace.iter().enumerate()
-    {
-        let (objective, seconds) = (number(*objective), number(*seconds));
+pub fn trace(solver: &SolverResult) -> Vec<u8> {
+    let extra = solver.columns.iter().map(|column| column.name.as_str());
+    let heads: Vec<&str> = TRACE_COLUMNS.into_iter().chain(extra).collect();
+    let mut out = heads.join(",") + "\n";
+    for (k, record) in solver.trace.iter().enumerate() {
+        let (mult, step) = (count(record.mult, solver.mult.is_some()), record.step);
+        let (objective, seconds) = (number(record.objective), number(record.seconds));
         let (mu, mu_g, backtracks) = (optional(step.mu), optional(step.mu_g), step.backtracks);
         // Writing to a string cannot fail.
-        let _ = writeln!(
+        let _ = write!(
             out,
             "{k},{mult},{objective},{mu},{mu_g},{backtracks},{seconds}"
         );
+        for column in &solver.columns {
+            let known = Some(column.values[k]).filter(|value| !value.is_nan());
+            let _ = write!(out, ",{}", optional(known));
+        }
+        out.push('\n');
     }
     out.into_bytes()
 }
 
-fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
-    let file = std::fs::File::open(path).map_err(|source| Error::io(path, source))?;
-    let lines = csv::Reader::from_reader(file).into_deserialize();
-    lines
-        .collect::<csv::Result<_>>()
-        .map_err(|cause| Error::file(path, cause))
-}
-
-pub fn read_table(path: &Path) -> Result<Vec<Row>> {
+pub fn read_table(bytes: &[u8]) -> Result<Vec<Row>> {
     #[derive(Deserialize)]
     struct Line {
         solver: String,
@@ -154,7 +157,7 @@ pub fn read_table(path: &Path) -> Result<Vec<Row>> {
         target: Option<f64>,
         reached: bool,
         iter: usize,
-        mult: u64,
+        mult: Option<u64>,
         shifts: u32,
         objective: f64,
         seconds: f64,
@@ -162,26 +165,25 @@ pub fn read_table(path: &Path) -> Result<Vec<Row>> {
     let row = |line: Line| {
         Ok(Row {
             solver: cell_text(&line.solver).to_owned(),
-            checkpoint: line
-                .checkpoint
-                .parse()
-                .map_err(|cause| Error::file(path, cause))?,
+            checkpoint: line.checkpoint.parse()?,
             target: line.target,
             reached: line.reached,
             iter: line.iter,
-            mult: line.mult,
+            mult: line.mult.unwrap_or(0),
+            counted: line.mult.is_some(),
             shifts: line.shifts,
             objective: line.objective,
             seconds: line.seconds,
         })
     };
-    read(path)?.into_iter().map(row).collect()
+    let lines = csv::Reader::from_reader(bytes).into_deserialize();
+    lines.map(|line| row(line.map_err(Error::data)?)).collect()
 }
 
-pub fn read_trace(path: &Path) -> Result<Vec<Record>> {
+pub fn read_trace(bytes: &[u8]) -> Result<(Vec<Record>, Vec<Column>)> {
     #[derive(Deserialize)]
     struct Line {
-        mult: u64,
+        mult: Option<u64>,
         objective: f64,
         mu: Option<f64>,
         mu_g: Option<f64>,
@@ -189,7 +191,7 @@ pub fn read_trace(path: &Path) -> Result<Vec<Record>> {
         seconds: f64,
     }
     let record = |line: Line| Record {
-        mult: line.mult,
+        mult: line.mult.unwrap_or(0),
         objective: line.objective,
         step: Step {
             mu: line.mu,
@@ -200,5 +202,22 @@ pub fn read_trace(path: &Path) -> Result<Vec<Record>> {
         seconds: line.seconds,
         ..Record::default()
     };
-    Ok(read(path)?.into_iter().map(record).collect())
+    let mut reader = csv::Reader::from_reader(bytes);
+    let heads = reader.headers().map_err(Error::data)?.clone();
+    let extra = heads.iter().enumerate();
+    let (places, mut columns): (Vec<usize>, Vec<Column>) = extra
+        .filter(|(_, name)| !TRACE_COLUMNS.contains(name))
+        .map(|(k, name)| (k, Column::new(name, Vec::new())))
+        .unzip();
+    let mut trace = Vec::new();
+    for cells in reader.records() {
+        let cells = cells.map_err(Error::data)?;
+        trace.push(record(
+            cells.deserialize(Some(&heads)).map_err(Error::data)?,
+        ));
+        for (column, &k) in columns.iter_mut().zip(&places) {
+            column.values.push(cells[k].parse().unwrap_or(f64::NAN));
+        }
+    }
+    Ok((trace, columns))
 }

@@ -62,6 +62,8 @@ const SYMBOLS: &[(char, &str)] = &[
     ('⟨', "\\langle"),
     ('⟩', "\\rangle"),
     ('†', "\\dagger"),
+    ('‡', "\\ddagger"),
+    ('±', "\\pm"),
     ('ℓ', "\\ell"),
     ('Σ', "\\sum"),
     ('Ω', "\\Omega"),

@@ -5,6 +5,7 @@ pub mod escape;
 pub mod figure;
 pub mod folder;
 pub mod html;
+pub mod npy;
 pub mod numbers;
 pub mod page;
 pub mod result_folder;

@@ -1,5 +1,7 @@
 //! Numbers rounded for people. Files that programs read use `crate::text::number`.
 
+use crate::text::short;
+
 /// With this many significant digits, in exponent form only if very large or small.
 pub fn significant(value: f64, digits: usize) -> String {
     let rounded = format!("{value:.*e}", digits - 1);
@@ -21,7 +23,12 @@ pub fn objective(value: f64) -> String {
 }
 
 pub fn seconds(value: f64) -> String {
-    format!("{value:.*}", if value < 0.01 { 4 } else { 3 })
+    // Two digits at least, down to microseconds.
+    let decimals = (1.0 - value.log10().floor()).clamp(3.0, 6.0);
+    format!(
+        "{value:.*}",
+        if value > 0.0 { decimals as usize } else { 4 }
+    )
 }
 
 /// A mean of counts: to a tenth, unless it is whole or large.
@@ -32,6 +39,20 @@ pub fn tenths(value: f64) -> String {
 
 pub fn standard_error(value: f64) -> String {
     format!("{value:.*}", if value < 0.95 { 2 } else { 1 })
+}
+
+/// An experiment's name, with the values of its grid to six digits.
+pub fn with_short_values(name: &str) -> String {
+    let part = |text: &str| match text
+        .split_once('=')
+        .map(|(key, value)| (key, value.parse()))
+    {
+        Some((key, Ok(value))) if text.len() > key.len() + 9 && text.contains('.') => {
+            format!("{key}={}", short(value))
+        }
+        _ => text.to_owned(),
+    };
+    Vec::from_iter(name.split('_').map(part)).join("_")
 }
 
 pub fn gap(value: f64) -> String {

@@ -2,30 +2,30 @@
 
 use base64::Engine;
 
-use super::figure::Figure;
+use super::figure::{Figure, explorer, of_step_lengths, worth_showing};
 use super::html::{self, escape, figure, note};
-use super::table;
+use super::{numbers, table};
 use crate::benchmark::Description;
 
-/// What the caller adds to a run's page.
+/// What the caller adds to a run's folder.
 #[derive(Default)]
 pub struct Sections {
+    /// Markup for the beginning of its page, and for the end.
     pub opening: String,
-    /// The figures in that markup, each with the stem of the files that it also gets.
+    pub closing: String,
+    /// Each with the stem of its files.
     pub figures: Vec<(&'static str, Figure)>,
 }
 
-pub fn of_run(run: &Description, added: &Sections, figures: &[(&str, Figure)]) -> String {
-    let body = added.opening.clone() + &section(run, figures);
-    html::page(&run.instance.name, &body)
+pub fn of_run(run: &Description, added: &Sections) -> String {
+    let title = numbers::with_short_values(&run.instance.name);
+    let body = added.opening.clone() + &section(run, &[run]) + &added.closing;
+    html::page(&title, &body)
 }
 
-/// The table, the pictures, the figures and the provenance.
-pub fn section(run: &Description, figures: &[(&str, Figure)]) -> String {
-    let mut out = table::of_run(run).to_html();
-    if run.shows_calls() {
-        out += &table::calls(run).to_html();
-    }
+/// The table, the pictures, the provenance, and the figures of any `trials`, which have their traces.
+pub fn section(run: &Description, trials: &[&Description]) -> String {
+    let mut out = String::from_iter(table::all_of_run(run).map(|table| table.to_html()));
     if run.pictures.iter().any(|picture| !picture.png.is_empty()) {
         out += "<div class=\"pictures\">\n";
         for picture in &run.pictures {
@@ -39,7 +39,11 @@ pub fn section(run: &Description, figures: &[(&str, Figure)]) -> String {
         }
         out += "</div>\n";
     }
-    out.extend(figures.iter().map(|(_, drawn)| figure(&drawn.to_svg())));
+    if !trials.is_empty() {
+        out += &explorer(trials);
+        let lengths = of_step_lengths(run).into_iter().filter(worth_showing);
+        out.extend(lengths.map(|(_, drawn)| figure(&drawn.to_svg())));
+    }
     out + &note(&provenance(run))
 }
 

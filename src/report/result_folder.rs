@@ -1,12 +1,13 @@
 //! The folder of one benchmark, written and read back.
 
+use std::borrow::Cow;
 use std::path::{Component, Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
 use super::folder::{Folder, Output};
 use super::page::{self, Sections};
-use super::{csv_files, figure, table};
+use super::{csv_files, figure, npy, table};
 use crate::benchmark::{Checkpoint, Description, FORMAT};
 use crate::{Error, Result};
 
@@ -34,11 +35,11 @@ pub enum Extent {
     Numbers,
 }
 
-/// Opens a folder, and refuses it if a run with these traces could not be written there.
-pub fn claim(path: &Path, traces: impl Iterator<Item = String>) -> Result<Folder> {
+/// Opens a folder, and refuses it if a run with these files of its solvers could not be written there.
+pub fn claim(path: &Path, others: impl Iterator<Item = String>) -> Result<Folder> {
     let folder = Folder::open(path)?;
     folder.check_free_of(INDEX_FILE, "batch")?;
-    folder.check(STANDING_FILES.map(str::to_owned).into_iter().chain(traces))?;
+    folder.check(STANDING_FILES.map(str::to_owned).into_iter().chain(others))?;
     Ok(folder)
 }
 
@@ -51,8 +52,15 @@ pub fn files(run: &Description, extent: Extent, added: &Sections) -> Result<Vec<
     files.extend(
         run.solvers
             .iter()
-            .map(|solver| (solver.trace_file.clone(), csv_files::trace(&solver.trace))),
+            .map(|solver| (solver.trace_file.clone(), csv_files::trace(solver))),
     );
+    for solver in &run.solvers {
+        if let Some((name, x)) = solver.x_file.clone().zip(solver.solution.as_ref()) {
+            let mut bytes = Vec::new();
+            npy::write(&mut bytes, x).map_err(|source| Error::io(&name, source))?;
+            files.push((name, bytes));
+        }
+    }
     files.extend(
         run.pictures
             .iter()
@@ -72,11 +80,11 @@ pub fn drawn_files(run: &Description, extent: Extent, added: &Sections) -> Vec<O
         file("table.tex", table.to_latex()),
     ];
     if extent == Extent::Whole {
-        let figures = figure::of_run(run);
-        files.push(file("report.html", page::of_run(run, added, &figures)));
-        for (stem, figure) in figures.iter().chain(&added.figures) {
-            files.extend(figure.files(stem));
+        files.push(file("report.html", page::of_run(run, added)));
+        for (stem, figure) in figure::of_run(run) {
+            files.extend(figure.files(&stem));
         }
+        files.extend((added.figures.iter()).flat_map(|(stem, figure)| figure.files(stem)));
     }
     files
 }
@@ -90,8 +98,12 @@ pub fn json(value: &impl serde::Serialize) -> Result<Vec<u8>> {
 /// Reads a JSON file of ours, and refuses one of a later format.
 pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     let bytes = std::fs::read(path).map_err(|source| Error::io(path, source))?;
+    parse_json(path, &bytes)
+}
+
+fn parse_json<T: DeserializeOwned>(path: &Path, bytes: &[u8]) -> Result<T> {
     let not_ours = |cause| Error::file(path, format!("is damaged, or not from proxbench: {cause}"));
-    let value: serde_json::Value = serde_json::from_slice(&bytes).map_err(not_ours)?;
+    let value: serde_json::Value = serde_json::from_slice(bytes).map_err(not_ours)?;
     match value["format"].as_u64() {
         Some(format) if format > u64::from(FORMAT) => Err(Error::file(
             path,
@@ -115,47 +127,83 @@ pub fn inside(folder: &Path, name: &str) -> Result<PathBuf> {
     }
 }
 
-/// Reads `run.json` and `table.csv`.
-pub fn read(folder: &Path) -> Result<Description> {
-    let mut run: Description = read_json(&folder.join(RUN_FILE))?;
-    let table = folder.join("table.csv");
-    let rows = csv_files::read_table(&table)?;
-    for solver in &mut run.solvers {
-        solver.rows = rows
-            .iter()
-            .filter(|row| row.solver == solver.name)
-            .cloned()
-            .collect();
+/// The files of a result folder, on disk or in memory.
+#[derive(Clone, Copy)]
+pub enum Stored<'a> {
+    Folder(&'a Path),
+    Files(&'a [Output]),
+}
+
+impl<'a> Stored<'a> {
+    fn path(self, name: &str) -> Result<PathBuf> {
+        match self {
+            Self::Folder(folder) => inside(folder, name),
+            Self::Files(_) => Ok(name.into()),
+        }
     }
-    let checkpoints = |k: usize| run.solvers[k].rows.iter().map(|row| row.checkpoint);
-    let is_whole = |k: usize| {
-        checkpoints(k).next_back() == Some(Checkpoint::Final) && checkpoints(k).eq(checkpoints(0))
-    };
-    match (0..run.solvers.len()).find(|&k| !is_whole(k)) {
-        Some(k) => Err(Error::file(
-            table,
-            format!("lacks rows of the solver `{}`", run.solvers[k].name),
-        )),
-        None => Ok(run),
+
+    pub fn bytes(self, name: &str) -> Result<Cow<'a, [u8]>> {
+        let path = self.path(name)?;
+        let bytes = match self {
+            Self::Folder(_) => std::fs::read(&path).map(Cow::from),
+            Self::Files(files) => (files.iter().find(|(known, _)| known == name))
+                .map(|(_, bytes)| bytes.into())
+                .ok_or_else(|| std::io::ErrorKind::NotFound.into()),
+        };
+        bytes.map_err(|source| Error::io(path, source))
+    }
+
+    fn parsed<T>(self, name: &str, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        let path = self.path(name)?;
+        parse(&self.bytes(name)?).map_err(|cause| Error::file(path, cause))
+    }
+
+    /// Reads `run.json` and `table.csv`.
+    pub fn read(self) -> Result<Description> {
+        let mut run: Description = parse_json(&self.path(RUN_FILE)?, &self.bytes(RUN_FILE)?)?;
+        let rows = self.parsed("table.csv", csv_files::read_table)?;
+        for solver in &mut run.solvers {
+            let own = rows.iter().filter(|row| row.solver == solver.name);
+            solver.rows = own.cloned().collect();
+        }
+        let checkpoints = |k: usize| run.solvers[k].rows.iter().map(|row| row.checkpoint);
+        let is_whole = |k: usize| {
+            checkpoints(k).next_back() == Some(Checkpoint::Final)
+                && checkpoints(k).eq(checkpoints(0))
+        };
+        match (0..run.solvers.len()).find(|&k| !is_whole(k)) {
+            Some(k) => Err(Error::file(
+                self.path("table.csv")?,
+                format!("lacks rows of the solver `{}`", run.solvers[k].name),
+            )),
+            None => Ok(run),
+        }
+    }
+
+    /// Reads the traces and pictures too.
+    pub fn read_whole(self) -> Result<Description> {
+        let mut run = self.read()?;
+        for solver in &mut run.solvers {
+            (solver.trace, solver.columns) =
+                self.parsed(&solver.trace_file, csv_files::read_trace)?;
+            if solver.trace.len() != solver.steps.saturating_add(1) {
+                return Err(Error::file(
+                    self.path(&solver.trace_file)?,
+                    format!("does not hold the {} steps of its run", solver.steps),
+                ));
+            }
+        }
+        for picture in &mut run.pictures {
+            picture.png = self.bytes(&picture.file)?.into_owned();
+        }
+        Ok(run)
     }
 }
 
-/// Reads the traces and pictures too.
+pub fn read(folder: &Path) -> Result<Description> {
+    Stored::Folder(folder).read()
+}
+
 pub fn read_whole(folder: &Path) -> Result<Description> {
-    let mut run = read(folder)?;
-    for solver in &mut run.solvers {
-        let path = inside(folder, &solver.trace_file)?;
-        solver.trace = csv_files::read_trace(&path)?;
-        if solver.trace.len() != solver.steps.saturating_add(1) {
-            return Err(Error::file(
-                path,
-                format!("does not hold the {} steps of its run", solver.steps),
-            ));
-        }
-    }
-    for picture in &mut run.pictures {
-        let path = inside(folder, &picture.file)?;
-        picture.png = std::fs::read(&path).map_err(|source| Error::io(&path, source))?;
-    }
-    Ok(run)
+    Stored::Folder(folder).read_whole()
 }

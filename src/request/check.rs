@@ -2,10 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::side_inputs::SideInputs;
 use super::source::Source;
 use crate::instance::memory::{self, Work};
-use crate::instance::{Context, Instance, Limit, Spec, in_flags};
+use crate::instance::{Context, Instance, Limit, SideInputs, Spec, in_flags};
 use crate::linalg::Array;
 use crate::model::Verdict;
 use crate::solver::Solve;

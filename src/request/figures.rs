@@ -49,6 +49,7 @@ pub fn of_path(instance: &Instance, points: &[Fit]) -> Figure {
         },
         style: rank,
         points: order.iter().map(|&k| (rhos[k], values[k][i])).collect(),
+        band: Vec::new(),
     };
     let shown = match drawn.len() {
         count if count > MOST_DRAWN => {
@@ -100,6 +101,7 @@ pub fn of_errors(instance: &Instance, tried: &CrossValidation) -> Figure {
         name: name.to_owned(),
         style,
         points,
+        band: Vec::new(),
     };
     Figure {
         title: format!(

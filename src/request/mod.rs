@@ -4,7 +4,6 @@
 
 mod check;
 mod figures;
-mod side_inputs;
 mod solve;
 mod solved;
 mod solving;

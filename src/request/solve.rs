@@ -2,17 +2,16 @@
 
 use std::time::Instant;
 
-use super::side_inputs::SideInputs;
 use super::solved::{Outcome, Solved};
 use super::solving::Solving;
 use super::source::Source;
 use crate::instance::memory::{self, Work};
-use crate::instance::{Context, Instance, Spec, in_flags};
+use crate::instance::{Context, Instance, SideInputs, Spec, in_flags};
 use crate::linalg::parallel;
 use crate::model::regression::{CrossValidation, Folds};
 use crate::model::{Rhos, checks};
 use crate::solver::{Method, Solve, Status};
-use crate::text::number;
+use crate::text::short;
 use crate::{Error, Result};
 
 /// A problem, and how to solve it.
@@ -43,12 +42,12 @@ impl SolveRequest {
         if solving.has_own_solver || solving.solver.is_some() {
             instance.problem.check_entries()?;
         }
-        let mut inputs = SideInputs::new(&spec, context);
         if let Some(name) = &solving.start {
-            let start = inputs.solution("start", name)?.x;
-            instance.posed = instance.posed.starting_at(&start).map_err(in_flags)?;
+            let start;
+            (instance, start) = instance.start_from(name, context)?;
             instance.regression = instance.regression.map(|model| model.start(start));
         }
+        let mut inputs = SideInputs::new(&spec, context);
         let (folds, count) = folds(&solving, spec.seed, &mut inputs)?.unzip();
         instance.notes.extend(inputs.notes);
         memory::check_run(&instance, &work(&solving, &instance, count.unwrap_or(0))?)?;
@@ -133,7 +132,7 @@ fn cross_validate(
         tried.fit.message = Some("that of a fold, so the choice of ρ is in doubt".to_owned());
     }
     let (rho, stated) = (tried.rhos[tried.chosen], |rho| {
-        format!("ρ = {}", number(rho))
+        format!("ρ = {}", short(rho))
     });
     let posed_at = stated(instance.rho.unwrap_or(rho));
     instance.formula = instance.formula.replacen(&posed_at, &stated(rho), 1);

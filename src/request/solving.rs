@@ -32,6 +32,9 @@ pub struct Solving {
     /// The most steps [default: 100000, or the instance's]
     #[arg(long, value_name = "N")]
     pub max_iter: Option<usize>,
+    /// Stop after this time with the best x so far, and its gap
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub max_seconds: Option<f64>,
     /// The first step length μ of a first-order solver
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     pub mu0: Option<f64>,
@@ -91,6 +94,7 @@ impl Solving {
     pub(super) fn check(&self, spec: &Spec) -> Result<()> {
         self.builtin()?;
         (self.mu0).map_or(Ok(()), |mu0| Error::check_positive("μ₀", mu0))?;
+        (self.max_seconds).map_or(Ok(()), |most| Error::check_positive("--max-seconds", most))?;
         (self.tol).map_or(Ok(()), |tol| {
             Error::check_not_negative("the tolerance", tol)
         })?;
@@ -148,6 +152,7 @@ impl Solving {
         settings = self.builtin()?.into_iter().fold(settings, Solve::solver);
         settings = self.tol.into_iter().fold(settings, Solve::tolerance);
         settings = self.max_iter.into_iter().fold(settings, Solve::max_iter);
+        settings = (self.max_seconds.into_iter()).fold(settings, Solve::max_seconds);
         (settings.rule, settings.mu0) = (self.stop, self.mu0);
         Ok(settings)
     }

@@ -32,7 +32,7 @@ pub enum Source {
 impl Source {
     /// Poses the problem, and writes the name of any instance or file into `spec`.
     pub(crate) fn pose(self, spec: &mut Spec, context: &Context) -> Result<Instance> {
-        match self {
+        let instance = match self {
             Self::Named(name) if name.is_empty() => {
                 Err(Error::usage("the name of the instance is empty"))
             }
@@ -42,6 +42,7 @@ impl Source {
             }
             Self::Stored { a, b, names } => Instance::of_arrays(Arrays { a, b, names }, spec),
             Self::MatrixFree { a, b } => Instance::of_operator(a, b, spec),
-        }
+        };
+        instance?.completed(context)
     }
 }

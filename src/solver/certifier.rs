@@ -3,6 +3,7 @@
 use super::driver::{Run, Status};
 use super::probe::Probe;
 use super::stopping::{Criterion, Rule, StallDetector};
+use crate::linalg::vector;
 use crate::problem::Problem;
 use crate::referee::{self, Bounds, Dual, Effort, Referee};
 
@@ -147,6 +148,10 @@ impl<'a> Certifier<'a> {
             (run.status, run.message) = (Status::NoMinimum, Some(cause.to_owned()));
             return None;
         }
+        if run.status == Status::Stalled && is_within_accuracy_of_prox(problem, referee, x) {
+            let remark = "as far as the tolerance of the prox allows";
+            (run.status, run.message) = (Status::Converged, Some(remark.to_owned()));
+        }
         let proof = self.proof.take();
         let dual = proof.or_else(|| {
             self.has_dual
@@ -163,4 +168,12 @@ impl<'a> Certifier<'a> {
         }
         Some((bounds, dual))
     }
+}
+
+/// Whether a step moves x by no more than the prox may be off, and that is far less than x.
+fn is_within_accuracy_of_prox(problem: &Problem, referee: &mut Referee, x: &[f64]) -> bool {
+    problem.prox_accuracy.is_some_and(|accuracy| {
+        accuracy <= 1e-4 * vector::norm_inf(x)
+            && referee.residual(problem, x).largest_move <= 4.0 * accuracy
+    })
 }

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 pub use super::oracle::Calls;
 pub use super::probe::Probe;
 use super::{Method, Oracle, Solver, Step};
-use crate::Error;
 use crate::problem::Problem;
+use crate::{Error, Result};
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +31,10 @@ pub enum Status {
     Cancelled,
     /// The objective falls for ever along some direction, so no x minimises it.
     NoMinimum,
+    /// It used up its time.
+    MaxSeconds,
+    /// It used up its products.
+    MaxMult,
 }
 
 impl Status {
@@ -50,6 +54,8 @@ impl fmt::Display for Status {
             Self::Failed => "failed",
             Self::Cancelled => "cancelled",
             Self::NoMinimum => "no-minimum",
+            Self::MaxSeconds => "max-seconds",
+            Self::MaxMult => "max-mult",
         })
     }
 }
@@ -72,30 +78,73 @@ pub struct Run {
     pub message: Option<String>,
     pub trace: Vec<Record>,
     pub x: Vec<f64>,
+    /// False if the solver took the entries of A, to multiply by them itself.
+    pub is_counted: bool,
 }
 
 impl Run {
     pub fn last(&self) -> &Record {
         &self.trace[self.trace.len() - 1]
     }
+
+    /// Takes the referee's F for a step. A loss that will not give it fails the run.
+    pub fn amend(&mut self, step: usize, objective: Result<f64>) {
+        match objective {
+            Ok(objective) => self.trace[step].objective = objective,
+            Err(_) if self.status == Status::Failed => {}
+            Err(error) => (self.status, self.message) = ended_by(error),
+        }
+    }
 }
 
 /// Looks at each iterate, uncounted and untimed, and may end the run.
 pub type Watch<'a> = dyn FnMut(&mut Probe) -> Option<Status> + 'a;
 
-/// Runs `method` until `watch` ends it, or for `max_steps`.
+/// What a run may spend. A step that ends beyond it is left out, so no result exceeds it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Budget {
+    pub seconds: Option<f64>,
+    pub mult: Option<u64>,
+}
+
+impl Budget {
+    pub fn is_set(self) -> bool {
+        self != Self::default()
+    }
+
+    fn exceeded_by(self, record: &Record) -> Option<Status> {
+        let of_mult = self.mult.filter(|&most| record.mult > most);
+        let of_time = self.seconds.filter(|&most| record.seconds > most);
+        (of_mult.map(|_| Status::MaxMult)).or(of_time.map(|_| Status::MaxSeconds))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub steps: usize,
+    pub budget: Budget,
+}
+
+impl From<usize> for Limits {
+    fn from(steps: usize) -> Self {
+        let budget = Budget::default();
+        Self { steps, budget }
+    }
+}
+
+/// Runs `method` until `watch` or its limits end it.
 pub fn run(
     problem: &Problem,
     method: &dyn Method,
     mu0: Option<f64>,
-    max_steps: usize,
+    limits: impl Into<Limits>,
     watch: &mut Watch,
 ) -> Run {
     go_on(
         &Oracle::new(problem, &RefCell::default(), mu0),
         method,
         &mut None,
-        max_steps,
+        limits.into(),
         watch,
     )
 }
@@ -105,10 +154,10 @@ pub(super) fn go_on(
     oracle: &Oracle,
     method: &dyn Method,
     slot: &mut Option<Box<dyn Solver>>,
-    max_steps: usize,
+    limits: Limits,
     watch: &mut Watch,
 ) -> Run {
-    let (problem, mut seconds) = (oracle.problem, 0.0);
+    let problem = oracle.problem;
     let start = || match slot
         .take()
         .and_then(|mut solver| solver.resume(oracle).then_some(solver))
@@ -116,52 +165,92 @@ pub(super) fn go_on(
         Some(solver) => Ok(solver),
         None => method.start(oracle),
     };
-    let solver = match timed(oracle, &mut seconds, start) {
-        Ok(solver) if solver.x().len() == problem.cols() => slot.insert(solver),
+    let (solver, mut record) = match timed(oracle, start) {
+        Ok((solver, seconds)) if solver.x().len() == problem.cols() => {
+            (slot.insert(solver), totals(oracle, seconds))
+        }
         Ok(_) => return never_started(problem, wrong_length(problem)),
         Err(error) => return never_started(problem, error),
     };
-    let (mut trace, mut step) = (Vec::new(), Step::default());
+    let (mut trace, mut within_budget) = (Vec::new(), None);
     let (status, message) = loop {
-        let mut probe = Probe::new(oracle, &**solver, trace.len(), step.mu);
-        let end = match probe.has_diverged() {
-            true => Some(Status::Diverged),
-            false => watch(&mut probe).or((probe.step == max_steps).then_some(Status::MaxIter)),
-        };
-        trace.push(Record {
-            mult: oracle.operator.products(),
-            objective: probe.objective,
-            step,
-            seconds,
-            shifts: oracle.shifts(),
-            calls: oracle.calls(),
+        let is_last =
+            trace.len() == limits.steps || record.step.restart.is_some_and(|call| call.is_last);
+        let end = Error::catching(|| {
+            let mut probe = Probe::new(oracle, &**solver, trace.len(), record.step.mu);
+            let end = match probe.has_diverged() {
+                true => Some(Status::Diverged),
+                false => watch(&mut probe).or(is_last.then_some(Status::MaxIter)),
+            };
+            record.objective = probe.objective;
+            Ok(end)
         });
-        if let Some(status) = end {
-            break (status, None);
+        trace.push(record);
+        if limits.budget.is_set() {
+            solver.x().clone_into(within_budget.get_or_insert_default());
         }
-        step = match timed(oracle, &mut seconds, || solver.step(oracle)) {
-            Ok(step) if solver.x().len() == problem.cols() => step,
-            Ok(_) => break ended_by(wrong_length(problem)),
+        match end {
+            Ok(None) => {}
+            Ok(Some(status)) => break (status, None),
+            Err(error) => break ended_by(error),
+        }
+        record = match step(oracle, &mut **solver, record.seconds) {
+            Ok(record) => record,
             Err(error) => break ended_by(error),
         };
+        if let Some(status) = limits.budget.exceeded_by(&record) {
+            break (status, None);
+        }
     };
-    let x = solver.x().to_vec();
-    if let (Some(last), true) = (trace.last_mut(), x.len() == problem.cols()) {
-        last.objective = oracle.referee.borrow_mut().objective(problem, &x);
-    }
-    Run {
+    let x = within_budget.unwrap_or_else(|| solver.x().to_vec());
+    let mut run = Run {
         status,
         message,
         trace,
         x,
+        is_counted: !oracle.has_lent_matrix.get(),
+    };
+    if run.x.len() == problem.cols() {
+        let afresh = Error::catching(|| Ok(oracle.referee.borrow_mut().objective(problem, &run.x)));
+        run.amend(run.trace.len() - 1, afresh);
+    }
+    run
+}
+
+/// What has been spent so far. The objective is yet to be found.
+fn totals(oracle: &Oracle, seconds: f64) -> Record {
+    Record {
+        mult: oracle.operator.products(),
+        objective: f64::NAN,
+        step: Step::default(),
+        seconds,
+        shifts: oracle.shifts(),
+        calls: oracle.calls(),
     }
 }
 
-fn timed<R>(oracle: &Oracle, seconds: &mut f64, work: impl FnOnce() -> R) -> R {
+fn step(oracle: &Oracle, solver: &mut dyn Solver, seconds_before: f64) -> Result<Record> {
+    let (mult_before, calls_before) = (oracle.operator.products(), oracle.calls());
+    let (step, seconds) = timed(oracle, || solver.step(oracle))?;
+    if solver.x().len() != oracle.cols() {
+        return Err(wrong_length(oracle.problem));
+    }
+    let mut record = totals(oracle, seconds);
+    match step.restart {
+        None => record.seconds += seconds_before,
+        Some(_) => {
+            record.mult -= mult_before;
+            record.calls = record.calls.since(calls_before);
+        }
+    }
+    Ok(Record { step, ..record })
+}
+
+fn timed<R>(oracle: &Oracle, work: impl FnOnce() -> Result<R>) -> Result<(R, f64)> {
     let began = Instant::now();
-    let result = work();
-    *seconds += began.elapsed().as_secs_f64() + oracle.take_clock_correction();
-    result
+    let result = Error::catching(work);
+    let seconds = began.elapsed().as_secs_f64() + oracle.take_clock_correction();
+    Ok((result?, seconds))
 }
 
 fn wrong_length(problem: &Problem) -> Error {
@@ -191,5 +280,6 @@ fn never_started(problem: &Problem, error: Error) -> Run {
         message,
         trace: vec![record],
         x,
+        is_counted: true,
     }
 }

@@ -5,6 +5,7 @@
 
 mod auto;
 mod certifier;
+mod deadline;
 pub mod driver;
 pub mod entry;
 mod first_order;
@@ -29,7 +30,7 @@ pub use oracle::Oracle;
 pub use parts::smooth_prox::needs_iterative_solve;
 pub use registry::Builtin;
 pub use solve::{Solution, Solve, Warm};
-pub use step::Step;
+pub use step::{Restart, Step};
 pub use witness::Witness;
 
 use crate::Result;

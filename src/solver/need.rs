@@ -22,7 +22,7 @@ impl Need {
         let (loss, penalty) = (problem.loss(), problem.penalty());
         let has_l1 = problem.l1_weight().is_some_and(|rho| rho > 0.0);
         match self {
-            Self::Convex => loss.is_convex(),
+            Self::Convex => problem.is_convex(),
             Self::WholeDomain => loss.barrier().is_none(),
             Self::Lipschitz => loss.smoothness().is_some(),
             Self::ProxOfF => problem.offers_smooth_prox(),
@@ -43,7 +43,7 @@ impl Need {
 
     pub fn description(self) -> &'static str {
         match self {
-            Self::Convex => "a convex loss",
+            Self::Convex => "convexity",
             Self::WholeDomain => "a loss that is finite everywhere",
             Self::Lipschitz => "a known Lipschitz constant",
             Self::ProxOfF => {

@@ -21,6 +21,8 @@ pub struct Oracle<'a> {
     /// The relative gap that will end the run, if one will. It spares an inner solve needless digits.
     pub(super) aim: Option<f64>,
     calls: Cell<Calls>,
+    /// Whether the solver has taken the entries of A, so that its products are not known.
+    pub(crate) has_lent_matrix: Cell<bool>,
     shifts: RefCell<Vec<f64>>,
     clock_correction: Cell<f64>,
 }
@@ -31,6 +33,16 @@ pub struct Calls {
     pub f: u64,
     pub gradient: u64,
     pub prox: u64,
+}
+
+impl Calls {
+    pub(super) fn since(self, earlier: Self) -> Self {
+        Self {
+            f: self.f - earlier.f,
+            gradient: self.gradient - earlier.gradient,
+            prox: self.prox - earlier.prox,
+        }
+    }
 }
 
 impl<'a> Oracle<'a> {
@@ -46,6 +58,7 @@ impl<'a> Oracle<'a> {
             mu0,
             aim: None,
             calls: Cell::default(),
+            has_lent_matrix: Cell::new(false),
             shifts: RefCell::default(),
             clock_correction: Cell::new(0.0),
         }

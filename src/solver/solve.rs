@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::certifier::{Certifier, Standard};
+use super::deadline::Deadline;
 use super::driver::{self, Run, Status};
 use super::observer::{Observer, Progress};
 use super::registry::Builtin;
@@ -25,6 +26,9 @@ pub struct Solve {
     method: Option<Arc<dyn Method>>,
     tolerance: Option<f64>,
     max_iter: Option<usize>,
+    max_seconds: Option<f64>,
+    /// When the time of several solves began to run.
+    began: Option<Instant>,
     observer: Observer,
     pub(crate) rule: Option<Rule>,
     pub(crate) mu0: Option<f64>,
@@ -34,7 +38,7 @@ pub struct Solve {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution {
-    /// The last iterate.
+    /// The last iterate; the best, if the time ran out.
     pub x: Vec<f64>,
     /// Why the solver stopped.
     pub status: Status,
@@ -115,6 +119,13 @@ impl Solve {
         self
     }
 
+    /// Ends the solve as [`Status::MaxSeconds`] after the step in which this time runs out, with the
+    /// best x so far and its gap. The solves of a path or a cross-validation share the time.
+    pub fn max_seconds(mut self, seconds: f64) -> Self {
+        self.max_seconds = Some(seconds);
+        self
+    }
+
     /// Calls `observer` after each step, from whichever thread took it. If it answers `Break`, the
     /// solve ends as [`Status::Cancelled`].
     ///
@@ -164,9 +175,10 @@ impl Solve {
         self.tolerance.unwrap_or(TOLERANCE)
     }
 
-    /// Has the observer count towards this many solves.
+    /// Has the observer count towards this many solves, and starts their clock.
     pub(crate) fn planning(mut self, solves: usize) -> Self {
         self.observer.plan(solves);
+        self.began = Some(Instant::now());
         self
     }
 
@@ -203,6 +215,7 @@ impl Solve {
         let tolerance = self.tolerance.unwrap_or(TOLERANCE);
         let max_iter = self.max_iter.unwrap_or(100_000);
         Error::check_not_negative("the tolerance", tolerance)?;
+        (self.max_seconds).map_or(Ok(()), |most| Error::check_positive("the time", most))?;
         method.check(problem)?;
         self.rule.map_or(Ok(()), |rule| check_rule(rule, problem))?;
         // Elsewhere numbers of the wrong size show as a gap that stays open, which saves this pass.
@@ -217,11 +230,14 @@ impl Solve {
         let slot = &mut warm.solver;
         let mut oracle = Oracle::new(problem, referee, self.mu0);
         oracle.aim = certifier.aim();
-        let mut run = driver::go_on(&oracle, &*method, slot, max_iter, &mut |probe| {
+        let mut deadline =
+            (self.max_seconds).map(|most| Deadline::new(self.began.unwrap_or(began), most));
+        let mut run = driver::go_on(&oracle, &*method, slot, max_iter.into(), &mut |probe| {
             progress(probe.step, probe.objective);
             match self.observer.cancels(probe.step, probe.objective) {
                 true => Some(Status::Cancelled),
-                false => certifier.look(probe, probe.step == max_iter),
+                false => (certifier.look(probe, probe.step == max_iter))
+                    .or_else(|| deadline.as_mut()?.look(probe)),
             }
         });
         self.observer.count_solve();
@@ -231,6 +247,9 @@ impl Solve {
             return Err(Error::data(format!("{} failed: {cause}", method.name())));
         }
         let referee = referee.get_mut();
+        if let Some(deadline) = deadline {
+            deadline.hand_back_best(&mut run, problem, referee);
+        }
         let hint = slot.as_ref().and_then(|solver| solver.kept().dual);
         let (bounds, dual) = certifier.conclude(&mut run, referee, hint).unzip();
         if bounds.is_some_and(|bounds| bounds.is_zero()) && referee::may_lack_minimum(problem) {

@@ -12,6 +12,17 @@ pub struct Step {
     pub backtracks: u32,
     /// The t of an accelerated method, for which F − F* ≤ ‖x₀ − x*‖²/2μt².
     pub(crate) t: Option<f64>,
+    /// If the step was a whole run from the start. Its time and its products are then its own alone.
+    pub(crate) restart: Option<Restart>,
+}
+
+/// One call of a library that cannot yield its iterates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Restart {
+    /// The iterations or the tolerance that it was given.
+    pub budget: f64,
+    /// Whether there is no further budget to try.
+    pub is_last: bool,
 }
 
 impl Step {

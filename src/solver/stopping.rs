@@ -192,7 +192,11 @@ impl StallDetector {
         // One source throughout, as two may differ by more than this.
         let objective = probe.claim.unwrap_or(probe.objective);
         let change = (objective - self.objective).abs();
-        let is_flat = change.is_finite() && change <= 16.0 * f64::EPSILON * self.objective.abs();
+        let is_flat = match probe.problem.prox_accuracy {
+            None => change.is_finite() && change <= 16.0 * f64::EPSILON * self.objective.abs(),
+            // An approximate prox keeps F trembling, so only a new low counts.
+            Some(_) => objective >= self.objective - 16.0 * f64::EPSILON * self.objective.abs(),
+        };
         if !is_flat {
             self.objective = objective;
         }

@@ -10,6 +10,7 @@ mod data;
 #[cfg(unix)]
 mod external;
 mod output;
+mod race;
 mod raw_units;
 mod real_data;
 mod solve;

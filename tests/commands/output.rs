@@ -174,7 +174,7 @@ fn names_stay_text_in_every_form() {
     {
         assert!(
             page.contains("&lt;script&gt;a&amp;b")
-                && !page.contains("<script")
+                && page.matches("<script").count() == usize::from(page.starts_with("<!DOCTYPE"))
                 && !page.contains("<b>")
         );
     }

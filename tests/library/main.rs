@@ -2,6 +2,7 @@
 
 mod layers;
 mod models;
+mod race;
 mod support;
 mod units;
 

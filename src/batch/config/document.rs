@@ -30,9 +30,9 @@ pub const GRID_KEYS: [&str; 11] = [
 ];
 /// The keys that describe an experiment's place in the batch, and not the experiment.
 pub const BATCH_KEYS: [&str; 3] = ["name", "title", "trials"];
-const LIST_KEYS: [&str; 4] = ["solvers", "checkpoints", "external", "figures"];
+const LIST_KEYS: [&str; 5] = ["solvers", "checkpoints", "external", "figures", "track"];
 /// Values that are names of ours, in which letter case does not matter.
-const NAME_KEYS: [&str; 5] = ["stop", "optimum", "figures", "recipe", "boundary"];
+const NAME_KEYS: [&str; 6] = ["stop", "optimum", "figures", "track", "recipe", "boundary"];
 const MOST_SOLVERS: usize = 1000;
 
 #[derive(Default)]

@@ -15,7 +15,14 @@ use crate::{Error, Result};
 
 const MOST_TASKS: usize = 100_000;
 
-pub fn tasks(document: &Document, context: &Context, trials: Option<usize>) -> Result<Vec<Task>> {
+/// `is_random` says of an experiment whether it has trials, where its instance is not ours.
+pub fn tasks(
+    document: &Document,
+    overrides: &Settings,
+    context: &Context,
+    trials: Option<usize>,
+    is_random: &[Option<bool>],
+) -> Result<Vec<Task>> {
     if document.experiments.is_empty() {
         return Err(Error::usage(
             "has no experiment; add a table `[[experiment]]` with an `instance`",
@@ -24,12 +31,16 @@ pub fn tasks(document: &Document, context: &Context, trials: Option<usize>) -> R
     let mut tasks = Vec::new();
     for (k, own) in document.experiments.iter().enumerate() {
         let mut settings = document.defaults.clone();
-        if own.contains_key("rho") || own.contains_key("rho_ratio") {
-            settings.retain(|key, _| key != "rho" && key != "rho_ratio");
+        for layer in [own, overrides] {
+            if layer.contains_key("rho") || layer.contains_key("rho_ratio") {
+                settings.retain(|key, _| key != "rho" && key != "rho_ratio");
+            }
+            settings.extend(layer.clone());
         }
-        settings.extend(own.clone());
-        add_tasks(settings, context, trials, &mut tasks)
+        let (first, is_random) = (tasks.len(), is_random.get(k).copied().flatten());
+        add_tasks(settings, context, trials, is_random, &mut tasks)
             .map_err(|cause| Error::usage(format!("experiment {}: {cause}", k + 1)))?;
+        tasks[first..].iter_mut().for_each(|task| task.origin = k);
     }
     let mut taken: HashSet<String> = SUMMARY_FILES.map(str::to_owned).into();
     match tasks
@@ -48,6 +59,7 @@ fn add_tasks(
     mut settings: Settings,
     context: &Context,
     trials: Option<usize>,
+    is_random: Option<bool>,
     tasks: &mut Vec<Task>,
 ) -> Result<()> {
     let text = |key: &str| settings.get(key).and_then(Value::as_str).map(str::to_owned);
@@ -82,8 +94,8 @@ fn add_tasks(
     });
 
     for (instance, label) in instances.iter().zip(labels) {
-        let is_random = Recipe::named(instance).is_some_and(Recipe::is_random);
-        let trials = if is_random {
+        let is_ours_random = Recipe::named(instance).is_some_and(Recipe::is_random);
+        let trials = if is_random.unwrap_or(is_ours_random) {
             trials.or(own_trials).unwrap_or(1)
         } else {
             1
@@ -151,6 +163,7 @@ fn task(
         group: group.to_owned(),
         title,
         experiment,
+        origin: 0,
     }
 }
 

@@ -8,8 +8,8 @@ use crate::format::dense::{Filler, Order};
 use crate::format::element::{Element, Endian, Kind, Packing};
 use crate::format::fault::{Fault, Parsed, ensure};
 use crate::format::limits::{Budget, product};
+use crate::report::npy::MAGIC;
 
-pub const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST: u32 = 1 << 20;
 
 #[derive(Clone)]

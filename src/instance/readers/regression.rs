@@ -2,6 +2,7 @@
 
 use crate::instance::draft::Draft;
 use crate::instance::file::InputFile;
+use crate::instance::given::Caller;
 use crate::instance::loaded::Instance;
 use crate::instance::spec::{Limit, Spec, loss_named, penalty_named, refuse_unused, size_in};
 use crate::model::checks;
@@ -53,6 +54,7 @@ pub fn read(mut input: InputFile, mut draft: Draft) -> Result<Instance> {
 pub fn pose(mut model: Regression, mut draft: Draft) -> Result<Instance> {
     let given = draft.accept_only(&[&OF_PENALTY[..], &OTHERS].concat())?;
     draft.content.add(&model.b);
+    make_room_for_own(&mut model, &given, &draft.spec)?;
     model.loss = chosen_loss(model.loss, &mut draft.spec)?;
     model.shape.kind = chosen_penalty(&model, &given, &mut draft)?;
     model.strength = draft.spec.strength().or(model.strength);
@@ -86,7 +88,37 @@ pub fn pose(mut model: Regression, mut draft: Draft) -> Result<Instance> {
     let kept = (spec.is_cross_validated || spec.caller.keeps_data).then(|| model.clone());
     let mut instance = draft.finish_posed(model.assemble())?;
     instance.regression = kept;
+    let (own, written) = (&spec.caller.own, &mut instance.spec);
+    for (own, name) in [
+        (&own.loss, &mut written.loss),
+        (&own.penalty, &mut written.penalty),
+    ] {
+        *name = own.as_ref().map(|_| Caller::OWN.to_owned()).or(name.take());
+    }
     Ok(instance)
+}
+
+/// Puts the plainest loss and penalty where the caller's will stand, and refuses what needs more.
+fn make_room_for_own(model: &mut Regression, given: &[String], spec: &Spec) -> Result<()> {
+    let refuse = |options: &[&str], by: &str| {
+        let is_idle = |key: &String| refuse_unused(key, options.contains(&key.as_str()), by);
+        given.iter().try_for_each(is_idle)
+    };
+    model.own = spec.caller.own.clone();
+    if model.own.loss.is_some() {
+        let by = "a loss of your own";
+        refuse(&["nu", "intercept", "sample_weights"], by)?;
+        refuse_unused("cv", spec.is_cross_validated, by)?;
+        model.loss = LossKind::Squares;
+    }
+    if model.own.penalty.is_some() {
+        let by = "a penalty of your own";
+        refuse(&OF_PENALTY[1..], by)?;
+        refuse(&["standardize"], by)?;
+        (model.shape.kind, model.strength) = (PenaltyKind::None, None);
+        (model.shape.weights, model.shape.lower, model.shape.upper) = (None, None, None);
+    }
+    Ok(())
 }
 
 /// The loss that the options name, or else `usual`. Writes it and its ν into them.
@@ -108,7 +140,7 @@ fn chosen_penalty(model: &Regression, given: &[String], draft: &mut Draft) -> Re
         .as_deref()
         .map_or(Ok(model.shape.kind.clone()), penalty_named)?;
     let by = format!("the penalty `{}`", penalty.name());
-    for key in given {
+    for key in given.iter().filter(|_| model.own.penalty.is_none()) {
         refuse_unused(
             key,
             OF_PENALTY.contains(&key.as_str()) && !penalty.takes(key),

@@ -127,6 +127,10 @@ impl Translation for Answers {
         answer
     }
 
+    fn in_units(&self, x: &[f64]) -> Array {
+        self.layout.array(&self.unscaled(x))
+    }
+
     fn unknown(&self, setting: &str, x: &Array) -> Result<Vec<f64>> {
         Ok(self.scaled(self.flat(setting, x, self.operator.cols() / self.layout.width())?))
     }

@@ -15,9 +15,10 @@ use crate::model::posed::{Family, Posed};
 use crate::model::strength::Strength;
 use crate::operator::{Columnwise, Operator, Stored};
 use crate::problem::loss::{WithIntercept, signed_labels};
+use crate::problem::own::Own;
 use crate::problem::penalty::PerEntry;
 use crate::problem::{Loss, Problem};
-use crate::text::number;
+use crate::text::short;
 use crate::{Error, Result};
 
 impl Regression {
@@ -87,6 +88,7 @@ impl Regression {
             shape: self.shape.clone(),
             start: self.start.clone(),
             names: self.names.clone(),
+            own: self.own.clone(),
             ..*self
         })
     }
@@ -127,6 +129,7 @@ impl Regression {
         let scaling_time = began.elapsed();
         let (labels, loss) = (self.weighed_labels()?, self.take_loss()?);
         let finds_constant = self.intercept && !self.centring_suffices();
+        let own_penalty = self.own_penalty()?;
         let operator = self.a.into_operator(layout, scaling.as_ref());
         let (entry, has_rho) = (self.shape.kind.entry(), self.shape.kind.takes("rho"));
         let scales = scaling
@@ -143,13 +146,23 @@ impl Regression {
             false => loss.clone(),
         };
         let problem = Problem::from_shared(operator.clone(), whole_loss, penalties.penalty(1.0)?)?;
+        let problem = match &own_penalty {
+            Some((own, rho)) => {
+                let own = own.as_penalty(problem.cols(), layout.is_complex, rho.unwrap_or(1.0));
+                problem.with_penalty(Arc::new(own))
+            }
+            None => problem,
+        };
         let problem = problem.clone().starting_at(&problem.cold_start())?;
         let began = Instant::now();
         let rho = has_rho
             .then(|| Strength::resolve(self.strength, || penalties.largest_rho(&problem)))
             .transpose()?;
         let seconds = (scaling_time + began.elapsed()).as_secs_f64();
-        let problem = penalties.at(&problem, rho.unwrap_or(0.0))?;
+        let (problem, rho) = match own_penalty {
+            Some((_, rho)) => (problem, rho),
+            None => (penalties.at(&problem, rho.unwrap_or(0.0))?, rho),
+        };
 
         let has_intercept = self.intercept;
         let answers = Arc::new(Answers {
@@ -183,6 +196,15 @@ impl Regression {
         }
     }
 
+    /// The caller's penalty, and any ρ that multiplies it.
+    fn own_penalty(&self) -> Result<Option<(Own, Option<f64>)>> {
+        let rho = match self.strength.filter(|_| self.own.penalty.is_some()) {
+            Some(Strength::Rho(rho)) => Error::check_positive("ρ", rho).map(|()| Some(rho))?,
+            _ => None,
+        };
+        Ok(self.own.penalty.clone().map(|own| (own, rho)))
+    }
+
     /// For a loss of two classes, each label times the weight of its row.
     fn weighed_labels(&self) -> Result<Option<Vec<f64>>> {
         if !self.loss.takes_labels() {
@@ -200,6 +222,9 @@ impl Regression {
 
     /// Takes b out, into the loss.
     fn take_loss(&mut self) -> Result<Arc<dyn Loss>> {
+        if let Some(own) = &self.own.loss {
+            return Ok(Arc::new(own.as_loss(self.b.len(), self.layout.is_complex)));
+        }
         let weights = self.weights_of_entries();
         self.loss
             .build(std::mem::take(&mut self.b), weights.as_deref())
@@ -245,9 +270,17 @@ impl Regression {
 
     /// The objective in a line, once ρ is known.
     fn formula(&self) -> impl FnOnce(Option<f64>) -> String + use<> {
-        let (loss, shape) = (self.loss.formula(), &self.shape);
-        let head = match shape.kind.formula() {
-            "0" => loss.to_owned(),
+        let own_loss = self
+            .own
+            .loss
+            .as_ref()
+            .map(|own| format!("{}(Ax)", own.name));
+        let loss = own_loss.unwrap_or_else(|| self.loss.formula().to_owned());
+        let weight = if self.strength.is_some() { "ρ·" } else { "" };
+        let own_penalty = (self.own.penalty.as_ref()).map(|own| format!("{weight}{}(x)", own.name));
+        let shape = &self.shape;
+        let head = match own_penalty.as_deref().unwrap_or(shape.kind.formula()) {
+            "0" => loss,
             constraint if shape.kind.entry().is_constraint => format!("{loss} for {constraint}"),
             term => format!("{loss} + {term}"),
         };
@@ -256,7 +289,7 @@ impl Regression {
             _ => None,
         };
         let value =
-            |(name, value): (&str, Option<f64>)| Some(format!(", {name} {}", number(value?)));
+            |(name, value): (&str, Option<f64>)| Some(format!(", {name} {}", short(value?)));
         let values = [
             ("α =", shape.kind.l1_ratio()),
             ("ν =", self.loss.nu()),

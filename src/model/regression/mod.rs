@@ -25,6 +25,7 @@ use super::strength::{Strength, strength_setters};
 use crate::Result;
 use crate::linalg::Array;
 use crate::operator::Operator;
+use crate::problem::own::OwnParts;
 use crate::problem::penalty::PerEntry;
 use crate::solver::Solve;
 use shape::Shape;
@@ -61,6 +62,8 @@ pub struct Regression {
     pub(crate) loss: LossKind,
     pub(crate) shape: Shape,
     pub(crate) strength: Option<Strength>,
+    /// What takes the place of that loss or that penalty.
+    pub(crate) own: OwnParts,
     intercept: bool,
     standardize: bool,
     sample_weights: Option<Vec<f64>>,
@@ -111,6 +114,7 @@ impl Regression {
                 upper: None,
             },
             strength: None,
+            own: OwnParts::default(),
             intercept: false,
             standardize: false,
             sample_weights: None,

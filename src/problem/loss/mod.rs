@@ -50,12 +50,8 @@ pub trait Loss: Send + Sync {
     /// Line searches test this. The default subtracts values and forgives their round-off; a
     /// formula without cancellation lets a solver reach more digits.
     fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
-        let (after, before) = (self.value(to), self.value(from));
-        if !after.is_finite() {
-            return f64::INFINITY;
-        }
         let slope = vector::rise(to, from, gradient);
-        after - before - slope - 8.0 * f64::EPSILON * (after.abs() + before.abs())
+        bregman_of_values(self.value(to), self.value(from), slope)
     }
 
     /// The convex conjugate f*(u), which the duality gap needs.
@@ -101,6 +97,13 @@ pub trait Loss: Send + Sync {
     #[doc(hidden)]
     fn proximal(&self) -> Option<&dyn ProximalLoss> {
         None
+    }
+}
+
+pub(super) fn bregman_of_values(after: f64, before: f64, slope: f64) -> f64 {
+    match after.is_finite() {
+        true => after - before - slope - 8.0 * f64::EPSILON * (after.abs() + before.abs()),
+        false => f64::INFINITY,
     }
 }
 

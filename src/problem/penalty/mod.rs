@@ -1,4 +1,4 @@
-//! Convex functions g of x that have a cheap prox.
+//! Functions g of x that have a cheap prox.
 
 mod blocks;
 mod cells;
@@ -67,6 +67,11 @@ pub trait Penalty: Send + Sync {
     /// The σ for which g − σ‖x‖²/2 is convex.
     fn strong_convexity(&self) -> f64 {
         0.0
+    }
+
+    /// Whether g is convex. If it is not, no optimum is claimed.
+    fn is_convex(&self) -> bool {
+        true
     }
 
     /// The prox by coordinates, if g is a sum over them.

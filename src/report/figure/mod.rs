@@ -1,6 +1,8 @@
 //! Figures, as SVG and as pgfplots source.
 
 mod axis;
+mod curves;
+mod explorer;
 mod look;
 mod of_run;
 mod pgfplots;
@@ -8,8 +10,10 @@ mod profile;
 mod svg;
 mod thinning;
 
-pub use look::Mark;
-pub use of_run::of_run;
+pub use curves::{Abscissa, Ordinate, chart};
+pub use explorer::explorer;
+pub use look::{Look, Mark};
+pub use of_run::{of_measures, of_run, of_step_lengths, worth_showing};
 pub use profile::{Cost, performance_profile};
 
 use super::folder::Output;
@@ -35,7 +39,7 @@ impl Figure {
             self.panels
                 .iter()
                 .flatten()
-                .flat_map(|series| &series.points)
+                .flat_map(|series| series.points.iter().chain(series.band.iter().flatten()))
         };
         (
             self.x.fit(points().map(|point| point.0)),
@@ -45,8 +49,8 @@ impl Figure {
 }
 
 pub struct Axis {
-    label: String,
-    is_log: bool,
+    pub label: String,
+    pub is_log: bool,
 }
 
 impl Axis {
@@ -66,11 +70,13 @@ impl Axis {
 }
 
 /// A curve whose x rises. It has a gap where a point cannot be shown on its axes.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Series {
     /// Its name in the legend; empty for none.
     pub name: String,
     /// Which colour and dash it has; or, from [`Mark::style`], which mark stands at each point.
     pub style: usize,
     pub points: Vec<(f64, f64)>,
+    /// For each point, the two ends of its range over trials or repeats; or nothing.
+    pub band: Vec<[(f64, f64); 2]>,
 }

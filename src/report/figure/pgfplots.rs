@@ -16,7 +16,15 @@ const SAMPLE_LETTERS: usize = 6;
 impl Figure {
     pub fn to_pgfplots(&self) -> String {
         let scales = self.scales();
-        let curves = self.panels.iter().flatten().count().max(1);
+        // A band has two edges.
+        let lines = |series: &Series| if series.band.is_empty() { 1 } else { 3 };
+        let curves = self
+            .panels
+            .iter()
+            .flatten()
+            .map(lines)
+            .sum::<usize>()
+            .max(1);
         let budget = MOST_POINTS / curves;
         let mut out = String::from(
             "% Needs \\usepackage{pgfplots} and \\pgfplotsset{compat=1.16}, or later.\n\\begin{tikzpicture}\n",
@@ -50,6 +58,7 @@ impl Figure {
                 self.y.options('y', &scales.1),
                 layout(k, panels.len(), series),
             );
+            out.extend(series.iter().map(|series| band(series, &scales, budget)));
             // As on the page, the first curve is drawn on top.
             out.extend(
                 series
@@ -98,6 +107,26 @@ fn layout(k: usize, panels: usize, series: &[Series]) -> String {
     )
 }
 
+fn columns(budget: usize) -> f64 {
+    (budget / 4).clamp(1, MOST_COLUMNS) as f64
+}
+
+fn line(placed: &Placed) -> String {
+    format!("({:.7e},{:.7e})\n", placed.point.0, placed.point.1)
+}
+
+fn band(series: &Series, scales: &(Scale, Scale), budget: usize) -> String {
+    let outline = series.outline(scales, columns(budget));
+    match outline.is_empty() {
+        true => String::new(),
+        false => format!(
+            "\\addplot[draw=none, fill=proxbench{}, fill opacity=0.15, forget plot] coordinates {{\n{}}} -- cycle;\n",
+            Look::of(series.style).colour,
+            outline.iter().map(line).collect::<String>()
+        ),
+    }
+}
+
 /// A curve has at most about `budget` points.
 fn plot(series: &Series, scales: &(Scale, Scale), budget: usize) -> String {
     let (look, mut runs) = (Look::of(series.style), series.runs(scales));
@@ -120,13 +149,11 @@ fn plot(series: &Series, scales: &(Scale, Scale), budget: usize) -> String {
     options.extend((!dashes.is_empty()).then(|| format!("dash pattern={}", dashes.join(" "))));
     options.extend(series.name.is_empty().then(|| "forget plot".to_owned()));
     if look.mark.is_none() {
-        let columns = (budget / 4).clamp(1, MOST_COLUMNS);
-        runs = joined(runs, columns as f64)
+        runs = joined(runs, columns(budget))
             .iter()
-            .map(|run| thinned(run, columns as f64))
+            .map(|run| thinned(run, columns(budget)))
             .collect();
     }
-    let line = |placed: &Placed| format!("({:.7e},{:.7e})\n", placed.point.0, placed.point.1);
     let runs: Vec<String> = runs
         .iter()
         .map(|run| run.iter().map(line).collect())

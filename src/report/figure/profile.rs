@@ -5,7 +5,7 @@ use super::{Axis, Figure, Series};
 use crate::benchmark::Provenance;
 use crate::benchmark::{Description, SolverResult};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Cost {
     Products,
     Seconds,
@@ -22,16 +22,16 @@ impl Cost {
     }
 }
 
-/// A solver is measured on the problems that it was run on; the legend says so if that is not all.
+/// A solver is measured on the problems that it was run and counted on; the legend says so if that is not all.
 pub fn performance_profile(runs: &[&Description], cost: Cost) -> Figure {
     let mut ratios: Vec<(&str, Vec<f64>)> = Vec::new();
     for run in runs {
-        let best = run
-            .solvers
-            .iter()
+        let is_known = |solver: &&SolverResult| cost == Cost::Seconds || solver.mult.is_some();
+        let solvers = || run.solvers.iter().filter(is_known);
+        let best = solvers()
             .map(|solver| cost.of(solver))
             .fold(f64::MAX, f64::min);
-        for solver in &run.solvers {
+        for solver in solvers() {
             let ratio = cost.of(solver) / best;
             match ratios.iter_mut().find(|(label, _)| *label == solver.label) {
                 Some((_, known)) => known.push(ratio),
@@ -51,6 +51,7 @@ pub fn performance_profile(runs: &[&Description], cost: Cost) -> Figure {
         },
         style,
         points: staircase(ratios, end),
+        band: Vec::new(),
     };
     let quantity = match cost {
         Cost::Products => "products",

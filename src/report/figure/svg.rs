@@ -149,14 +149,19 @@ impl Figure {
         out += &format!(
             "<text transform=\"translate({side} {middle}) rotate(-90)\" text-anchor=\"middle\">{label}</text>\n"
         );
+        let place = |placed: &Placed| {
+            (
+                left + placed.share.0 * width,
+                bottom - placed.share.1 * height,
+            )
+        };
+        for series in series.iter().filter(|series| !series.band.is_empty()) {
+            let path = stroke(series.outline(scales, width).iter().map(place));
+            let colour = Look::of(series.style).colour;
+            out += &format!("<path d=\"{path}\" fill=\"#{colour}\" fill-opacity=\"0.15\"/>\n");
+        }
         // The first curve is the one that the others are held against, so it is drawn on top.
         for series in series.iter().rev() {
-            let place = |placed: &Placed| {
-                (
-                    left + placed.share.0 * width,
-                    bottom - placed.share.1 * height,
-                )
-            };
             let (look, runs) = (Look::of(series.style), series.runs(scales));
             let path: String = match look.mark {
                 Some(mark) => runs

@@ -22,6 +22,21 @@ impl Series {
         runs.map(|run| run.iter().flatten().copied().collect())
             .collect()
     }
+
+    /// The outline of its band, in about so many columns. What the axes cannot show is at their ends.
+    pub(super) fn outline(&self, (x, y): &(Scale, Scale), columns: f64) -> Vec<Placed> {
+        let edge = |side: usize| {
+            let place = |ends: &[(f64, f64); 2]| {
+                let [low, high] = y.ends();
+                let point = (ends[side].0, ends[side].1.clamp(low, high));
+                let share = (x.share(point.0)?, y.share(point.1)?);
+                (ends[1].1 >= low && ends[0].1 <= high).then_some(Placed { point, share })
+            };
+            thinned(&Vec::from_iter(self.band.iter().filter_map(place)), columns)
+        };
+        let back = edge(1).into_iter().rev();
+        edge(0).into_iter().chain(back).collect()
+    }
 }
 
 /// The first, extreme and last points of each of so many columns, so that no spike is lost.

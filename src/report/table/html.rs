@@ -24,7 +24,7 @@ impl Table {
             for group in &self.groups {
                 let (title, value) = (escape(&group.title), escape(&group.value));
                 out += &format!(
-                    "<th colspan=\"{}\">{title}<small>{value}</small></th>",
+                    "<th colspan=\"{}\">{title}<br><small>{value}</small></th>",
                     group.span
                 );
             }
@@ -38,7 +38,11 @@ impl Table {
         for (line, row) in self.rows.iter().enumerate() {
             out += "<tr>";
             for (k, cell) in row.iter().enumerate() {
-                out += &format!("<td{}>{}</td>", class(k), markup(line, k, cell));
+                let cell = match self.bold.contains(&(line, k)) {
+                    true => format!("<b>{}</b>", markup(line, k, cell)),
+                    false => markup(line, k, cell),
+                };
+                out += &format!("<td{}>{cell}</td>", class(k));
             }
             out += "</tr>\n";
         }

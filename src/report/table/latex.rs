@@ -6,8 +6,13 @@ use crate::report::escape::latex;
 impl Table {
     pub fn to_latex(&self) -> String {
         let line = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
-        let cells =
-            |row: &mut dyn Iterator<Item = &String>| line(row.map(|cell| latex(cell)).collect());
+        let row = |(i, row): (usize, &Vec<String>)| {
+            let cell = |(k, text): (usize, &String)| match self.bold.contains(&(i, k)) {
+                true => format!("\\textbf{{{}}}", latex(text)),
+                false => latex(text),
+            };
+            line(row.iter().enumerate().map(cell).collect())
+        };
         let groups = |part: fn(&Group) -> &String| {
             let cell = |group: &Group| {
                 format!(
@@ -32,9 +37,9 @@ impl Table {
         if !self.groups.is_empty() {
             out += &(groups(|group| &group.title) + &groups(|group| &group.value));
         }
-        out += &cells(&mut self.columns.iter().map(|column| &column.head));
+        out += &line(self.columns.iter().map(|one| latex(&one.head)).collect());
         out += "\\hline\n";
-        out.extend(self.rows.iter().map(|row| cells(&mut row.iter())));
+        out.extend(self.rows.iter().enumerate().map(row));
         out += "\\hline\n\\end{tabular}}\n\\par\\smallskip\\raggedright\n";
         out.extend(self.notes.iter().map(|note| latex(note) + "\\par\n"));
         out + "\\end{table}\n"

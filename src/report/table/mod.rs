@@ -5,7 +5,7 @@ mod latex;
 mod of_run;
 mod text;
 
-pub use of_run::{calls, of_run};
+pub use of_run::{all_as_text, all_of_run, of_run};
 
 /// Every cell is plain text; each form escapes it in its own way.
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub struct Table {
     pub groups: Vec<Group>,
     pub columns: Vec<Column>,
     pub rows: Vec<Vec<String>>,
+    /// The row and the column of each cell that stands out.
+    pub bold: Vec<(usize, usize)>,
     pub notes: Vec<String>,
 }
 

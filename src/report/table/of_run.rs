@@ -3,10 +3,23 @@
 use super::{Column, Group, Table};
 use crate::benchmark::Provenance;
 use crate::benchmark::results::Stop;
-use crate::benchmark::{Basis, Checkpoint, Description, Row, SolverResult};
+use crate::benchmark::{Basis, Checkpoint, Description, RANGE_COLUMNS, Row, SolverResult};
 use crate::report::numbers;
-use crate::solver::Status;
-use crate::text::number;
+use crate::solver::{Builtin, Method, Status};
+use crate::text::{number, short};
+
+/// How the specification of a generator begins.
+const PYTHON_FUNCTION: &str = "the Python function ";
+
+/// The table, and that of the calls if it was asked for.
+pub fn all_of_run(run: &Description) -> impl Iterator<Item = Table> {
+    std::iter::once(of_run(run)).chain(run.shows_calls().then(|| calls(run)))
+}
+
+pub fn all_as_text(run: &Description) -> String {
+    let texts: Vec<String> = all_of_run(run).map(|table| table.to_text()).collect();
+    texts.join("\n\n")
+}
 
 pub fn of_run(run: &Description) -> Table {
     let shows_status = run
@@ -42,11 +55,13 @@ pub fn of_run(run: &Description) -> Table {
     table
         .columns
         .extend(["objective", "seconds"].map(Column::numeric));
+    let is_repeated = run.repeats() > 1;
+    (table.columns).extend(is_repeated.then(|| Column::numeric("range")));
     table
         .columns
         .extend(shows_status.then(|| Column::text("status")));
     for solver in &run.solvers {
-        let mut cells = vec![solver.label.clone()];
+        let mut cells = vec![solver.marked_label()];
         cells.extend(solver.rows.iter().flat_map(counts));
         if let Some(last) = solver.rows.last() {
             let mark = if solver.external { "†" } else { "" };
@@ -54,6 +69,7 @@ pub fn of_run(run: &Description) -> Table {
                 numbers::objective(last.objective),
                 numbers::seconds(last.seconds) + mark,
             ]);
+            cells.extend(is_repeated.then(|| range_of_times(solver, last).unwrap_or_default()));
         }
         cells.extend(shows_status.then(|| solver.status.to_string()));
         table.rows.push(cells);
@@ -61,21 +77,25 @@ pub fn of_run(run: &Description) -> Table {
     table
 }
 
+/// It is known only where the trace has been read.
+fn range_of_times(solver: &SolverResult, row: &Row) -> Option<String> {
+    let time = |name| Some(numbers::seconds(*solver.column(name)?.get(row.iter - 1)?));
+    let [low, high] = RANGE_COLUMNS.map(time);
+    Some(format!("{}–{}", low?, high?))
+}
+
 /// The calls of each solver, over its whole run.
-pub fn calls(run: &Description) -> Table {
+fn calls(run: &Description) -> Table {
     let row = |solver: &SolverResult| {
         let calls = solver.calls;
-        let counts = [
-            solver.steps as u64,
-            solver.mult,
-            calls.f,
-            calls.gradient,
-            calls.prox,
-        ];
-        [solver.label.clone()]
-            .into_iter()
-            .chain(counts.map(|count| count.to_string()))
-            .collect()
+        vec![
+            solver.label.clone(),
+            solver.steps.to_string(),
+            (solver.mult).map_or(String::new(), |mult| mult.to_string()),
+            calls.f.to_string(),
+            calls.gradient.to_string(),
+            calls.prox.to_string(),
+        ]
     };
     let counted = ["steps", "mult", "f", "∇f", "prox"].map(Column::numeric);
     Table {
@@ -99,21 +119,25 @@ fn counts(row: &Row) -> [String; 2] {
     } else {
         String::new()
     };
-    [
-        format!("{bound}{}", row.iter),
-        format!("{bound}{}{shifts}", row.mult),
-    ]
+    let mult = row.counted.then(|| format!("{bound}{}{shifts}", row.mult));
+    [format!("{bound}{}", row.iter), mult.unwrap_or_default()]
 }
 
 fn caption(run: &Description) -> Vec<String> {
     let instance = &run.instance;
-    let (name, provenance) = (&instance.name, instance.provenance);
+    let (name, provenance) = (
+        numbers::with_short_values(&instance.name),
+        instance.provenance,
+    );
     let mut problem = format!(
         "{name} ({provenance}), {}×{}: {}",
         instance.rows, instance.cols, instance.formula
     );
     if let Some(mu0) = run.settings.get("mu0").and_then(|mu0| mu0.as_f64()) {
-        problem += &format!("; μ₀ = {}", number(mu0));
+        problem += &format!("; μ₀ = {}", short(mu0));
+    }
+    if run.setting::<String>("start").is_some() {
+        problem += "; from a given start";
     }
     let value = run
         .optimum
@@ -134,8 +158,14 @@ fn caption(run: &Description) -> Vec<String> {
         Basis::Given => format!("F* = {value}, as given"),
         Basis::None => "Not convex: no optimum is claimed".to_owned(),
     };
-    let goal = format!("{} ≤ {}", run.goal.quantity(), number(run.goal.tol));
-    vec![problem + ".", format!("{optimum}. Final: {goal}.")]
+    let goal = format!("{} ≤ {}", run.goal.quantity(), short(run.goal.tol));
+    let limit = |(key, unit): (&str, &str)| Some(format!("{} {unit}", short(run.setting(key)?)));
+    let limits = [("max_seconds", "seconds"), ("max_mult", "products")].map(limit);
+    let budget = match limits.into_iter().flatten().collect::<Vec<_>>() {
+        limits if limits.is_empty() => String::new(),
+        limits => format!(" Budget: {}.", limits.join(" and ")),
+    };
+    vec![problem + ".", format!("{optimum}. Final: {goal}.{budget}")]
 }
 
 fn notes(run: &Description) -> Vec<String> {
@@ -157,6 +187,14 @@ fn notes(run: &Description) -> Vec<String> {
             "†: an outside program, whose time includes the pipe.",
         ),
         (
+            run.solvers.iter().any(|solver| solver.restarted),
+            "‡: called afresh with ever larger budgets. iter counts the calls, and mult and seconds are those of one call.",
+        ),
+        (
+            run.solvers.iter().any(|solver| solver.mult.is_none()),
+            "mult is empty where a solver multiplies by an A of its own, which cannot be counted or limited.",
+        ),
+        (
             run.times_shared,
             "Times were taken while other experiments shared the machine.",
         ),
@@ -175,7 +213,12 @@ fn notes(run: &Description) -> Vec<String> {
         .filter(|(applies, _)| *applies)
         .map(|(_, note)| note.to_owned());
     standing
+        .chain(
+            (run.repeats() > 1)
+                .then(|| format!("seconds is the median of {} runs in turns.", run.repeats())),
+        )
         .chain(parameters)
+        .chain(in_python(run))
         .chain(run.notes.iter().cloned())
         .chain(messages)
         .collect()
@@ -190,10 +233,30 @@ fn behind_the_name(solver: &SolverResult) -> Option<String> {
             number(tol)
         )
     });
-    let specification = solver
-        .specification
-        .as_ref()
+    let specification = (solver.specification.as_ref())
+        .filter(|text| !goes_without_saying(solver, text))
         .map(|text| format!("is {text}"));
     let parts: Vec<String> = specification.into_iter().chain(own_stop).collect();
     (!parts.is_empty()).then(|| format!("{} {}.", solver.label, parts.join(", and ")))
+}
+
+/// Whether the label is just the name of the built-in solver or the function behind it.
+fn goes_without_saying(solver: &SolverResult, specification: &str) -> bool {
+    let namesake = solver.label.parse::<Builtin>().ok();
+    match specification.strip_prefix(PYTHON_FUNCTION) {
+        Some(function) => function == solver.label && namesake.is_none(),
+        None => namesake.is_some_and(|namesake| namesake.name() == specification),
+    }
+}
+
+/// One note for the functions that have none of their own.
+fn in_python(run: &Description) -> Option<String> {
+    let is_plain = |solver: &&SolverResult| {
+        (solver.specification.as_ref()).is_some_and(|text| {
+            text.starts_with(PYTHON_FUNCTION) && goes_without_saying(solver, text)
+        })
+    };
+    let solvers = run.solvers.iter().filter(is_plain);
+    let labels: Vec<&str> = solvers.map(|solver| solver.label.as_str()).collect();
+    (!labels.is_empty()).then(|| format!("Written in Python: {}.", labels.join(", ")))
 }

@@ -2,8 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::context::Context;
+use super::draft::side_array;
+use super::spec::Spec;
+use super::stored_solution::StoredSolution;
 use crate::Result;
-use crate::instance::{self, Context, Spec, StoredSolution};
 use crate::linalg::Array;
 use crate::model::checks;
 
@@ -28,8 +31,7 @@ impl<'a> SideInputs<'a> {
         if let Some(array) = self.spec.caller.variable(name) {
             return checks::check_finite(array).map(|()| array.clone());
         }
-        let (array, notes) =
-            instance::side_array(self.file.as_deref(), &self.spec.reading, flag, name)?;
+        let (array, notes) = side_array(self.file.as_deref(), &self.spec.reading, flag, name)?;
         self.notes.extend(notes);
         Ok(array)
     }

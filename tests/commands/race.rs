@@ -1,0 +1,138 @@
+//! What papers plot: tracked measures, budgets, repeats, a start and the last x.
+
+use crate::support::*;
+
+const RACE: &str = "bench small.csv --rho 0.1 --solvers fista,sparsa --checkpoints 5 --tol 1e-9";
+
+#[test]
+fn each_tracked_measure_gets_its_column_and_its_figures() {
+    let place = Place::new();
+    place.ok(&format!("{RACE} --out plain"));
+    place.ok(&format!(
+        "{RACE} --track nonzeros,gap,distance --figures seconds,iterations --out out"
+    ));
+    assert_eq!(
+        place.timeless("out/table.csv"),
+        place.timeless("plain/table.csv")
+    );
+    let trace = place.read("out/trace/fista.csv");
+    assert!(
+        trace.starts_with("step,mult,objective,mu,mu_g,backtracks,seconds,gap,distance,nonzeros\n")
+    );
+    for stem in ["gap", "distance-seconds", "nonzeros-iterations", "seconds"] {
+        assert!(place.read(&format!("out/{stem}.svg")).contains("SpaRSA"));
+    }
+    let before = place.snapshot("out");
+    place.ok("report out");
+    assert!(place.snapshot("out") == before);
+    place.refuses(&format!("{RACE} --track error"), 2, "no planted x");
+}
+
+#[test]
+fn a_kept_x_can_be_checked_and_started_from() {
+    let place = Place::new();
+    place.ok(&format!(
+        "{RACE} --intercept --max-mult 9 --keep-x --out out"
+    ));
+    let last = place.csv("out/trace/fista.csv").pop().unwrap();
+    assert!(last["mult"].parse::<u64>().unwrap() <= 9);
+    assert_eq!(
+        place.json("out/run.json")["solvers"][0]["status"],
+        "max-mult"
+    );
+    let checked = place.run("check small.csv --rho 0.1 --intercept --x out/x/fista.npy --json");
+    let verdict: serde_json::Value = serde_json::from_str(&checked.out).unwrap();
+
+    // A start is found beside its config, and a changed one is not served from the cache.
+    let config = "[[experiment]]\ninstance = '../small.csv'\nrho = 0.1\nintercept = true\nsolvers = 'ista'\nstart = 'x.npy'";
+    place.write("in/c.toml", config);
+    let first_objective = |solver: &str| {
+        let x = std::fs::read(place.path(&format!("out/x/{solver}.npy")));
+        place.write("in/x.npy", x.unwrap());
+        place.ok("batch in/c.toml --out sweep");
+        let trace = place.csv("sweep/small/trace/ista.csv");
+        trace[0]["objective"].parse::<f64>().unwrap()
+    };
+    let [of_fista, of_sparsa] = ["fista", "sparsa"].map(first_objective);
+    let traced = last["objective"].parse().unwrap();
+    assert_near(
+        &[of_fista, number(&verdict["objective"])],
+        &[traced; 2],
+        1e-12,
+    );
+    assert_ne!(of_fista, of_sparsa);
+}
+
+#[test]
+fn tracked_columns_come_back_from_the_cache() {
+    let place = Place::new();
+    let traced = |solvers: &str| {
+        let keys = "rho = 0.1\ntrack = 'Gap'\nmax_mult = 50\nkeep_x = true";
+        let config = format!("[[experiment]]\ninstance = 'small.csv'\n{keys}\nsolvers = {solvers}");
+        place.write("c.toml", config);
+        place.ok("batch c.toml --out out");
+        place.read("out/small/trace/ista.csv")
+    };
+    let first = traced("['ista']");
+    assert!(first.contains(",gap\n") && first == traced("['sparsa', 'ista']"));
+}
+
+#[test]
+fn repeats_give_the_same_counts_and_a_range_of_times() {
+    let place = Place::new();
+    place.ok(&format!("{RACE} --out once"));
+    let printed = place.ok(&format!("{RACE} --repeats 3 --out out")).out;
+    assert!(printed.contains("median of 3 runs") && !printed.contains("other steps"));
+    assert_eq!(
+        place.timeless("out/table.csv"),
+        place.timeless("once/table.csv")
+    );
+    for line in place.csv("out/trace/sparsa.csv") {
+        let times = ["seconds_low", "seconds", "seconds_high"];
+        assert!(
+            times
+                .map(|time| line[time].parse::<f64>().unwrap())
+                .is_sorted()
+        );
+    }
+    for flag in ["--repeats 0", "--max-mult 0", "--max-seconds -1"] {
+        place.refuses(&format!("{RACE} {flag}"), 2, "must be");
+    }
+}
+
+#[test]
+fn a_solve_that_runs_out_of_time_gives_its_x_and_its_gap() {
+    let place = Place::new();
+    let problem = "small.csv --rho 0.1 --max-seconds 1e-9 --json";
+    let ended = place.run(&format!("solve {problem} --out x.csv"));
+    let fit: serde_json::Value = serde_json::from_str(&ended.out).unwrap();
+    assert_eq!(
+        (ended.code, &fit["status"]),
+        (Some(3), &"max-seconds".into())
+    );
+    assert!(number(&fit["gap"]) > 1e-8 && !place.numbers("x.csv").is_empty());
+    assert_eq!(
+        place.run(&format!("solve {problem} --path 5")).code,
+        Some(3)
+    );
+}
+
+#[test]
+fn values_that_differ_are_shown_to_the_digit_in_which_they_do() {
+    let place = Place::new();
+    for (out, rho) in [("out", "0.1"), ("other", "0.100000003")] {
+        place.ok(&format!(
+            "bench small.csv --rho {rho} --solvers fista --out {out}"
+        ));
+    }
+    let printed = place.run("compare out --against other").out;
+    let words: Vec<&str> = printed.split_whitespace().collect();
+    let unlike: Vec<_> = words
+        .windows(4)
+        .filter(|cell| cell[1] == "→" && cell[3] == "≠!")
+        .collect();
+    assert!(
+        !unlike.is_empty() && unlike.iter().all(|cell| cell[0] != cell[2]),
+        "{printed}"
+    );
+}
