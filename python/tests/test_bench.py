@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from methods import ista
 from numpy.testing import assert_allclose, assert_array_equal
 from processes import command
 
@@ -31,13 +32,6 @@ def my_fista(problem):
         weight = (t - 1) / t_next
         y, Ay = p + weight * (p - x), Ap + weight * (Ap - Ax)
         x, Ax, t = p, Ap, t_next
-
-
-def ista(problem, share=1.0):
-    A, x, mu = problem.A, problem.x0, share / problem.lipschitz()
-    while True:
-        x = problem.prox(x - mu * (A.T @ problem.loss_gradient(A @ x)), mu)
-        yield x
 
 
 @pytest.fixture(scope="module")
@@ -195,3 +189,21 @@ def test_a_notebook_gets_the_table_and_the_figures(results, lasso):
         "<script>"
         not in proxbench.bench(lasso, {"<script>": ista}, rho=1)._repr_html_()
     )
+
+
+def test_a_notebook_gets_no_figure_that_nobody_asked_for(results, lasso):
+    assert list(results.figures) == ["convergence", "mu"]
+    assert list(proxbench.bench(lasso, [ista], rho=1).figures) == ["convergence"]
+    published = proxbench.bench("sparco3", "fista")
+    assert "agreement" not in published.figures
+    assert published.figures["agreement"].svg.startswith("<svg")
+
+
+def test_notes_and_titles_say_nothing_idle(lasso):
+    solvers = {"FISTA": "fista", "Quick": "fista-bktr", "my_fista": my_fista}
+    results = proxbench.bench(lasso, solvers, rho=1 / 3, checkpoints=[10])
+    heading, *_, named, own = repr(results).splitlines()
+    assert heading.endswith("ρ = 0.333333.")
+    assert (named, own) == ("Quick is fista-bktr.", "Written in Python: my_fista.")
+    assert "FISTA is" not in repr(results)
+    assert "FISTA(10)<br>" in results._repr_html_()
