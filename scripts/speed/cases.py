@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import scipy.io
 import scipy.sparse
+from harness import Case
 
 GROUP = 10
-L1_RATIO = 0.5
 MODELS = ["logistic", "elastic-net", "weighted", "group"]
+RATIOS = [0.1, 0.01]
 
 
 @dataclass
@@ -20,11 +21,28 @@ class Data:
     A: Any  # In Fortran order, or in compressed sparse columns.
     b: Any
     labels: Any
-    weights: Any
-    file: Path
+    weights: Any = None
+
+    def save(self, folder: Path) -> Path:
+        file = folder / f"{self.name.split()[0]}.mat"
+        variables = {"A": self.A, "b": self.b, "labels": self.labels}
+        scipy.io.savemat(file, variables, oned_as="column")
+        return file
+
+    def cases(self, model: str) -> Iterator[Case]:
+        models: dict[str, dict[str, Any]] = {
+            "logistic": {"loss": "logistic"},
+            "elastic-net": {"penalty": "elastic-net", "l1_ratio": 0.5},
+            "weighted": {"weights": self.weights},
+            "group": {"penalty": "group", "groups": GROUP},
+        }
+        b = self.labels if model == "logistic" else self.b
+        for ratio in RATIOS:
+            name = f"{model}, {self.name}, ratio {ratio}"
+            yield Case(name, self.A, b, models[model] | {"rho_ratio": ratio})
 
 
-def planted(name: str, A: Any, groups: int, random: Any, folder: Path) -> Data:
+def planted(name: str, A: Any, groups: int, random: Any) -> Data:
     """Half the entries of some groups are Gaussian; the noise is a third of Ax."""
     rows, cols = A.shape
     x = np.zeros((cols // GROUP, GROUP))
@@ -33,15 +51,7 @@ def planted(name: str, A: Any, groups: int, random: Any, folder: Path) -> Data:
     signal = A @ (x.ravel() * (random.random(cols) < 0.5))
     b = signal + np.std(signal) / 3 * random.standard_normal(rows)
     labels = np.where(b > np.median(b), 1.0, -1.0)
-    return saved(name, A, b, labels, random, folder)
-
-
-def saved(name: str, A: Any, b: Any, labels: Any, random: Any, folder: Path) -> Data:
-    weights = random.uniform(0.5, 2, A.shape[1])
-    file = folder / f"{name.split()[0]}.mat"
-    variables = {"A": A, "b": b, "labels": labels, "w": weights}
-    scipy.io.savemat(file, variables, oned_as="column")
-    return Data(name, A, b, labels, weights, file)
+    return Data(name, A, b, labels, random.uniform(0.5, 2, cols))
 
 
 def correlated(rows: int, cols: int, link: float, random: Any) -> Any:
@@ -63,57 +73,11 @@ def text_like(rows: int, cols: int, words: int, random: Any) -> Any:
     return scipy.sparse.csc_matrix(A.multiply(1 / lengths))
 
 
-def all_data(folder: Path, seed: int = 1) -> Iterator[Data]:
+def all_data(seed: int = 1) -> Iterator[Data]:
     random = np.random.default_rng(seed)
     A = correlated(500, 10_000, 0.8, random)
-    yield planted("wide 500×10000", A, 10, random, folder)
+    yield planted("wide 500×10000", A, 10, random)
     A = correlated(50_000, 200, 0.5, random)
-    yield planted("tall 50000×200", A, 8, random, folder)
+    yield planted("tall 50000×200", A, 8, random)
     A = text_like(20_000, 50_000, 80, random)
-    yield planted("sparse 20000×50000", A, 200, random, folder)
-
-
-@dataclass
-class Case:
-    """A model on some data, at a share of the smallest ρ that gives x = 0."""
-
-    model: str
-    data: Data
-    ratio: float
-
-    @property
-    def rhs(self) -> Any:
-        return self.data.labels if self.model == "logistic" else self.data.b
-
-    @property
-    def rho(self) -> float:
-        pull = np.abs(self.data.A.T @ self.rhs)
-        pulls = {
-            "logistic": pull / 2,
-            "elastic-net": pull / L1_RATIO,
-            "weighted": pull / self.data.weights,
-            "group": np.linalg.norm(pull.reshape(-1, GROUP), axis=1),
-        }
-        return self.ratio * float(pulls.get(self.model, pull).max())
-
-    def objective(self, x: Any, rho: float) -> float:
-        z, size = self.data.A @ x, np.abs(x)
-        if self.model == "logistic":
-            return float(np.logaddexp(0, -self.rhs * z).sum() + rho * size.sum())
-        penalties = {
-            "elastic-net": L1_RATIO * size.sum() + (1 - L1_RATIO) * (x @ x) / 2,
-            "weighted": self.data.weights @ size,
-            "group": np.linalg.norm(x.reshape(-1, GROUP), axis=1).sum(),
-        }
-        misfit = np.sum((z - self.rhs) ** 2) / 2
-        return float(misfit + rho * penalties.get(self.model, size.sum()))
-
-    @property
-    def arguments(self) -> list[object]:
-        options = {
-            "logistic": "--rhs labels --loss logistic",
-            "elastic-net": f"--rhs b --penalty elastic-net --l1-ratio {L1_RATIO}",
-            "weighted": "--rhs b --weights w",
-            "group": f"--rhs b --penalty group --groups {GROUP}",
-        }
-        return [self.data.file, *options.get(self.model, "--rhs b").split()]
+    yield planted("sparse 20000×50000", A, 200, random)

@@ -2,8 +2,9 @@
 
     python scripts/speed/r_rivals.py DATA_FOLDER
 
-It needs R with both packages (Debian: r-cran-glmnet, r-cran-glasso). The method is
-that of solve.py; on a path, every point must be accurate.
+It needs R with both packages (Debian: r-cran-glmnet, r-cran-glasso). `bench` races
+neither a path nor a fit in another process, so each side times itself. The rival runs at
+the loosest threshold that brings every point within 1e-8 of F*.
 """
 
 import argparse
@@ -17,8 +18,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 import scipy.sparse
-from cases import Data, all_data, saved
-from instances import proxbench
+from cases import Data, all_data
 
 REPEATS = 3
 # Where a path ends, as a share of its first ρ: glmnet's default for wide data.
@@ -26,8 +26,9 @@ PATH_END = 0.01
 
 
 def own_best(binary: Path, *arguments: object) -> dict[str, Any]:
-    options = ["solve", *arguments, "--json", "--threads", 1]
-    runs = [json.loads(proxbench(binary, *options)) for _ in range(REPEATS)]
+    words = [binary, "solve", *arguments, "--json", "--quiet", "--threads", 1]
+    command = list(map(str, words))
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
     best: dict[str, Any] = min(runs, key=lambda run: run["seconds"])
     return best
 
@@ -58,22 +59,23 @@ def print_row(problem: str, data: str, own: float, rival: float) -> None:
     )
 
 
-def race_paths(binary: Path, data: Data, figure: Path) -> None:
+def race_paths(binary: Path, data: Data, scratch: Path) -> None:
+    file, figure = data.save(scratch), scratch / "path.svg"
     for family, loss, rhs in [
         ("gaussian", "squares", "b"),
         ("binomial", "logistic", "labels"),
     ]:
-        model = [data.file, "--rhs", rhs, "--loss", loss, "--intercept"]
+        model = [file, "--rhs", rhs, "--loss", loss, "--intercept"]
         path = ["--path", 100, "--rho-ratio", PATH_END, "--figure", figure]
         own = own_best(binary, *model, *path)
         rival = rival_seconds(family, data.A, getattr(data, rhs), own["path"])
         print_row(f"path, {loss}", data.name, own["seconds"], rival)
 
 
-def leukaemia(data: Path, scratch: Path) -> Data:
+def leukaemia(data: Path) -> Data:
     variables = scipy.io.loadmat(data / "ALLAML.mat")
     A, labels = np.asfortranarray(variables["X"]), 2.0 * variables["Y"].ravel() - 3
-    return saved("ALLAML 72×7129", A, labels, labels, np.random.default_rng(1), scratch)
+    return Data("ALLAML 72×7129", A, labels, labels)
 
 
 def main() -> None:
@@ -87,9 +89,8 @@ def main() -> None:
     print("| --- | --- | ---: | ---: | ---: |")
     if args.only != "covariances":
         with tempfile.TemporaryDirectory() as folder:
-            scratch = Path(folder)
-            for data in [leukaemia(args.data, scratch), *all_data(scratch)]:
-                race_paths(args.binary, data, scratch / "path.svg")
+            for data in [leukaemia(args.data), *all_data()]:
+                race_paths(args.binary, data, Path(folder))
     if args.only != "paths":
         for name, file in [("lymph", "Lymph.mat"), ("er", "ER_692.mat")]:
             S = scipy.io.loadmat(args.data / file)["S"]

@@ -21,7 +21,7 @@ for rows in [20_000, 200_000]:
     with tempfile.TemporaryDirectory() as folder:
         random = np.random.default_rng(1)
         A = text_like(rows, 50_000, 80, random)
-        file = planted("text", A, 200, random, Path(folder)).file
+        file = planted("text", A, 200, random).save(Path(folder))
         solve = [BINARY, "solve", str(file), *OPTIONS.split(), "--json", "--quiet"]
         # GNU time, as a child of this process would be charged with its memory too.
         timed = ["time", "--format", "%M", *solve]

@@ -8,19 +8,21 @@ fixed step length and no line search.
 """
 
 import argparse
-import csv
 import math
 import os
-import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy.sparse
-from instances import Lasso, built_in, gaussian, proxbench, spear_files
+from harness import Case, print_head, print_row
+from instances import built_in, gaussian, spear_files
 from threadpoolctl import threadpool_limits
+
+from proxbench import Problem, Restarted, Results
 
 ROUNDS = 15
 
@@ -41,18 +43,14 @@ def layouts(A: Any) -> list[tuple[Product, Product]]:
     return [(dense(M), dense(M.T)) for M in (A, np.ascontiguousarray(A))]
 
 
-def fista(
-    lasso: Lasso, products: tuple[Product, Product], mu: float, steps: int
-) -> tuple[float, Any]:
-    """The seconds of a step, and the last x."""
+def fista(products: tuple[Product, Product], problem: Problem, steps: int) -> Any:
     apply, adjoint = products
-    rows, cols = lasso.A.shape
-    x, y, p, buffer = (np.zeros(cols) for _ in range(4))
-    image, t, threshold = np.zeros(rows), 1.0, mu * lasso.rho
-    began = time.perf_counter()
+    x, y, p, buffer = (np.zeros(problem.cols) for _ in range(4))
+    mu, image, t = problem.mu0, np.zeros(problem.rows), 1.0
+    threshold = mu * problem.rho
     for _ in range(steps):
         residual = apply(y, image)
-        residual -= lasso.b
+        residual -= problem.b
         residual *= mu
         y -= adjoint(residual, buffer)
         np.minimum(y, threshold, out=p)
@@ -63,63 +61,53 @@ def fista(
         y *= weight / t
         y += p
         x, p = p, x
-    return (time.perf_counter() - began) / steps, x
+    return x
 
 
-def own_trace(
-    binary: Path, lasso: Lasso, out: Path, steps: int, *options: object
-) -> dict[str, str]:
-    """The last line of FISTA's trace."""
-    settings = ["--rho", lasso.rho, "--solvers", "fista", "--checkpoints", "none"]
-    settings += ["--optimum", 0, "--max-iter", steps + 1, "--out", out, *options]
-    proxbench(binary, "bench", *lasso.arguments, *settings)
-    with open(out / "trace" / "fista.csv") as file:
-        return list(csv.DictReader(file))[-1]
+def run(case: Case, row: Any, steps: int, **settings: Any) -> Results:
+    """With an F* of 0, the row takes all its steps."""
+    return case.bench({"row": row}, optimum=0, max_iter=steps + 1, **settings)
 
 
-def race(binary: Path, lasso: Lasso, out: Path, steps: int) -> str:
-    mu = float(own_trace(binary, lasso, out, steps)["mu"])
-    stored = layouts(lasso.A)
+def last(results: Results) -> Any:
+    return results.traces["row"][-1]
+
+
+def race(case: Case, steps: int) -> None:
+    first = run(case, "fista", steps)
+    mu = last(first).mu
+    fits = [partial(fista, products) for products in layouts(case.A)]
     # Over many steps FISTA amplifies round-off, so the two are compared early.
-    early = float(own_trace(binary, lasso, out, 50, "--mu0", mu)["objective"])
-    if not math.isclose(lasso.objective(fista(lasso, stored[0], mu, 50)[1]), early):
-        raise SystemExit(f"{lasso.name}: the two took different steps")
+    early = [run(case, row, 50, mu0=mu) for row in ["fista", Restarted(fits[0], [50])]]
+    if not math.isclose(*(last(results).objective for results in early)):
+        raise SystemExit(f"{case.name}: the two took different steps")
+    rows = ["fista", *(Restarted(fit, [steps]) for fit in fits)]
     counts = range(1, (os.cpu_count() or 1) + 1)
-    own = np.empty((ROUNDS, len(counts)))
-    rival = np.empty((ROUNDS, len(counts), len(stored)))
-    for turn in range(ROUNDS):
-        for k, threads in enumerate(counts):
-            options = ("--threads", threads, "--mu0", mu)
-            last = own_trace(binary, lasso, out, steps, *options)
-            own[turn, k] = float(last["seconds"]) / steps
-            for layout, products in enumerate(stored):
-                with threadpool_limits(threads):
-                    rival[turn, k, layout], x = fista(lasso, products, mu, steps)
-            # OpenBLAS's threads spin for a moment, and would slow the next run.
-            time.sleep(0.3)
-    best = own.min(axis=0), rival.min(axis=(0, 2))
-    cells = [", ".join(f"{1e6 * s:.0f}" for s in times) for times in best]
-    by_round = rival.min(axis=(1, 2)) / own.min(axis=1)
-    cells += [f"{best[1].min() / best[0].min():.2f}", f"{np.median(by_round):.2f}"]
-    share = np.count_nonzero(x) / len(x)
-    return f"| {lasso.name} | {share:.0%} | {' | '.join(cells)} |"
+    times = np.empty((ROUNDS, len(counts), len(rows)))
+    for turn, k, j in np.ndindex(times.shape):
+        # `repeats` would leave no pause, and OpenBLAS's threads spin on for a moment.
+        time.sleep(0.3 if j == 0 else 0)
+        with threadpool_limits(counts[k]):
+            results = run(case, rows[j], steps, mu0=mu, threads=counts[k])
+        times[turn, k, j] = last(results).seconds / steps
+    own, rival = times[:, :, 0], times[:, :, 1:].min(axis=2)
+    cells = [", ".join(f"{1e6 * s:.0f}" for s in t.min(axis=0)) for t in (own, rival)]
+    ratios = rival.min() / own.min(), np.median(rival.min(axis=1) / own.min(axis=1))
+    share = np.mean(first.x["row"] != 0)
+    print_row([case.name, f"{share:.0%}", *cells, *(f"{r:.1f}" for r in ratios)])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--binary", type=Path, default="target/release/proxbench")
     args = parser.parse_args()
-    print("| instance | x not zero | proxbench | rival | ratio of the best | median |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        cases = [(built_in(args.binary, scratch, "spear10", 1), 1000)]
-        cases += [(built_in(args.binary, scratch, "spear10", 0.01), 1000)]
-        cases += [(gaussian(scratch, 4096, 8192, 400), 100)]
-        cases += [(lasso, 1000) for lasso in spear_files(args.data)]
-        for lasso, steps in cases:
-            print(race(args.binary, lasso, scratch / "out", steps), flush=True)
+    ratios = ["ratio of the best", "ratio in the median round"]
+    print_head(["instance", "x not zero at the end", "proxbench", "rival", *ratios])
+    race(built_in("spear10", 1), 1000)
+    race(built_in("spear10", 0.01), 1000)
+    race(gaussian(4096, 8192, 400), 100)
+    for case in spear_files(args.data):
+        race(case, 1000)
 
 
 if __name__ == "__main__":
