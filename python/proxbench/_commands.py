@@ -160,11 +160,13 @@ def bench(
 
     A solver is a name, as "fista" or "falm-s:mu_g=10", or a generator function that
     takes a `Problem` and yields each iterate x, or `x, mu`; or a library, through
-    `Restarted` or `proxbench.rivals`. A mapping names the rows. An exception fails its row, with a `SolverWarning`, and the others run on.
+    `Restarted` or `proxbench.rivals`. A mapping names the rows. An exception fails its
+    row, with a `SolverWarning`, and the others run on.
 
     The keywords are the flags of `proxbench bench`: those of the problem as for `solve`,
     and `checkpoints`, `stop`, `tol`, `optimum`, `max_iter`, `max_seconds`, `max_mult`,
-    `repeats`, `start`, `track`, `keep_x`, `mu0`, `calls`, `figures`, `external` and `timeout`.
+    `repeats`, `start`, `track`, `keep_x`, `mu0`, `calls`, `figures`, `external` and
+    `timeout`.
     """
     given = _request.request(*_request.as_pair(problem), keywords)
     rivals = _solvers.rivals(solvers)

@@ -23,6 +23,19 @@ def spinning(problem):
     while True:
         pass
     yield
+
+def spinning_fit(problem, budget):
+    next(spinning(problem))
+
+class Tiring:
+    calls = 0
+
+    def __call__(self, z):
+        return (z - b) @ (z - b) / 2
+
+    def grad(self, z):
+        self.calls += 1
+        return z - b if self.calls < 100 else next(spinning(None))
 """
 
 
@@ -35,14 +48,21 @@ def spinning(problem):
         "path(A, b, solver='ista', **crawl)",
         "bench((A, b), 'ista', rho=1, **crawl)",
         "bench((A, b), [spinning], rho=1, checkpoints=[])",
+        "bench((A, b), proxbench.Restarted(spinning_fit), rho=1, checkpoints=[])",
+        "bench((A, None), 'ista', loss=Tiring(), rho=1, **crawl)",
+        "solve(A, loss=Tiring(), rho=1, solver='ista', **crawl)",
+        "batch({'experiment': {'instance': 'spear10', **crawl}}, 'ista', out=out)",
+        "batch({'experiment': {'instance': 'spear10'}}, spinning, out=out)",
+        "batch({'experiment': {'instance': lambda: next(spinning(0))}}, out=out)",
     ],
 )
-def test_ctrl_c_ends_a_call_and_the_next_one_works(call):
+def test_ctrl_c_ends_a_call_and_the_next_one_works(call, tmp_path):
     # Until the call gives up the GIL, the thread that sends the signal cannot run.
     printed = run_python(
         ENDLESS
         + textwrap.dedent(f"""
         import signal
+        out = {str(tmp_path)!r}
         signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
         try:

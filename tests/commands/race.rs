@@ -53,14 +53,15 @@ fn a_kept_x_can_be_checked_and_started_from() {
         let trace = place.csv("sweep/small/trace/ista.csv");
         trace[0]["objective"].parse::<f64>().unwrap()
     };
-    let [of_fista, of_sparsa] = ["fista", "sparsa"].map(first_objective);
+    place.ok("solve small.csv --rho 1000 --out out/x/zero.npy");
+    let [of_fista, of_zero] = ["fista", "zero"].map(first_objective);
     let traced = last["objective"].parse().unwrap();
     assert_near(
         &[of_fista, number(&verdict["objective"])],
         &[traced; 2],
         1e-12,
     );
-    assert_ne!(of_fista, of_sparsa);
+    assert!(of_zero > 2.0 * of_fista);
 }
 
 #[test]
