@@ -37,10 +37,11 @@ def plot(trials: list[dict[str, bytes]], x: str, y: str, ax: Any) -> Any:
             label=curve["name"].replace("$", r"\$"),
         )
         bands.append((colour, curve["band"].reshape(-1, 2, 2)))
-    ends = np.concatenate(
-        [np.empty((0, 2)), *(band.reshape(-1, 2) for _, band in bands)]
-    )
-    ends = _shown(ends, is_x_log, is_y_log)
+    ends = np.concatenate([np.empty((0, 2, 2)), *(band for _, band in bands)])
+    if is_y_log:
+        # One lucky trial would stretch the axis by many decades.
+        ends[:, 0, 1] = ends[:, 1, 1]
+    ends = _shown(ends.reshape(-1, 2), is_x_log, is_y_log)
     ax.update_datalim(ends[np.isfinite(ends).all(axis=1)])
     ax.autoscale_view()
     limits = ax.get_ylim()

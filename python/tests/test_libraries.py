@@ -128,6 +128,7 @@ def test_a_ready_row_refuses_another_problem_and_takes_parameters(lasso):
         proxbench.bench(lasso, rivals.celer, loss="huber", **RACE)
     results = proxbench.bench(lasso, rivals.sklearn([1e-9], precompute=True), **RACE)
     assert "precompute=True" in repr(results) and len(results.traces["sklearn"]) == 2
+    assert "sklearn has the version 1." in repr(results)
 
 
 @pytest.mark.parametrize("model", ["", "loss='logistic'", "penalty='group', groups=5"])

@@ -2,14 +2,15 @@
 
     python scripts/speed/generator.py
 
-The rival is the same ISTA as a plain NumPy loop. The generator asks `problem` for its
-products, gradient and prox. It is timed twice: on its row's clock, and as the whole call
-of `bench`, which adds the referee, the trace and the figures.
+ISTA asks `problem` for its products, gradient and prox. Its own work is timed by
+driving it in a bare loop, and the referee's as one product and one F. The whole call of
+`bench` also writes the trace and draws the figures. A plain NumPy loop is there for scale.
 """
 
+import itertools
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from threadpoolctl import threadpool_limits
 from proxbench import Problem
 
 ROUNDS = 7
-STEPS = 20_000
+STEPS = 10_000
 # So short that F still falls at the last step, and the row does not stall.
 MU = 1e-5
 
@@ -41,25 +42,39 @@ def plain_ista(case: Case) -> Any:
     return x
 
 
-def one_round(case: Case) -> list[float]:
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     began = time.perf_counter()
-    x = plain_ista(case)
-    between = time.perf_counter()
-    results = case.bench(ista, optimum=0, max_iter=STEPS + 1, threads=1)
-    ended = time.perf_counter()
-    if not np.allclose(results.x["ista"], x, rtol=1e-9, atol=1e-12):
-        raise SystemExit(f"{case.name}: the two took different steps")
-    plain, whole = between - began, ended - between
-    seconds = [plain, results.traces["ista"].seconds[-1], whole, whole - plain]
-    return [1e6 * each / STEPS for each in seconds]
+    result = work()
+    return 1e6 * (time.perf_counter() - began) / STEPS, result
+
+
+def judge(problem: Problem, x: Any) -> None:
+    for _ in range(STEPS):
+        problem.loss(problem.A @ x)
+        problem.penalty(x)
+
+
+def one_round(case: Case) -> list[float]:
+    served = []
+
+    def row(problem: Problem) -> Iterator[Any]:
+        served.append(problem)
+        return ista(problem)
+
+    settings = {"optimum": 0, "max_iter": STEPS + 1, "threads": 1}
+    whole, results = timed(lambda: case.bench(row, **settings))
+    own, x = timed(lambda: next(itertools.islice(ista(served[0]), STEPS - 1, None)))
+    referee, _ = timed(lambda: judge(served[0], x))
+    plain, other = timed(lambda: plain_ista(case))
+    if not np.allclose([results.x["row"], other], x, rtol=1e-9, atol=1e-12):
+        raise SystemExit(f"{case.name}: they took different steps")
+    return [plain, own, referee, whole, whole - own - referee]
 
 
 def main() -> None:
-    print_head(
-        ["A", "plain loop", "row's clock", "whole call", "whole call − plain loop"]
-    )
+    print_head(["A", "plain NumPy", "own work", "referee", "whole call", "the rest"])
     with threadpool_limits(1):
-        for rows, cols in [(10, 20), (100, 200), (20, 2000)]:
+        for rows, cols in [(10, 20), (100, 200), (20, 2000), (100, 5000)]:
             case = gaussian(rows, cols, 5)
             _warm_up, *rounds = (one_round(case) for _ in range(ROUNDS + 1))
             medians = map(statistics.median, zip(*rounds, strict=True))

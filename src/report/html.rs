@@ -4,7 +4,7 @@ pub use super::escape::html as escape;
 
 const SCRIPT: &str = include_str!("figure/explorer.js");
 /// A page may run this script and no other. `python/tests/test_report.py` tells the hash of a new one.
-const SCRIPT_HASH: &str = "sha256-iklcW3sERiTHSMdj73fQphCgwz4vsVAuRXeX70a9Lh8=";
+const SCRIPT_HASH: &str = "sha256-bqwGIs84sZ6L0N5+Zg4feF8Ds8Y5oOgivqkqN7rGgbU=";
 
 pub fn element(tag: &str, text: &str) -> String {
     format!("<{tag}>{}</{tag}>\n", escape(text))

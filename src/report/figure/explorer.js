@@ -184,8 +184,10 @@ function explore(root) {
     }
     const curves = chart.curves.filter((curve) => rows.get(curve.row).box.checked);
     const fits = (value, isLog) => Number.isFinite(value) && (value > 0 || !isLog);
+    // A band may run off the foot of a log axis, as in the fixed figures.
+    const lower = ({ band: [low, high] }) => low.filter(([, b], k) => !up.log.checked || b === high[k][1]);
     const all = curves
-      .flatMap((curve) => [curve.points, ...curve.band].flat())
+      .flatMap((curve) => [curve.points, lower(curve), curve.band[1]].flat())
       .filter(([a, b]) => fits(a, across.log.checked) && fits(b, up.log.checked));
     const x = scale(all.map(([a]) => a), across.log.checked, FRAME.left, FRAME.right);
     const y = scale(all.map(([, b]) => b), up.log.checked, FRAME.bottom, FRAME.top);

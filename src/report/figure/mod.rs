@@ -34,16 +34,20 @@ impl Figure {
             .map(|(extension, text)| (format!("{stem}.{extension}"), text.into_bytes()))
     }
 
+    /// One lucky trial would stretch a log axis by many decades, so a band may run off its foot.
     fn scales(&self) -> (Scale, Scale) {
+        let sets_limits = |ends: &&[(f64, f64); 2]| !self.y.is_log || ends[0].1 == ends[1].1;
         let points = || {
-            self.panels
-                .iter()
-                .flatten()
-                .flat_map(|series| series.points.iter().chain(series.band.iter().flatten()))
+            let all = self.panels.iter().flatten();
+            let edges = all.clone().flat_map(|series| &series.band);
+            (all.flat_map(|series| &series.points))
+                .chain(edges.clone().filter(sets_limits).map(|ends| &ends[0]))
+                .chain(edges.map(|ends| &ends[1]))
         };
+        let is_across = |point: &&(f64, f64)| point.0 > 0.0 || !self.x.is_log;
         (
             self.x.fit(points().map(|point| point.0)),
-            self.y.fit(points().map(|point| point.1)),
+            self.y.fit(points().filter(is_across).map(|point| point.1)),
         )
     }
 }
@@ -79,4 +83,26 @@ pub struct Series {
     pub points: Vec<(f64, f64)>,
     /// For each point, the two ends of its range over trials or repeats; or nothing.
     pub band: Vec<[(f64, f64); 2]>,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neither_a_hidden_start_nor_one_lucky_trial_stretches_an_axis() {
+        let series = Series {
+            points: vec![(0.0, 1e9), (1.0, 100.0), (10.0, 1.0)],
+            band: vec![[(1.0, 10.0), (1.0, 1e3)], [(10.0, 1e-12), (10.0, 2.0)]],
+            ..Series::default()
+        };
+        let figure = Figure {
+            title: String::new(),
+            x: Axis::log("x"),
+            y: Axis::log("y"),
+            panels: vec![vec![series]],
+        };
+        let share = |y| figure.scales().1.share(y).unwrap();
+        assert!((0.0..0.1).contains(&share(1.0)) && (0.9..1.0).contains(&share(1e3)));
+    }
 }

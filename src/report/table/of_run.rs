@@ -188,7 +188,7 @@ fn notes(run: &Description) -> Vec<String> {
         ),
         (
             run.solvers.iter().any(|solver| solver.restarted),
-            "‡: called afresh with ever larger budgets. iter counts the calls, and mult and seconds are those of one call.",
+            "‡: called afresh for each budget. iter counts the calls, and mult and seconds are those of one call.",
         ),
         (
             run.solvers.iter().any(|solver| solver.mult.is_none()),
@@ -235,7 +235,13 @@ fn behind_the_name(solver: &SolverResult) -> Option<String> {
     });
     let specification = (solver.specification.as_ref())
         .filter(|text| !goes_without_saying(solver, text))
-        .map(|text| format!("is {text}"));
+        .map(
+            |text| match text.strip_prefix(&format!("{} ", solver.label)) {
+                // A library is told by its name and its version.
+                Some(version) if solver.restarted => format!("has the version {version}"),
+                _ => format!("is {text}"),
+            },
+        );
     let parts: Vec<String> = specification.into_iter().chain(own_stop).collect();
     (!parts.is_empty()).then(|| format!("{} {}.", solver.label, parts.join(", and ")))
 }
