@@ -247,7 +247,7 @@ pub struct Row {
     pub iter: usize,
     /// The products with A and Aᵀ.
     pub mult: u64,
-    /// False if the solver multiplied by an A of its own, so that `mult` says nothing.
+    /// False if the solver asked for no product, or had an A of its own, so that `mult` says nothing.
     pub counted: bool,
     /// The distinct μ_g for which a linear system was solved.
     pub shifts: u32,

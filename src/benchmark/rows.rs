@@ -3,6 +3,7 @@
 use super::heat::reaches;
 use super::results::{self, BUDGET_COLUMN, Checkpoint, Goal, Row, SolverResult};
 use super::{Column, Entrant, Finish};
+use crate::solver::Status;
 use crate::solver::driver::Record;
 
 /// The best of the first `count` objective values.
@@ -65,12 +66,16 @@ pub fn solver_result(
     targets: &[(usize, f64)],
     goal: Goal,
 ) -> SolverResult {
-    // A method from outside that never multiplies here has an A of its own.
+    // A method that never multiplies here has an A of its own, or does its work without one.
     let has_multiplied = finish.run.trace.iter().any(|record| record.mult > 0);
-    let is_counted = finish.run.is_counted && (has_multiplied || entrant.method.is_builtin());
+    let is_at_start = finish.run.trace.len() == 1 && entrant.method.is_builtin();
+    let is_counted = finish.run.is_counted && (has_multiplied || is_at_start);
     let rows = rows(entrant, &finish, targets, goal, is_counted);
     let (name, run, mut columns) = (entrant.name(), finish.run, finish.columns);
     let last = *run.last();
+    // FISTA runs on to its last checkpoint, and may meet a budget when every column is reached.
+    let is_spent = matches!(run.status, Status::MaxMult | Status::MaxSeconds);
+    let is_done = is_spent && rows.iter().all(|row| row.reached);
     let budget = |record: &Record| record.step.restart.map_or(f64::NAN, |call| call.budget);
     let budgets = || Column::new(BUDGET_COLUMN, run.trace.iter().map(budget).collect());
     columns.extend(last.step.restart.map(|_| budgets()));
@@ -79,7 +84,11 @@ pub fn solver_result(
         specification: Some(entrant.specification()).filter(|behind| *behind != name),
         own_stop: entrant.own_stop,
         measure: finish.measure,
-        status: run.status,
+        status: if is_done {
+            Status::Converged
+        } else {
+            run.status
+        },
         message: run.message,
         steps: run.trace.len() - 1,
         mult: is_counted.then_some(last.mult),

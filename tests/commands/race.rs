@@ -32,10 +32,10 @@ fn each_tracked_measure_gets_its_column_and_its_figures() {
 fn a_kept_x_can_be_checked_and_started_from() {
     let place = Place::new();
     place.ok(&format!(
-        "{RACE} --intercept --max-mult 9 --keep-x --out out"
+        "{RACE} --intercept --max-mult 5 --keep-x --out out"
     ));
     let last = place.csv("out/trace/fista.csv").pop().unwrap();
-    assert!(last["mult"].parse::<u64>().unwrap() <= 9);
+    assert!(last["mult"].parse::<u64>().unwrap() <= 5);
     assert_eq!(
         place.json("out/run.json")["solvers"][0]["status"],
         "max-mult"
@@ -62,6 +62,26 @@ fn a_kept_x_can_be_checked_and_started_from() {
         1e-12,
     );
     assert!(of_zero > 2.0 * of_fista);
+}
+
+#[test]
+fn a_row_that_reaches_every_column_within_its_budget_has_converged() {
+    let place = Place::new();
+    place.ok(
+        "bench small.csv --rho 0.1 --solvers fista --checkpoints 2000 --max-mult 1500 --out out",
+    );
+    let rows = place.csv("out/table.csv");
+    assert!(rows.iter().all(|row| row["reached"] == "true"));
+    let fista = &place.json("out/run.json")["solvers"][0];
+    assert!(fista["status"] == "converged" && number(&fista["mult"]) <= 1500.0);
+}
+
+#[test]
+fn a_method_without_products_has_no_count_of_them() {
+    let place = Place::new();
+    place.write("s.csv", "2,0.5\n0.5,1\n");
+    place.ok("bench s.csv --model covariance --rho 0.1 --solvers psm --out out");
+    assert_eq!(place.csv("out/table.csv")[0]["mult"], "");
 }
 
 #[test]

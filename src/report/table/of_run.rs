@@ -160,7 +160,7 @@ fn caption(run: &Description) -> Vec<String> {
     };
     let goal = format!("{} ≤ {}", run.goal.quantity(), short(run.goal.tol));
     let limit = |(key, unit): (&str, &str)| Some(format!("{} {unit}", short(run.setting(key)?)));
-    let limits = [("max_seconds", "seconds"), ("max_mult", "products")].map(limit);
+    let limits = [("max_seconds", "s"), ("max_mult", "products")].map(limit);
     let budget = match limits.into_iter().flatten().collect::<Vec<_>>() {
         limits if limits.is_empty() => String::new(),
         limits => format!(" Budget: {}.", limits.join(" and ")),
@@ -192,7 +192,7 @@ fn notes(run: &Description) -> Vec<String> {
         ),
         (
             run.solvers.iter().any(|solver| solver.mult.is_none()),
-            "mult is empty where a solver multiplies by an A of its own, which cannot be counted or limited.",
+            "mult is empty where a solver asks for no product, or has an A of its own; no budget of products limits it.",
         ),
         (
             run.times_shared,
