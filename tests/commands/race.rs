@@ -31,15 +31,8 @@ fn each_tracked_measure_gets_its_column_and_its_figures() {
 #[test]
 fn a_kept_x_can_be_checked_and_started_from() {
     let place = Place::new();
-    place.ok(&format!(
-        "{RACE} --intercept --max-mult 5 --keep-x --out out"
-    ));
+    place.ok(&format!("{RACE} --intercept --keep-x --out out"));
     let last = place.csv("out/trace/fista.csv").pop().unwrap();
-    assert!(last["mult"].parse::<u64>().unwrap() <= 5);
-    assert_eq!(
-        place.json("out/run.json")["solvers"][0]["status"],
-        "max-mult"
-    );
     let checked = place.run("check small.csv --rho 0.1 --intercept --x out/x/fista.npy --json");
     let verdict: serde_json::Value = serde_json::from_str(&checked.out).unwrap();
 
@@ -74,6 +67,9 @@ fn a_row_that_reaches_every_column_within_its_budget_has_converged() {
     assert!(rows.iter().all(|row| row["reached"] == "true"));
     let fista = &place.json("out/run.json")["solvers"][0];
     assert!(fista["status"] == "converged" && number(&fista["mult"]) <= 1500.0);
+    place.ok(&format!("{RACE} --max-mult 5 --out short"));
+    let fista = &place.json("short/run.json")["solvers"][0];
+    assert!(fista["status"] == "max-mult" && number(&fista["mult"]) <= 5.0);
 }
 
 #[test]
