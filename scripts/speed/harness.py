@@ -54,19 +54,15 @@ def seconds_to_accuracy(
     case: Case, rivals: Mapping[str, Rival], threads: int
 ) -> dict[str, float]:
     """Of `solve`, and of each rival at its first budget that is accurate, if one is."""
-    rule: dict[str, Any] = {
-        "tol": ACCURACY,
-        "max_seconds": PATIENCE_SECONDS,
-        "threads": threads,
-    }
-    search = case.bench({name: rival(None) for name, rival in rivals.items()}, **rule)
+    rule = {"tol": ACCURACY, "threads": threads}
+    ladders = {name: rival(None) for name, rival in rivals.items()}
+    search = case.bench(ladders, **rule, max_seconds=PATIENCE_SECONDS)
     if search.run["optimum"]["source"] != "certified":
         raise SystemExit(f"{case.name}: F* is not certified")
     rows = {OURS: solve_whole(case, threads)}
     for name, rival in rivals.items():
         if search.status[name] == "converged":
             rows[name] = rival([search.traces[name].budget[-1]])
-    rule["max_seconds"] = None
     timed = case.bench(rows, **rule, optimum=search.optimum, repeats=REPEATS)
     reached = {row["solver"]: row["seconds"] for row in timed.rows if row["reached"]}
     if reached.keys() != rows.keys():

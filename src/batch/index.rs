@@ -169,6 +169,11 @@ impl Store {
         groups.map(move |group| group.iter().zip(&mut runs).collect())
     }
 
+    /// Those of [`trials`](Self::trials) that have any results: one for each of the subjects.
+    pub fn begun_trials(&self) -> impl Iterator<Item = Vec<(&Outcome, Option<&Description>)>> {
+        (self.trials()).filter(|trials| trials.iter().any(|(_, run)| run.is_some()))
+    }
+
     pub fn count(&self, state: State) -> usize {
         self.index
             .experiments

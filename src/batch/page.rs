@@ -54,7 +54,7 @@ pub fn of_batch(store: &Store, profiles: &[(&str, Figure)]) -> Result<(String, V
                 .map(|(_, figure)| html::figure(&figure.to_svg())),
         );
     }
-    for (k, (outcome, trials)) in subjects.iter().enumerate() {
+    for (k, ((outcome, trials), planned)) in subjects.iter().zip(store.begun_trials()).enumerate() {
         let title = match &outcome.title {
             Some(title) => format!("{title} ({})", with_short_values(&outcome.group)),
             None => with_short_values(&outcome.group),
@@ -66,10 +66,10 @@ pub fn of_batch(store: &Store, profiles: &[(&str, Figure)]) -> Result<(String, V
             body += &html::element("h3", "The run");
         }
         let (is_illustrated, has_trials) = (k < MOST_ILLUSTRATED, trials.runs.len() > 1);
-        let is_read =
-            |entry: &&Outcome| (is_illustrated || has_trials) && entry.group == outcome.group;
-        let entries = store.finished().map(|(entry, _)| entry).filter(is_read);
-        let read = |entry: &Outcome| result_folder::read_whole(&store.folder.join(&entry.name));
+        let needs_traces = is_illustrated || has_trials;
+        let entries = (planned.iter()).filter(|(_, run)| needs_traces && run.is_some());
+        let read =
+            |(entry, _): &(&Outcome, _)| result_folder::read_whole(&store.folder.join(&entry.name));
         let whole: Vec<Description> = entries.map(read).collect::<Result<_>>()?;
         let whole: Vec<&Description> = whole.iter().collect();
         if has_trials {

@@ -117,8 +117,7 @@ pub fn summary_csv(store: &Store) -> Result<Vec<u8>> {
 
 /// Of each experiment that has any results. A trial without counts as one that reached nothing.
 fn planned_trials(store: &Store) -> impl Iterator<Item = usize> {
-    let is_begun = |trials: &Vec<(_, Option<_>)>| trials.iter().any(|(_, run)| run.is_some());
-    store.trials().filter(is_begun).map(|trials| trials.len())
+    store.begun_trials().map(|trials| trials.len())
 }
 
 pub fn means_csv(store: &Store) -> Result<Vec<u8>> {

@@ -65,7 +65,9 @@ impl<'a, 'p> Race<'a, 'p> {
             (heat.least_steps, heat.limits.steps) = (steps, heat.limits.steps.max(steps));
             heat
         });
-        let (reference, is_row) = self.run_reference(fista_row)?;
+        // The checkpoints have no budget, so under one FISTA's row is a run of its own.
+        let is_row = self.has_fista_row() && !benchmark.budget.is_set();
+        let reference = (fista_row.map(|row| self.run_reference(row, is_row))).transpose()?;
         let trace = reference.as_ref().map_or(&[][..], |fista| &fista.run.trace);
         let targets = benchmark.checkpoints.iter().map(|&j| (j, lowest(trace, j)));
         let targets: Vec<(usize, f64)> = targets.collect();
@@ -197,39 +199,35 @@ impl<'a, 'p> Race<'a, 'p> {
         Ok(Some(solution))
     }
 
-    /// FISTA to its last checkpoint, whatever the budget; and whether that run is its `row` too.
-    fn run_reference(&mut self, row: Option<Heat>) -> Result<(Option<Finish>, bool)> {
-        let has_row = self.benchmark.solvers.iter().any(Entrant::is_reference);
-        let is_row = has_row && !self.benchmark.budget.is_set();
+    fn has_fista_row(&self) -> bool {
+        self.benchmark.solvers.iter().any(Entrant::is_reference)
+    }
+
+    /// FISTA to its last checkpoint, and on to the final column if this run is its row too.
+    fn run_reference(&mut self, row: Heat, is_row: bool) -> Result<Finish> {
         let anything = Goal {
             target: Some(f64::MAX),
             ..Goal::of(Rule::Objective, 0.0)
         };
-        let heat = row.map(|row| match is_row {
-            true => row,
-            false => Heat {
-                goal: anything,
-                ..row.repeated(row.least_steps)
-            },
-        });
-        let finish = heat.map(|heat| self.finish(&heat)).transpose()?;
+        let to_checkpoints = Heat {
+            goal: anything,
+            ..row.repeated(row.least_steps)
+        };
+        let finish = self.finish(if is_row { &row } else { &to_checkpoints })?;
+        let (status, last) = (finish.run.status, finish.run.trace.len());
         // Without its values there would be checkpoints that mean nothing.
-        match finish.as_ref().map(|finish| &finish.run) {
-            Some(run) if run.status == Status::Failed => Err(Error::data(format!(
+        if status == Status::Failed {
+            return Err(Error::data(format!(
                 "FISTA, which sets the checkpoints, failed: {}. With --checkpoints none it is not needed",
-                run.message.as_deref().unwrap_or_default()
-            ))),
-            Some(run)
-                if !has_row && heat.is_some_and(|heat| run.trace.len() <= heat.least_steps) =>
-            {
-                let (status, last) = (run.status, run.trace.len());
-                self.notes.push(format!(
-                    "FISTA, which sets the checkpoints, {status} at iteration {last}."
-                ));
-                Ok((finish, is_row))
-            }
-            _ => Ok((finish, is_row)),
+                finish.run.message.unwrap_or_default()
+            )));
         }
+        if !self.has_fista_row() && last <= row.least_steps {
+            self.notes.push(format!(
+                "FISTA, which sets the checkpoints, {status} at iteration {last}."
+            ));
+        }
+        Ok(finish)
     }
 
     /// Rows that are repeated are timed in turns, so none comes from memory.

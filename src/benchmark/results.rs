@@ -306,6 +306,11 @@ impl Description {
         self.setting("repeats").unwrap_or(1)
     }
 
+    /// Whether the products of every solver are known.
+    pub fn is_counted(&self) -> bool {
+        self.solvers.iter().all(|solver| solver.mult.is_some())
+    }
+
     pub fn has_own_solver(&self) -> bool {
         (self.solvers.iter()).any(|solver| solver.own || solver.external)
     }

@@ -59,8 +59,11 @@ pub fn bench(request: Request, rivals: Option<Vec<Rival>>) -> Result<Raced> {
     let prepared = prepare(instance, rivals, &options.protocol, &context)?;
     let run = prepared.run(None, &mut |_, _, _| (request.on_step)())?;
     let subject = prepared.subject();
-    let solvers = run.solvers.iter();
-    let solutions = solvers.map(|solver| (solver.name.clone(), subject.solution(&solver.x)));
+    let solutions = run.solvers.iter().map(|solver| {
+        let kept = solver.solution.clone();
+        let x = kept.unwrap_or_else(|| subject.solution(&solver.x));
+        (solver.name.clone(), x)
+    });
     Ok(Raced {
         about: About::of(&prepared.instance),
         solutions: solutions.collect(),

@@ -31,22 +31,22 @@ impl Instance {
 
     /// With the caller's name and start, and with its loss and penalty tested there.
     pub fn completed(mut self, context: &Context) -> Result<Self> {
-        let caller = self.spec.caller.clone();
-        if caller.variable(Caller::START).is_some() {
+        if self.spec.caller.variable(Caller::START).is_some() {
             let in_own_words = |error| match error {
                 Error::Usage(message) => Error::usage(message.replace("--start", "`x0`")),
                 error => error,
             };
             (self, _) = (self.start_from(Caller::START, context)).map_err(in_own_words)?;
         }
-        if caller.own.is_any() {
-            self.test_own(&caller)?;
+        if self.spec.caller.own.is_any() {
+            self.test_own()?;
         }
-        self.name = caller.name.unwrap_or(self.name);
+        self.name = self.spec.caller.name.clone().unwrap_or(self.name);
         Ok(self)
     }
 
-    fn test_own(&mut self, caller: &Caller) -> Result<()> {
+    fn test_own(&mut self) -> Result<()> {
+        let caller = &self.spec.caller;
         let (own, problem) = (&caller.own, &self.posed.problem);
         let is_own = |name: &Option<String>| name.as_deref() == Some(Caller::OWN);
         if !is_own(&self.spec.loss) && !is_own(&self.spec.penalty) {

@@ -24,7 +24,7 @@ pub fn explorer(runs: &[&Description]) -> String {
     let charts: Vec<Value> = (Ordinate::all_of(runs[0]))
         .flat_map(|y| ABSCISSAE.map(|(name, x)| data(name, y.name(), &chart(runs, x, y))))
         .collect();
-    let is_counted = runs[0].solvers.iter().all(|solver| solver.mult.is_some());
+    let is_counted = runs[0].is_counted();
     let first = if is_counted { "products" } else { "seconds" };
     let all = json!({ "title": title(runs), "x": first, "charts": charts });
     let still = of_measures(runs).into_iter().filter(worth_showing);

@@ -21,7 +21,7 @@ pub fn of_measures(runs: &[&Description]) -> Vec<(String, Figure)> {
     let is_about_time = asked.contains(&ExtraFigure::Seconds)
         || run.repeats() > 1
         || run.setting::<f64>("max_seconds").is_some()
-        || run.solvers.iter().any(|solver| solver.mult.is_none());
+        || !run.is_counted();
     let by_iterations = asked.contains(&ExtraFigure::Iterations);
     let axes = [
         Some((Abscissa::Products, None)),

@@ -191,7 +191,7 @@ fn notes(run: &Description) -> Vec<String> {
             "‡: called afresh for each budget. iter counts the calls, and mult and seconds are those of one call.",
         ),
         (
-            run.solvers.iter().any(|solver| solver.mult.is_none()),
+            !run.is_counted(),
             "mult is empty where a solver asks for no product, or has an A of its own; no budget of products limits it.",
         ),
         (
