@@ -71,6 +71,7 @@ def batch(
         if not isinstance(count, int) or not 1 <= count <= 65535:
             raise ValueError(f"`{name}` must be a whole number from 1, not {count!r}")
     keywords = {key: value for key, value in keywords.items() if value is not None}
+    _check_start(keywords)
     rivals = _solvers.rivals(solvers)
     plan = Plan(None, "{}", rivals, out, data_dir, jobs, threads, allow_external)
     if isinstance(config, Mapping):
@@ -94,6 +95,13 @@ def batch(
         more = f"\nThere are {len(faults) - 1} more." if len(faults) > 1 else ""
         warnings.warn(faults[0] + more, SolverWarning, stacklevel=2)
     return sweep
+
+
+def _check_start(table: Table) -> None:
+    if isinstance(table.get("start"), np.ndarray):
+        raise TypeError(
+            "in a config `start` names a file; give an array as `x0` to `pose`"
+        )
 
 
 def _json(value: Any) -> str:
@@ -127,6 +135,7 @@ def _laid_out(config: Mapping[str, Any], keywords: Table, plan: Plan) -> Table:
     tables = []
     for own in listed if isinstance(listed, (list, tuple)) else [listed]:
         table = _over(_over(defaults, _table(own, "an experiment")), keywords)
+        _check_start(table)
         rivals = _take_own_solvers(table)
         for plain, poser, is_random in _with_own_problems(table):
             tables.append(plain)

@@ -106,6 +106,13 @@ def is_operator(value: object) -> bool:
     return hasattr(value, "matvec") and hasattr(value, "shape")
 
 
+def flattened(value: Any, operator: object, side: str) -> Any:
+    """PyLops takes and gives arrays of the shapes `dims` and `dimsd`, such as images."""
+    is_shaped = isinstance(value, np.ndarray) and value.ndim > 1
+    is_its = is_shaped and value.shape == getattr(operator, side, None)
+    return value.ravel() if is_its else value
+
+
 def is_complex(operator: object) -> bool:
     return np.dtype(getattr(operator, "dtype", None) or float).kind == "c"
 

@@ -77,6 +77,10 @@ def request(A: Any, b: Any, keywords: dict[str, Any]) -> Request:
         is_set = any(keywords.get(key) is not None for key in (*replaced, "rhos"))
         kept = A._keywords.keys() - replaced if is_set else A._keywords
         return request(A._source, b, {key: A._keywords[key] for key in kept} | keywords)
+    if _operators.is_operator(A):
+        b = _operators.flattened(b, A, "dimsd")
+        for key in keywords.keys() & {"start", "truth", "x0"}:
+            keywords = keywords | {key: _operators.flattened(keywords[key], A, "dims")}
     keywords = _without_own(given, keywords)
     for key, value in keywords.items():
         _add_keyword(given, key, value)

@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+import re
 
 import numpy as np
 import pylops
@@ -59,9 +60,11 @@ def test_without_a_dual_the_optimum_is_the_best_seen(lasso):
 def test_built_in_parts_keep_their_certificate_and_the_start_is_every_rows(lasso):
     x0 = np.arange(12.0)
     problem = proxbench.pose(*lasso, rho=2, x0=x0)
-    results = proxbench.bench(problem, ["fista", "sparsa", ista])
+    results = proxbench.bench(problem, ["fista", "sparsa", "yall1", ista])
     first = proxbench.check(problem, x=x0).objective
-    assert [trace.objective[0] for trace in results.traces.values()] == [first] * 3
+    starts = [trace.objective[0] for trace in results.traces.values()]
+    assert_allclose(starts, [first] * 4, rtol=1e-14)
+    assert results.status["yall1"] == "converged"
     assert proxbench.solve(problem).certified
 
 
@@ -79,6 +82,70 @@ def test_pyproximal_and_pylops_work_as_they_are(unit):
         assert_allclose(proxbench.solve(problem).x, exact, atol=1e-6)
         results = proxbench.bench(problem, ["fista", "nesterov2"], checkpoints=[10])
         assert set(results.status.values()) == {"converged"}
+
+
+def test_pylops_takes_images_in_their_shape():
+    image = np.random.default_rng(0).random((6, 5))
+    blur = pylops.signalprocessing.Convolve2D((6, 5), np.ones((3, 3)), offset=(1, 1))
+    problem = proxbench.pose(blur, blur @ image + 1, rho=1, x0=image)
+    trace = proxbench.bench(problem, "fista", checkpoints=[], max_iter=2).traces[
+        "fista"
+    ]
+    assert trace.objective[0] == pytest.approx(30 / 2 + image.sum())
+
+
+def test_a_prox_with_a_tolerance_ends_the_solve_and_is_told_where_it_matters():
+    random = np.random.default_rng(77)
+    A = random.standard_normal((83, 131)) * np.geomspace(0.3, 30, 131)
+    x = np.where(random.random(131) < 0.1, random.random(131), 0)
+    b = A @ x + random.standard_normal(83)
+    simplex = proxbench.pose(A, b, penalty=pyproximal.Simplex(131, 1.0))
+    assert proxbench.solve(simplex, max_iter=20_000).converged
+    race = {"solvers": "fista", "checkpoints": [], "tol": 1e-6, "max_iter": 300}
+    rough, fine = (
+        proxbench.bench(proxbench.pose(A, b, penalty=ball), **race)
+        for ball in [pyproximal.L1Ball(131, 2.0, xtol=xtol) for xtol in [1e-5, 1e-13]]
+    )
+    exact = proxbench.solve(A, b, penalty="l1-ball", rho=2, tol=1e-12).objective
+    noise = float(re.search(r"may be off by (\S+),", repr(rough))[1])
+    assert 1e-6 * exact < abs(rough.optimum - exact) <= noise
+    assert fine.optimum == pytest.approx(exact, rel=1e-10) and "xtol" not in repr(fine)
+
+
+class Exponential(Squares):
+    lipschitz = None
+
+    def __call__(self, z):
+        return np.sum(np.exp(z) - self.b * z)
+
+    def grad(self, z):
+        return np.exp(z) - self.b
+
+
+@pytest.mark.parametrize("convex", [True, False])
+@pytest.mark.parametrize("start", [4.0, 8.0, 20.0])
+@pytest.mark.filterwarnings("ignore::proxbench.SolverWarning")
+def test_a_steep_start_is_no_reason_to_stop(start, convex):
+    random = np.random.default_rng(0)
+    A, loss = random.random((60, 10)), Exponential(random.poisson(2, 60))
+    least = proxbench.solve(proxbench.pose(A, loss=loss, rho=0.1)).objective
+    far = proxbench.pose(A, loss=loss, rho=0.1, x0=np.full(10, start), convex=convex)
+    fit = proxbench.solve(far, max_iter=2000)
+    assert fit.converged or not convex
+    assert not fit.converged or fit.objective == pytest.approx(least, rel=1e-12)
+
+
+@pytest.mark.parametrize("units", UNITS)
+def test_round_off_does_not_pass_for_the_optimum_of_an_exact_fit(lasso, units):
+    A, x = units[0] * lasso[0], np.linspace(0, units[1], 12)
+    race = {"solvers": "fista", "checkpoints": []}
+    exact, noisy = (
+        proxbench.bench(proxbench.pose(A, loss=Squares(b), penalty="none"), **race)
+        for b in [A @ x, A @ x * (1 + 1e-7 * lasso[1])]
+    )
+    theirs = proxbench.bench((A, A @ x), penalty="none", **race)
+    assert exact.optimum == 0 < noisy.optimum
+    assert exact.rows[0]["iter"] == theirs.rows[0]["iter"]
 
 
 @pytest.mark.parametrize("units", UNITS)
@@ -193,6 +260,9 @@ def test_no_optimum_is_claimed_without_convexity(lasso):
         assert results.optimum is None and results.status == {"fbs": "converged"}
     with pytest.raises(ValueError, match="say convex=False"):
         proxbench.pose(A, loss=Cauchy(b), rho=1)
+    for penalty in [pyproximal.L0Ball(3), pyproximal.SCAD(1.0), pyproximal.Log(1, 2)]:
+        with pytest.raises(ValueError, match="is not convex, as it rises"):
+            proxbench.pose(A, b, penalty=penalty)
 
 
 class Poisson(Squares):

@@ -143,6 +143,7 @@ def test_a_failure_stops_no_other_experiment(tmp_path, lasso):
         ({"instance": "spear10"}, {"solvers": [ista], "jobs": 2}, "`jobs` must be 1"),
         ({"instance": lambda: None, "trials": 2}, {}, "needs a parameter `seed`"),
         ({"instance": "spear10", "penalty": Norm1()}, {}, "from `pose`"),
+        ({"instance": "spear10"}, {"start": np.ones(1024)}, "as `x0` to `pose`"),
     ],
 )
 def test_a_faulty_config_is_refused_before_anything_runs(

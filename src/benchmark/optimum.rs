@@ -5,6 +5,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::{Benchmark, Subject};
+use crate::linalg::vector;
+use crate::operator;
 use crate::problem::Problem;
 use crate::referee::{self, Referee};
 use crate::solver::stopping::Rule;
@@ -16,6 +18,8 @@ const SMALLEST_GAP: f64 = 1e-14;
 /// The gap that is asked for where it is cheap, or where no tolerance on F sets one.
 const EXACT_GAP: f64 = 1e-13;
 const DEFAULT_GAP: f64 = 1e-10;
+/// Without a dual, Ax is known to this share at best.
+const BLUR_OF_FIT: f64 = 1e-10;
 
 /// Where F* is to come from.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -118,6 +122,32 @@ pub(super) fn objective_or_zero(problem: &Problem, x: &[f64]) -> f64 {
     }
 }
 
+/// Where no bounds can say so: whether F is less than the loss gains when Ax is blurred.
+fn is_exact_fit(problem: &Problem, solution: &Solution) -> bool {
+    let of_prox = problem.prox_accuracy.unwrap_or(0.0) / vector::norm_inf(&solution.x);
+    let blur = BLUR_OF_FIT + 4.0 * of_prox.min(1e-4);
+    let loss_at = |factor: f64| {
+        let z = Vec::from_iter(solution.image.iter().map(|z| factor * z));
+        problem.loss().value(&z)
+    };
+    let gain = || Ok(loss_at(1.0 + blur) + loss_at(1.0 - blur) - 2.0 * loss_at(1.0));
+    Error::catching(gain).is_ok_and(|gain| gain.is_finite() && solution.objective.abs() <= gain)
+}
+
+/// How far F near x may be off, as a prox that searches leaves each entry off by its tolerance.
+pub(super) fn noise_of_prox(problem: &Problem, x: &[f64]) -> Option<f64> {
+    let accuracy = problem.prox_accuracy.filter(|&accuracy| accuracy > 0.0)?;
+    let (mut slopes, mut gradient) = (vec![0.0; problem.rows()], vec![0.0; x.len()]);
+    let noise = || {
+        let z = operator::image_of(problem.operator(), x);
+        problem.loss().gradient(&z, &mut slopes);
+        problem.operator().adjoint(&slopes, &mut gradient);
+        let used = vector::support(x).into_iter();
+        Ok(accuracy * used.map(|k| gradient[k].abs()).sum::<f64>())
+    };
+    Error::catching(noise).ok()
+}
+
 fn solve(subject: &Subject, aim: f64, progress: &mut dyn FnMut(usize, f64)) -> Result<Solution> {
     let solve = Solve::new()
         .solver(subject.certifier.clone())
@@ -168,6 +198,9 @@ pub(super) fn certify(
     let solution = solve(subject, aim, progress)?;
     if solution.bounds.is_some_and(|bounds| bounds.is_zero()) {
         return Ok(Optimum::without_gap(Some(0.0), Basis::Certified));
+    }
+    if solution.bounds.is_none() && is_exact_fit(problem, &solution) {
+        return Ok(Optimum::without_gap(Some(0.0), Basis::BestSeen));
     }
     let gap = solution.gap.filter(|gap| gap.is_finite());
     let is_certified = gap.is_some_and(|gap| gap.max(SMALLEST_GAP) < needed);

@@ -141,6 +141,7 @@ impl<'a, 'p> Race<'a, 'p> {
             false => Optimum::without_gap(None, Basis::None),
         });
         let doubts = self.doubts_about(optimum, seen);
+        let doubts = doubts.into_iter().chain(self.doubt_of_prox(goal, &solvers));
         Description {
             format: results::FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -156,7 +157,7 @@ impl<'a, 'p> Race<'a, 'p> {
             },
             optimum,
             goal,
-            notes: doubts.into_iter().chain(self.notes).collect(),
+            notes: doubts.chain(self.notes).collect(),
             solvers,
             pictures: Vec::new(),
             times_shared: false,
@@ -252,6 +253,21 @@ impl<'a, 'p> Race<'a, 'p> {
         let memory = memory.filter(|_| finish.run.status != Status::Failed);
         memory.map_or(Ok(()), |memory| memory.keep_finish(&work, &finish))?;
         Ok(finish)
+    }
+
+    /// Where the tolerance of a prox moves F by more than a hundredth of what the final column allows.
+    fn doubt_of_prox(&self, goal: Goal, solvers: &[results::SolverResult]) -> Option<String> {
+        let problem = self.subject.problem;
+        let (accuracy, allowed) = (problem.prox_accuracy?, goal.tol * goal.target?.abs());
+        let noise = (solvers.iter())
+            .filter(|solver| solver.status != Status::Failed && solver.status != Status::Diverged)
+            .filter_map(|solver| optimum::noise_of_prox(problem, &solver.x))
+            .reduce(f64::min)?;
+        (noise > 0.01 * allowed && !goal.relative_to_start).then(|| {
+            format!(
+                "The prox has the tolerance {accuracy:e}, so F and F* may be off by {noise:.1e}, where the final column allows {allowed:.1e}. Lower its `xtol`."
+            )
+        })
     }
 
     /// Why the final column may not mean what it seems to.

@@ -77,6 +77,8 @@ impl Instance {
         parts().for_each(|own| self.content.add(&offers(own)));
         if !problem.is_convex() {
             self.posed.defaults = Defaults::not_convex();
+            // A share of the start's residual is met anywhere, if that start is steep enough.
+            self.posed.defaults.solve_stop = None;
         }
         Ok(())
     }

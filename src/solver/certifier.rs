@@ -2,7 +2,7 @@
 
 use super::driver::{Run, Status};
 use super::probe::Probe;
-use super::stopping::{Criterion, Rule, StallDetector};
+use super::stopping::{Criterion, Rule, StallDetector, share};
 use crate::linalg::vector;
 use crate::problem::Problem;
 use crate::referee::{self, Bounds, Dual, Effort, Referee};
@@ -124,12 +124,15 @@ impl<'a> Certifier<'a> {
         Some(gap)
     }
 
-    /// As a share of the gradient's length, or of a millionth of its first, if it all but vanishes.
+    /// As a share of the gradient's length; or, as that vanishes at an exact fit, of a millionth of its
+    /// first. After a steep start that proves nothing, so x must then be at rest too.
     fn residual_by_columns(&mut self, probe: &mut Probe) -> Option<f64> {
-        let [largest, force] = probe.residual_at(probe.x).by_columns;
-        let scale = force.max(1e-6 * *self.first_force.get_or_insert(force));
-        (probe.step > 0 && (probe.verify() + scale).is_finite())
-            .then(|| largest / scale.max(f64::MIN_POSITIVE))
+        let residual = probe.residual_at(probe.x);
+        let [largest, force] = residual.by_columns;
+        let floor = 1e-6 * *self.first_force.get_or_insert(force);
+        let unrest = share(residual.largest_move, vector::norm_inf(probe.x));
+        (probe.step > 0 && (probe.verify() + force + floor + largest).is_finite())
+            .then(|| share(largest, force).min(share(largest, floor).max(unrest)))
     }
 
     /// Settles the status of a run that has ended, and gives its proof. A gap that closes does not

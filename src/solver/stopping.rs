@@ -161,7 +161,7 @@ impl Criterion {
 
 /// The smallest positive ε in the field guide's (42) and (43) keeps them free of the problem's scale.
 /// A share of what has overflowed is not known.
-fn share(part: f64, whole: f64) -> f64 {
+pub(super) fn share(part: f64, whole: f64) -> f64 {
     match whole.is_finite() {
         true => part / (whole + f64::MIN_POSITIVE),
         false => f64::NAN,
@@ -173,7 +173,9 @@ const PATIENCE: usize = 1000;
 
 /// Notices when the objective stays within round-off of one value and the measure stops falling.
 pub struct StallDetector {
+    /// F at its last change that counted, and at the step before this.
     objective: f64,
+    previous: f64,
     stall: Stall,
 }
 
@@ -181,6 +183,7 @@ impl Default for StallDetector {
     fn default() -> Self {
         Self {
             objective: f64::NAN,
+            previous: f64::NAN,
             stall: Stall::new(PATIENCE, 0.99),
         }
     }
@@ -192,10 +195,12 @@ impl StallDetector {
         // One source throughout, as two may differ by more than this.
         let objective = probe.claim.unwrap_or(probe.objective);
         let change = (objective - self.objective).abs();
+        let round_off = 16.0 * f64::EPSILON * self.objective.abs();
+        let jump = (objective - std::mem::replace(&mut self.previous, objective)).abs();
         let is_flat = match probe.problem.prox_accuracy {
-            None => change.is_finite() && change <= 16.0 * f64::EPSILON * self.objective.abs(),
-            // An approximate prox keeps F trembling, so only a new low counts.
-            Some(_) => objective >= self.objective - 16.0 * f64::EPSILON * self.objective.abs(),
+            None => change.is_finite() && change <= round_off,
+            // An approximate prox keeps F trembling, so a new low must beat the last by more than that.
+            Some(_) => objective >= self.objective - round_off - jump,
         };
         if !is_flat {
             self.objective = objective;

@@ -22,6 +22,8 @@ pub struct Trial<'a> {
     pub answers: Vec<f64>,
     /// On each prox that has failed, and is to be used all the same.
     pub caveats: Vec<String>,
+    /// The first two points at which the prox of the penalty contradicted its values.
+    suspects: Option<[Vec<f64>; 2]>,
 }
 
 /// The loss at a point.
@@ -69,6 +71,7 @@ impl<'a> Trial<'a> {
             random: Random::new(0),
             answers: Vec::new(),
             caveats: Vec::new(),
+            suspects: None,
         };
         let x = problem.start();
         let z = operator::image_of(problem.operator(), &x);
@@ -84,6 +87,7 @@ impl<'a> Trial<'a> {
         let reach = usable(start.value / vector::norm(&start.gradient)).unwrap_or(typical);
         if let Some(penalty) = &parts.penalty {
             let verdict = trial.test_penalty(penalty, &x, &start, reach);
+            trial.test_chord(penalty)?;
             trial.judge_prox(penalty, verdict)?;
         }
         if let Some(loss) = &parts.loss {
@@ -263,11 +267,36 @@ impl<'a> Trial<'a> {
             points.extend(tried.iter().map(|one| (&one.p[..], one.value)));
             for one in &tried {
                 for &(q, value) in &points {
-                    doubt = doubt.and(one.test_against(own, q, value)?);
+                    let verdict = one.test_against(own, q, value);
+                    if self.suspects.is_none() && !matches!(verdict, Ok(Ok(()))) {
+                        self.suspects = Some([one.p.clone(), q.to_vec()]);
+                    }
+                    doubt = doubt.and(verdict?);
                 }
             }
         }
         doubt
+    }
+
+    /// A convex penalty lies under its chords. If this one does not, the fault is not the prox's.
+    fn test_chord(&self, own: &Own) -> Result<()> {
+        let Some([p, q]) = self.suspects.as_ref().filter(|_| own.is_convex) else {
+            return Ok(());
+        };
+        let penalty = self.problem.penalty();
+        let (from, to, along) = (penalty.value(p), penalty.value(q), moved(q, -1.0, p));
+        let is_above = |share: f64| {
+            let chord = from + share * (to - from) + 1e-9 * (from.abs() + to.abs());
+            let value = Error::catching(|| Ok(penalty.value(&moved(p, share, &along))));
+            value.is_ok_and(|value| value > chord)
+        };
+        match [0.5, 0.1, 1e-2, 1e-3].into_iter().any(is_above) {
+            false => Ok(()),
+            true => Err(Error::data(format!(
+                "the penalty `{}` is not convex, as it rises above a chord; say convex=False",
+                own.name
+            ))),
+        }
     }
 }
 

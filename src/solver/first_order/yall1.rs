@@ -2,7 +2,8 @@
 //! max ⟨b, y⟩ − ρ‖y‖²/2 with z = Aᵀy and ‖z‖∞ ≤ 1. The multiplier of z = Aᵀy is x.
 //!
 //! A step is one exact steepest-descent step in y, then z = clip(Aᵀy + x/σ) and
-//! x += 1.618·σ·(Aᵀy − z). It works on b and ρ divided by ‖b‖∞, and starts at x = Aᵀb.
+//! x += 1.618·σ·(Aᵀy − z). It works on b and ρ divided by ‖b‖∞, and starts at x = Aᵀb unless
+//! it is given a start.
 //!
 //! σ starts at mean|b|. Later versions of the program let it fall; beta 6, which Scheinberg,
 //! Goldfarb and Bai ran, keeps it.
@@ -64,8 +65,11 @@ fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     let b: Vec<f64> = b.iter().map(|b| b / scale).collect();
     let sizes = moduli(&b, width);
     let (rows, cols) = (vec![0.0; oracle.rows()], vec![0.0; oracle.cols()]);
-    let mut x = cols.clone();
-    oracle.adjoint(&b, &mut x);
+    let mut x = oracle.start();
+    match oracle.problem.has_own_start() {
+        true => vector::map(&mut x, |x| x / scale),
+        false => oracle.adjoint(&b, &mut x),
+    }
     Ok(Box::new(Yall1 {
         width,
         scale,
