@@ -67,6 +67,7 @@ class Results:
         Its fields are step, mult, objective, mu, mu_g, backtracks and seconds, and what
         was tracked. An empty cell is NaN.
         """
+        self._check_traces()
         traces = {}
         for solver in self.run["solvers"]:
             columns, *lines = _lines(self._files[solver["trace"]])
@@ -78,12 +79,16 @@ class Results:
             traces[solver["name"]] = np.rec.fromarrays(fields, types)
         return traces
 
+    def _check_traces(self) -> None:
+        if any(solver["trace"] not in self._files for solver in self.run["solvers"]):
+            raise ValueError("these results hold no traces; their folder has no trace/")
+
     @cached_property
     def x(self) -> dict[str, Array]:
         """Each solver's last x, as `solve` would give it. A folder has it with `keep_x`."""
         if self._solutions is not None:
             return self._solutions
-        if not all("x" in solver for solver in self.run["solvers"]):
+        if not all(solver.get("x") in self._files for solver in self.run["solvers"]):
             raise ValueError("these results hold no x; run them with keep_x=True")
         return {
             solver["name"]: np.load(io.BytesIO(self._files[solver["x"]]))
@@ -112,6 +117,7 @@ class Results:
 
         Trials and repeats give their median, with their range as a band.
         """
+        self._check_traces()
         is_counted = all(row["mult"] is not None for row in self.run["solvers"])
         x = x or ("products" if is_counted else "seconds")
         return _plot.plot([trial._files for trial in self.trials], x, y, ax)
@@ -135,8 +141,8 @@ class Results:
 
     def _repr_html_(self) -> str:
         notes = [f"<p>note: {html.escape(note)}</p>\n" for note in self.notes]
-        pictures = [self._files[picture["file"]] for picture in self.run["pictures"]]
-        images = [image_html(content, "png") for content in pictures]
+        pictures = [self._files.get(one["file"]) for one in self.run["pictures"]]
+        images = [image_html(content, "png") for content in pictures if content]
         images += [image_html(figure.svg.encode()) for figure in self.figures.values()]
         return "".join(
             ["<div>\n", styled(self._table_html), *notes, *images, "</div>\n"]

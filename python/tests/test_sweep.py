@@ -178,6 +178,17 @@ def test_the_folders_of_every_release_open(stored, tmp_path):
         _ = results.x
 
 
+def test_a_folder_without_traces_opens_with_its_tables():
+    folder = TOP / "results" / "paper"
+    results = proxbench.read(folder)["table-5.1"]
+    stored = pd.read_csv(folder / "table-5.1" / "table.csv")
+    assert_array_equal(results.to_pandas().mult, stored.mult)
+    assert "FALM-BKTR" in results._repr_html_() and not results.figures
+    for lacking in [results.plot, lambda: results.traces]:
+        with pytest.raises(ValueError, match="hold no traces"):
+            lacking()
+
+
 def test_a_folder_without_results_is_refused(tmp_path):
     with pytest.raises(ValueError, match="holds no results"):
         proxbench.read(tmp_path)

@@ -31,9 +31,9 @@ pub struct Shown {
 
 impl Shown {
     pub(super) fn new(run: &Description, files: Vec<File>) -> Self {
-        let figures = figure::of_run(run)
-            .into_iter()
-            .filter(figure::worth_showing);
+        let has_traces = run.solvers.iter().all(|solver| !solver.trace.is_empty());
+        let figures = has_traces.then(|| figure::of_run(run));
+        let figures = figures.into_iter().flatten().filter(figure::worth_showing);
         Self {
             text: table::all_as_text(run),
             html: table::all_of_run(run).map(|one| one.to_html()).collect(),
@@ -135,14 +135,20 @@ impl Sweep {
             false => self.0.folder.clone(),
         };
         let stored = Stored::Folder(&folder);
-        let run = stored.read_whole()?;
+        // Traces are large, so a folder that was kept or passed on may hold its table alone.
+        let is_whole = folder.join("trace").exists();
+        let (run, extent) = match is_whole {
+            true => (stored.read_whole()?, Extent::Whole),
+            false => (stored.read()?, Extent::Numbers),
+        };
         let solvers = run.solvers.iter();
         let names = (solvers.flat_map(|one| one.x_file.iter().chain([&one.trace_file])))
             .chain(run.pictures.iter().map(|picture| &picture.file))
             .map(String::as_str)
             .chain(run.shows_calls().then_some("calls.csv"))
+            .filter(|name| is_whole || folder.join(name).exists())
             .chain(["table.csv", RUN_FILE]);
-        let mut files = result_folder::drawn_files(&run, Extent::Whole, &sections_of_run(&run)?);
+        let mut files = result_folder::drawn_files(&run, extent, &sections_of_run(&run)?);
         for name in names {
             files.push((name.to_owned(), stored.bytes(name)?.into_owned()));
         }
