@@ -71,12 +71,12 @@ def batch(
         if not isinstance(count, int) or not 1 <= count <= 65535:
             raise ValueError(f"`{name}` must be a whole number from 1, not {count!r}")
     keywords = {key: value for key, value in keywords.items() if value is not None}
-    _check_start(keywords)
     rivals = _solvers.rivals(solvers)
     plan = Plan(None, "{}", rivals, out, data_dir, jobs, threads, allow_external)
     if isinstance(config, Mapping):
         plan.config = _json(_laid_out(config, keywords, plan))
     elif isinstance(config, (str, os.PathLike)):
+        _check_start(keywords)
         plan.file, plan.settings = os.fsdecode(config), _json(keywords)
     else:
         kind = type(config).__name__

@@ -88,9 +88,7 @@ impl Cell {
         let spread = results()
             .next()
             .and_then(|_| trials.spread(solver, checkpoint, metric));
-        let has_broken =
-            |one: &&SolverResult| matches!(one.status, Status::Failed | Status::Diverged);
-        if let Some(broken) = results().find(has_broken)
+        if let Some(broken) = results().find(|one| one.status.is_broken())
             && !spread.is_some_and(|spread| spread.is_reached() && metric != Metric::Objective)
         {
             return word(&broken.status.to_string());

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use super::{Benchmark, Subject};
 use crate::linalg::vector;
-use crate::operator;
 use crate::problem::Problem;
 use crate::referee::{self, Referee};
 use crate::solver::stopping::Rule;
@@ -135,17 +134,10 @@ fn is_exact_fit(problem: &Problem, solution: &Solution) -> bool {
 }
 
 /// How far F near x may be off, as a prox that searches leaves each entry off by its tolerance.
-pub(super) fn noise_of_prox(problem: &Problem, x: &[f64]) -> Option<f64> {
-    let accuracy = problem.prox_accuracy.filter(|&accuracy| accuracy > 0.0)?;
-    let (mut slopes, mut gradient) = (vec![0.0; problem.rows()], vec![0.0; x.len()]);
-    let noise = || {
-        let z = operator::image_of(problem.operator(), x);
-        problem.loss().gradient(&z, &mut slopes);
-        problem.operator().adjoint(&slopes, &mut gradient);
-        let used = vector::support(x).into_iter();
-        Ok(accuracy * used.map(|k| gradient[k].abs()).sum::<f64>())
-    };
-    Error::catching(noise).ok()
+pub(super) fn noise_of_prox(problem: &Problem, accuracy: f64, x: &[f64]) -> Option<f64> {
+    let gradient = Error::catching(|| Ok(Referee::default().exact_gradient(problem, x))).ok()?;
+    let used = vector::support(x).into_iter();
+    Some(accuracy * used.map(|k| gradient[k].abs()).sum::<f64>())
 }
 
 fn solve(subject: &Subject, aim: f64, progress: &mut dyn FnMut(usize, f64)) -> Result<Solution> {

@@ -258,12 +258,13 @@ impl<'a, 'p> Race<'a, 'p> {
     /// Where the tolerance of a prox moves F by more than a hundredth of what the final column allows.
     fn doubt_of_prox(&self, goal: Goal, solvers: &[results::SolverResult]) -> Option<String> {
         let problem = self.subject.problem;
-        let (accuracy, allowed) = (problem.prox_accuracy?, goal.tol * goal.target?.abs());
+        let accuracy = problem.prox_accuracy.filter(|&accuracy| accuracy > 0.0)?;
+        let allowed = goal.tol * goal.target.filter(|_| !goal.relative_to_start)?.abs();
         let noise = (solvers.iter())
-            .filter(|solver| solver.status != Status::Failed && solver.status != Status::Diverged)
-            .filter_map(|solver| optimum::noise_of_prox(problem, &solver.x))
+            .filter(|solver| !solver.status.is_broken())
+            .filter_map(|solver| optimum::noise_of_prox(problem, accuracy, &solver.x))
             .reduce(f64::min)?;
-        (noise > 0.01 * allowed && !goal.relative_to_start).then(|| {
+        (noise > 0.01 * allowed).then(|| {
             format!(
                 "The prox has the tolerance {accuracy:e}, so F and F* may be off by {noise:.1e}, where the final column allows {allowed:.1e}. Lower its `xtol`."
             )

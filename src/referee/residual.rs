@@ -42,7 +42,7 @@ impl Trial {
 }
 
 impl Referee {
-    fn exact_gradient(&mut self, problem: &Problem, x: &[f64]) -> Vec<f64> {
+    pub fn exact_gradient(&mut self, problem: &Problem, x: &[f64]) -> Vec<f64> {
         let dual = self.at(problem, x).slopes(problem).dual.clone();
         self.gradient.update(problem, None, &dual);
         self.gradient.values().to_vec()

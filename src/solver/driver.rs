@@ -38,6 +38,11 @@ pub enum Status {
 }
 
 impl Status {
+    /// Whether the run broke down, so that its last x says nothing.
+    pub(crate) fn is_broken(self) -> bool {
+        matches!(self, Self::Failed | Self::Diverged)
+    }
+
     /// That of two solves together: converged only if both are.
     pub(crate) fn or_worse(self, other: Self) -> Self {
         if self == Self::Converged { other } else { self }
