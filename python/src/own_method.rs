@@ -6,7 +6,7 @@ use std::sync::Arc;
 use numpy::PyReadonlyArray1;
 use numpy::prelude::*;
 use proxbench::Error;
-use proxbench::embed::{self, Iterate, OwnMethod, Rival, Steps};
+use proxbench::embed::{self, Iterate, OwnMethod, Rival, Steps, Viewer};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
@@ -103,7 +103,7 @@ impl Drop for Generator {
 impl Generator {
     /// It yields an iterate, or the text of the user's exception, or `None` if the user's has ended.
     /// So whatever it raises is meant to end the whole call.
-    fn step(&self, py: Python) -> PyResult<proxbench::Result<Iterate>> {
+    fn step(&self, py: Python, view: Viewer) -> PyResult<proxbench::Result<Iterate>> {
         let generator = self.0.as_ref().expect("it is taken only when dropped");
         let step = generator
             .bind(py)
@@ -115,8 +115,8 @@ impl Generator {
             return Ok(Err(Error::Data(failure.to_string_lossy().into_owned())));
         }
         let (x, mu, call): (PyReadonlyArray1<f64>, _, _) = step.extract()?;
-        let x = x.to_vec()?;
-        Ok(Ok(Iterate { x, mu, call }))
+        view(x.as_slice()?);
+        Ok(Ok(Iterate { mu, call }))
     }
 }
 
@@ -126,8 +126,8 @@ impl Method {
         let start = move |problem| {
             let begun = Python::attach(|py| run.call1(py, (Served { problem, threads },)));
             let generator = Generator(Some(begun.unwrap_or_else(|error| abandon(error))));
-            let step = move || {
-                Python::attach(|py| generator.step(py)).unwrap_or_else(|error| abandon(error))
+            let step = move |view: Viewer| {
+                Python::attach(|py| generator.step(py, view)).unwrap_or_else(|error| abandon(error))
             };
             Ok(Box::new(step) as Steps)
         };

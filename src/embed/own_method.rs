@@ -10,18 +10,19 @@ use crate::linalg::vector;
 use crate::solver::{Kept, Method, Oracle, Restart, Solver, Step, Witness};
 use crate::{Error, Result};
 
-/// What a step gave.
+/// What a step tells of its x.
 pub struct Iterate {
-    /// The point.
-    pub x: Vec<f64>,
     /// The step length, if the method tells it.
     pub mu: Option<f64>,
     /// If it came of a whole call of a library: its budget, and whether that is the last.
     pub call: Option<(f64, bool)>,
 }
 
+/// Is shown the x of a step, which stays the method's own.
+pub type Viewer<'a> = &'a mut dyn FnMut(&[f64]);
+
 /// Takes the next step each time that it is called.
-pub type Steps = Box<dyn FnMut() -> Result<Iterate>>;
+pub type Steps = Box<dyn FnMut(Viewer) -> Result<Iterate>>;
 
 /// A restarted library has stalled when so many growing budgets in a row give the same x.
 const IDLE_CALLS: usize = 6;
@@ -68,7 +69,7 @@ impl Method for Described {
             false => start()?,
             true => oracle.untimed(|| {
                 let mut steps = start()?;
-                steps()?;
+                steps(&mut |_| ())?;
                 served.forget_work();
                 Ok::<_, Error>(steps)
             })?,
@@ -112,7 +113,10 @@ impl Solver for Running {
                 "larger budgets give the same x; does it solve this problem, in this scaling?";
             return Err(Error::Stalled(cause.to_owned()));
         }
-        let Iterate { x, mu, call } = (self.steps)()?;
+        // The copy is for the referee, so it is not on the row's clock.
+        let mut x = Vec::new();
+        let mut copy = |shown: &[f64]| oracle.untimed(|| x.extend_from_slice(shown));
+        let Iterate { mu, call } = (self.steps)(&mut copy)?;
         self.served.report_to(oracle);
         oracle.untimed(|| {
             check_vector("the iterate", &x, self.x.len())?;
