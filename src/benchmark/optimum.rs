@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Benchmark, Subject};
 use crate::linalg::vector;
-use crate::problem::Problem;
+use crate::problem::{PROX_SLACK, Problem, ROUGHEST_PROX};
 use crate::referee::{self, Referee};
 use crate::solver::stopping::Rule;
 use crate::solver::{self, Solution, Solve, Status};
@@ -124,7 +124,7 @@ pub(super) fn objective_or_zero(problem: &Problem, x: &[f64]) -> f64 {
 /// Where no bounds can say so: whether F is less than the loss gains when Ax is blurred.
 fn is_exact_fit(problem: &Problem, solution: &Solution) -> bool {
     let of_prox = problem.prox_accuracy.unwrap_or(0.0) / vector::norm_inf(&solution.x);
-    let blur = BLUR_OF_FIT + 4.0 * of_prox.min(1e-4);
+    let blur = BLUR_OF_FIT + PROX_SLACK * of_prox.min(ROUGHEST_PROX);
     let loss_at = |factor: f64| {
         let z = Vec::from_iter(solution.image.iter().map(|z| factor * z));
         problem.loss().value(&z)

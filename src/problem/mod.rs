@@ -19,6 +19,11 @@ use crate::{Error, Result};
 use loss::ProximalLoss;
 use penalty::Blocks;
 
+/// A prox that searches may move an entry by this many times its tolerance.
+pub(crate) const PROX_SLACK: f64 = 4.0;
+/// No allowance is made for a tolerance beyond this share of the largest entry of x.
+pub(crate) const ROUGHEST_PROX: f64 = 1e-4;
+
 /// The problem min F(x) = f(Ax) + g(x), and the point to start from. Cloning shares the data.
 #[derive(Clone)]
 pub struct Problem {

@@ -4,7 +4,7 @@ use super::driver::{Run, Status};
 use super::probe::Probe;
 use super::stopping::{Criterion, Rule, StallDetector, share};
 use crate::linalg::vector;
-use crate::problem::Problem;
+use crate::problem::{PROX_SLACK, Problem, ROUGHEST_PROX};
 use crate::referee::{self, Bounds, Dual, Effort, Referee};
 
 /// Steps between two looks at a measure that costs a product.
@@ -176,7 +176,7 @@ impl<'a> Certifier<'a> {
 /// Whether a step moves x by no more than the prox may be off, and that is far less than x.
 fn is_within_accuracy_of_prox(problem: &Problem, referee: &mut Referee, x: &[f64]) -> bool {
     problem.prox_accuracy.is_some_and(|accuracy| {
-        accuracy <= 1e-4 * vector::norm_inf(x)
-            && referee.residual(problem, x).largest_move <= 4.0 * accuracy
+        accuracy <= ROUGHEST_PROX * vector::norm_inf(x)
+            && referee.residual(problem, x).largest_move <= PROX_SLACK * accuracy
     })
 }
