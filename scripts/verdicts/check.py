@@ -20,7 +20,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from command import prepare, run
-from draw import MODELS, Case, draw
+from draw import MODELS, Case, draw, with_corners
 from evidence import evidence_for
 from judge import BLUNT, fault, is_blunt
 from objective import objective_of
@@ -104,8 +104,8 @@ def check(case: Case, args: argparse.Namespace, folder: Path, tally: Tally) -> N
 
 def chosen(args: argparse.Namespace) -> Iterator[Case]:
     for seed in args.only or range(args.first, args.first + args.cases):
-        case = draw(seed)
-        if case.model in args.models:
+        case = with_corners(draw(seed)) if args.corners else draw(seed)
+        if case and case.model in args.models:
             yield case
 
 
@@ -121,6 +121,7 @@ def arguments() -> argparse.Namespace:
         "--only", type=int, nargs="+", metavar="SEED", help="these seeds, each reported"
     )
     add("--models", nargs="+", choices=MODELS, default=MODELS, help="skips other seeds")
+    add("--corners", action="store_true", help="sets ν = 0, and skips seeds without one")
     add(
         "--cache", type=Path, metavar="DIR", help="keeps cvxpy's results for later runs"
     )

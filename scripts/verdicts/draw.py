@@ -176,7 +176,7 @@ def regression(dice: Dice) -> Regression:
     sizes = b_unit / factors
 
     problem = Regression(A, b * b_unit, loss_name, penalty_name, is_sparse=is_sparse)
-    problem.nu = loss.usual_nu * dice.pick([1, 1, 1, 0.1, 100])
+    problem.nu = loss.usual_nu * dice.pick([1, 1, 1, 0.1, 100]) or None
     problem.standardize = dice.chance(0.3)
     rows_and_intercept(dice, problem, loss)
     if "l1_ratio" in takes:
@@ -240,6 +240,14 @@ def covariance(dice: Dice) -> Covariance:
     unit = 1.0 if standardize or not len(falling) else float(falling[place])
     rho = unit * dice.decades(dice.pick([-2, -6]), 0.3)
     return Covariance(data, rho, weights, dice.chance(0.4), standardize)
+
+
+def with_corners(case: Case) -> Case | None:
+    """The same case at ν = 0, if its loss has a ν."""
+    if not isinstance(case.problem, Regression) or case.problem.nu is None:
+        return None
+    case.problem.nu = 0.0
+    return case
 
 
 def draw(seed: int) -> Case:

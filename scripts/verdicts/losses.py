@@ -13,7 +13,14 @@ cp: Any = cvxpy  # Its functions are only partly typed.
 
 def rounded(size: Array, nu: float) -> Array:
     """A size ≥ 0, with its corner at 0 rounded over ν."""
+    if nu == 0:
+        return np.asarray(size)
     return np.where(size <= nu, size * size / (2 * nu), size - nu / 2)
+
+
+def over(residual: Array, width: float) -> Array:
+    """The slope of a corner that is rounded over `width`, before it is cut to its range."""
+    return np.asarray(residual / width if width else np.sign(residual))
 
 
 @dataclass
@@ -39,6 +46,10 @@ class Loss(ABC):
     @abstractmethod
     def curvature(self) -> float:
         """A bound on the second derivative, for a weight of 1."""
+
+    def bend(self, move: Array) -> Any:
+        """The most that a move of z adds to the loss, beyond what its slope says."""
+        return self.curvature() * np.sum(self.weights * move**2) / 2
 
     @abstractmethod
     def conic(self, z: Any, size: float) -> Any:
@@ -73,7 +84,15 @@ class Smoothed(Loss):
     def curvature(self) -> float:
         return 1 / self.nu
 
+    def bend(self, move: Array) -> Any:
+        return super().bend(move) if self.nu else self.at_corner(move)
+
+    def at_corner(self, move: Array) -> Any:
+        return np.sum(self.weights * move)
+
     def slopes(self, size: float) -> Any:
+        if self.nu == 0:
+            return np.zeros(self.b.shape)
         return min(1.0, (size / self.nu) ** 0.5) * cp.Variable(self.b.shape)
 
     def price(self, slopes: Any, weights: Array | float, size: float) -> Any:
@@ -88,11 +107,14 @@ class Huber(Smoothed):
     def distance(self, z: Array) -> Any:
         return np.sqrt(np.sum(self.weights * np.abs(z - self.b) ** 2))
 
+    def at_corner(self, move: Array) -> Any:
+        return np.sqrt(np.sum(self.weights * move**2))
+
     def value(self, z: Array) -> Any:
         return rounded(self.distance(z), self.nu)[()]
 
     def gradient(self, z: Array) -> Array:
-        return np.asarray(self.weights * (z - self.b) / max(self.distance(z), self.nu))
+        return over(self.weights * (z - self.b), max(self.distance(z), self.nu))
 
     def conic(self, z: Any, size: float) -> Any:
         u = self.slopes(size)
@@ -105,7 +127,7 @@ class Absolute(Smoothed):
         return np.sum(self.weights * rounded(np.abs(z - self.b), self.nu))
 
     def gradient(self, z: Array) -> Array:
-        return np.asarray(self.weights * np.clip((z - self.b) / self.nu, -1, 1))
+        return np.asarray(self.weights * np.clip(over(z - self.b, self.nu), -1, 1))
 
     def conic(self, z: Any, size: float) -> Any:
         u = self.slopes(size)
@@ -121,7 +143,7 @@ class Hinge(Smoothed):
         return np.sum(self.weights * rounded(np.maximum(1 - self.b * z, 0), self.nu))
 
     def gradient(self, z: Array) -> Array:
-        slopes = np.clip((1 - self.b * z) / self.nu, 0, 1)
+        slopes = np.clip(over(1 - self.b * z, self.nu), 0, 1)
         return np.asarray(-self.weights * self.b * slopes)
 
     def conic(self, z: Any, size: float) -> Any:

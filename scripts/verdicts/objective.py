@@ -62,7 +62,7 @@ class RegressionObjective:
         self.counts = extended(counts[counts > 0])
         self.A, b = extended(problem.A[counts > 0]), extended(problem.b[counts > 0])
         weights = np.broadcast_to(self.counts[:, None], b.shape)
-        self.loss = LOSSES[problem.loss](b, weights, problem.nu)
+        self.loss = LOSSES[problem.loss](b, weights, problem.nu or 0.0)
 
         groups = np.arange(cols) if problem.groups is None else problem.groups
         weights = np.ones(cols) if problem.weights is None else problem.weights[groups]
@@ -83,16 +83,12 @@ class RegressionObjective:
         blur = ROUND_OFF * (abs(self.A) @ abs(x) + abs(constant) + abs(self.loss.b))
         slope = np.sum(abs(self.loss.gradient(z)) * blur)
         sums = ROUND_OFF * (abs(loss) + penalty)
-        return Value(loss + penalty, sums + slope + self.bend(blur))
-
-    def bend(self, move: Array) -> Any:
-        """The most that a move of z adds to the loss, beyond what its slope says."""
-        return self.loss.curvature() * np.sum(self.loss.weights * move**2) / 2
+        return Value(loss + penalty, sums + slope + self.loss.bend(blur))
 
     def floor(self, round_off: Any) -> Any:
         """What passes for a minimum of 0, of which no share can be taken."""
         least, most = (
-            self.bend(share * abs(self.loss.b)) for share in (EXACT_FIT, MOST_CANCELLED)
+            self.loss.bend(share * abs(self.loss.b)) for share in (EXACT_FIT, MOST_CANCELLED)
         )
         return max(least, round_off if round_off <= most else 0.0)
 

@@ -19,7 +19,7 @@ class Regression:
     loss: str
     penalty: str
     rho: float = 0.0
-    nu: float = 0.0
+    nu: float | None = None
     l1_ratio: float | None = None
     intercept: bool = False
     standardize: bool = False
@@ -39,7 +39,7 @@ class Regression:
             "matrix": "A",
             "rhs": "b",
             "loss": self.loss,
-            "nu": self.nu or None,
+            "nu": self.nu,
             "penalty": self.penalty,
             "rho": self.rho or None,
             "l1_ratio": self.l1_ratio,

@@ -82,7 +82,7 @@ impl Heat<'_> {
                 let (step, claim) = (probe.step, probe.objective);
                 progress(&label, step, claim);
                 if let Some(tracker) = &mut tracker {
-                    tracker.look(probe.x);
+                    tracker.look(probe.x, probe.hints());
                 }
                 let targets = pending
                     .iter()

@@ -26,9 +26,9 @@ pub use tracking::{Column, Measure};
 
 use crate::model::Defaults;
 use crate::problem::Problem;
-use crate::solver::Method;
 use crate::solver::driver::Budget;
 use crate::solver::stopping::Rule;
+use crate::solver::{Builtin, Method};
 use crate::{Error, Result};
 
 /// A comparison of solvers as in Scheinberg, Goldfarb and Bai.
@@ -173,6 +173,14 @@ impl Benchmark {
         Ok(())
     }
 
+    /// There is no FISTA(j) where FISTA cannot run.
+    fn checkpoints_on(&self, problem: &Problem) -> &[usize] {
+        match Builtin::fista().check(problem) {
+            Ok(()) => &self.checkpoints,
+            Err(_) => &[],
+        }
+    }
+
     /// Every resolved setting, under its name in a config.
     pub(crate) fn settings(&self, subject: &Subject) -> Map<String, Value> {
         let (mut names, mut external) = (Vec::new(), Vec::new());
@@ -185,7 +193,7 @@ impl Benchmark {
         let own = [
             ("solvers", json!(names)),
             ("external", json!(external)),
-            ("checkpoints", json!(self.checkpoints)),
+            ("checkpoints", json!(self.checkpoints_on(subject.problem))),
             ("mu0", json!(self.mu0)),
             ("stop", json!(self.rule)),
             ("tol", json!(self.tolerance)),

@@ -46,7 +46,12 @@ impl<'a, 'p> Race<'a, 'p> {
         let tracking = Tracking::new(subject, &benchmark.track, solution.as_deref());
 
         let fista = Entrant::new(Builtin::fista());
-        let reference_steps = benchmark.checkpoints.last().map(|last| last - 1);
+        let checkpoints = benchmark.checkpoints_on(subject.problem);
+        if checkpoints != benchmark.checkpoints {
+            let note = "FISTA cannot run on a loss with corners, so there are no FISTA(j) columns.";
+            self.notes.push(note.to_owned());
+        }
+        let reference_steps = checkpoints.last().map(|last| last - 1);
         let heat_of = |entrant, targets| Heat {
             benchmark,
             problem: subject.problem,
@@ -69,7 +74,7 @@ impl<'a, 'p> Race<'a, 'p> {
         let is_row = self.has_fista_row() && !benchmark.budget.is_set();
         let reference = (fista_row.map(|row| self.run_reference(row, is_row))).transpose()?;
         let trace = reference.as_ref().map_or(&[][..], |fista| &fista.run.trace);
-        let targets = benchmark.checkpoints.iter().map(|&j| (j, lowest(trace, j)));
+        let targets = checkpoints.iter().map(|&j| (j, lowest(trace, j)));
         let targets: Vec<(usize, f64)> = targets.collect();
         let values: Vec<f64> = targets.iter().map(|&(_, value)| value).collect();
 

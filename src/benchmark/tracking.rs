@@ -1,10 +1,11 @@
-//! What a trace may hold beside F. It is measured from x alone, outside the clock and the count.
+//! What a trace may hold beside F. It is measured outside the clock and the count: from x alone, or
+//! with the solver's dual point where the loss has corners.
 
 use serde::{Deserialize, Serialize};
 
 use super::Subject;
 use crate::linalg::{Array, vector};
-use crate::referee::{self, Effort, Referee};
+use crate::referee::{self, Effort, Hints, Referee};
 use crate::{Error, Result};
 
 /// Something to [track](super::Benchmark::track) at every step.
@@ -105,25 +106,26 @@ pub struct Tracker<'a> {
 }
 
 impl Tracker<'_> {
-    pub fn look(&mut self, x: &[f64]) {
+    pub fn look(&mut self, x: &[f64], hints: Hints) {
         for (k, &measure) in self.tracking.measures.iter().enumerate() {
-            let value = self.measure(measure, x);
+            let value = self.measure(measure, x, hints);
             self.columns[k].values.push(value.unwrap_or(f64::NAN));
         }
     }
 
     /// `None` where it says nothing, as outside a constraint.
-    fn measure(&mut self, measure: Measure, x: &[f64]) -> Option<f64> {
+    fn measure(&mut self, measure: Measure, x: &[f64], hints: Hints) -> Option<f64> {
         let (tracking, referee) = (self.tracking, &mut self.referee);
         let (problem, in_units) = (tracking.subject.problem, || tracking.subject.in_units(x));
         let mut objective = || Some(referee.objective(problem, x)).filter(|f| f.is_finite());
         Some(match measure {
             Measure::Gap => {
                 let (objective, wanted) = (objective()?, f64::INFINITY);
-                let dual = referee.dual(problem, x, None, Effort::Quick { objective, wanted });
+                let dual =
+                    referee.dual(problem, x, hints.dual, Effort::Quick { objective, wanted });
                 referee.bounds(problem, x, &dual).relative_gap()
             }
-            Measure::Residual => objective().map(|_| referee.residual(problem, x).norm)?,
+            Measure::Residual => objective().map(|_| referee.residual(problem, x, hints).norm)?,
             Measure::Distance => distance(&in_units(), tracking.solution.as_ref()?),
             Measure::Error => distance(&in_units(), tracking.truth.as_ref()?),
             Measure::Nonzeros => nonzeros(&in_units()) as f64,

@@ -22,7 +22,7 @@ pub enum Command {
     List,
     /// Download a data set into the data folder
     Fetch {
-        /// optdigits, spear, genes or cameraman
+        /// One of those that `proxbench data list` shows
         name: String,
         /// Another address of the same file
         #[arg(long)]

@@ -150,7 +150,7 @@ fn numbers_of<'a>(
     if let Some(name) = cell("metric").filter(|_| {
         !Metric::COLUMNS
             .into_iter()
-            .chain([Metric::Order, Metric::Gap])
+            .chain([Metric::Order, Metric::Gap, Metric::Residual])
             .any(is_named)
     }) {
         return Err(Error::data(format!(

@@ -15,8 +15,9 @@ pub enum Metric {
     Mult,
     Shifts,
     Objective,
-    /// The duality gap at which the solver stopped.
+    /// The duality gap at which the solver stopped, or the residual under that rule.
     Gap,
+    Residual,
     Seconds,
     /// The order of the solvers by their iterations.
     Order,
@@ -44,7 +45,7 @@ impl Metric {
             Self::Mult => row.counted.then_some(row.mult as f64),
             Self::Shifts => Some(row.shifts.into()),
             Self::Objective => Some(row.objective),
-            Self::Gap => solver
+            Self::Gap | Self::Residual => solver
                 .measure
                 .filter(|_| row.checkpoint == Checkpoint::Final),
             Self::Seconds => Some(row.seconds),

@@ -259,7 +259,9 @@ fn distinct<'a>(texts: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
 fn rounded(text: &str, metric: Metric, more: usize) -> String {
     match (text.parse::<f64>(), metric) {
         (Err(_), _) => text.to_owned(),
-        (Ok(value), Metric::Target | Metric::Objective) => numbers::significant(value, 7 + more),
+        (Ok(value), Metric::Target | Metric::Objective | Metric::Residual) => {
+            numbers::significant(value, 7 + more)
+        }
         (Ok(value), Metric::Gap) => format!("{value:.*e}", 3 + more),
         (Ok(value), Metric::Seconds) => numbers::seconds(value),
         (Ok(value), _) => numbers::tenths(value),

@@ -15,6 +15,7 @@ const FILES: &[&str] = &[
     include_str!("../../datasets/published/field-guide.toml"),
     include_str!("../../datasets/published/covariance.toml"),
     include_str!("../../datasets/published/beck-teboulle.toml"),
+    include_str!("../../datasets/published/primal-dual.toml"),
 ];
 
 pub static SOURCES: LazyLock<std::result::Result<Vec<Publication>, toml::de::Error>> =
@@ -28,6 +29,9 @@ pub struct Publication {
     /// Whether its iterations leave out the starting point.
     #[serde(default)]
     pub counts_steps: bool,
+    /// Whether its runs end at the limit of iterations, which is then their final column.
+    #[serde(default)]
+    pub is_cut_off: bool,
     /// Its objective over ours.
     pub objective_scale: Option<f64>,
     #[serde(default)]

@@ -77,7 +77,13 @@ impl Repeated<'_> {
         }
         for cell in &cells {
             let convert = |value| source.in_its_units(cell.metric, value);
-            let spread = trials.converted(&cell.solver, cell.checkpoint, cell.metric, convert);
+            let mut spread = trials.converted(&cell.solver, cell.checkpoint, cell.metric, convert);
+            let is_at_limit = |solver: &SolverResult| solver.status == Status::MaxIter;
+            if let Some(spread) = spread.as_mut().filter(|_| source.is_cut_off)
+                && trials.solver(0, &cell.solver).is_some_and(is_at_limit)
+            {
+                spread.reached = spread.trials;
+            }
             comparison
                 .findings
                 .extend(spread.map(|spread| find(cell, spread, likeness)));

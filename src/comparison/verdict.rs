@@ -15,6 +15,8 @@ const MEAN_SHARE: f64 = 0.1;
 const STANDARD_ERRORS: f64 = 3.0;
 /// Digits beyond this share of an objective value differ between processors.
 const ROUND_OFF: f64 = 1e-9;
+/// And of a residual, which is a difference of larger numbers.
+const ROUND_OFF_OF_RESIDUAL: f64 = 1e-6;
 
 /// How far the numbers can be expected to agree.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,7 +66,7 @@ impl Verdict {
 pub fn judge(expected: &Expected, found: &Spread, likeness: Likeness) -> (Verdict, &'static str) {
     let is_value = matches!(
         expected.metric,
-        Metric::Target | Metric::Objective | Metric::Gap
+        Metric::Target | Metric::Objective | Metric::Gap | Metric::Residual
     );
     let verdict = |agrees| Verdict::of(agrees, likeness);
     match (expected.metric, expected.reached, found.is_reached()) {
@@ -94,7 +96,11 @@ pub fn judge(expected: &Expected, found: &Spread, likeness: Likeness) -> (Verdic
     let agrees = match likeness {
         _ if !value.is_finite() => measured == value,
         _ if is_value => {
-            distance <= (0.5 * last_digit(&expected.printed)).max(ROUND_OFF * value.abs())
+            let share = match expected.metric {
+                Metric::Residual => ROUND_OFF_OF_RESIDUAL,
+                _ => ROUND_OFF,
+            };
+            distance <= (0.5 * last_digit(&expected.printed)).max(share * value.abs())
         }
         _ if distance <= few => true,
         Likeness::SameData => distance <= MATCH_SHARE * value,
@@ -178,6 +184,7 @@ mod tests {
             (Metric::Mult, "18", 24.0, 25.0),
             (Metric::Target, "13.07180", 13.071804, 13.071806),
             (Metric::Gap, "9.41e-6", 9.414e-6, 9.416e-6),
+            (Metric::Residual, "1.65031795", 1.650319, 1.65032),
             (Metric::Objective, "9.997e+4", 99974.0, 99976.0),
         ] {
             assert_eq!(verdict(metric, printed, inside, true, true), Verdict::Match);

@@ -45,7 +45,7 @@ pub struct Protocol {
     /// The j of each FISTA(j), or `none` [default: the instance's; for a file 100,500,1000]
     #[arg(long, value_name = "J,K")]
     pub checkpoints: Option<Checkpoints>,
-    /// The first step length μ [default: 1; 1/L for a fixed step; an estimate for FBS]
+    /// The first step length μ [default: as the solver's authors chose it; 1 in the paper's tables]
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     pub mu0: Option<f64>,
     /// What must fall to --tol for the final column [default: objective, or the instance's]

@@ -12,10 +12,10 @@ use crate::benchmark::{
 use crate::comparison;
 use crate::format::png;
 use crate::instance::memory::{self, Work};
-use crate::instance::{Context, Instance};
+use crate::instance::{Context, Instance, in_flags};
 use crate::report::folder::Output;
 use crate::report::result_folder::{self, Extent};
-use crate::solver::registry::PAPER_SOLVERS;
+use crate::solver::registry::{PAPER_SOLVERS, PRIMAL_DUAL_SOLVERS};
 use crate::solver::{self, Builtin};
 use crate::{Error, Result};
 
@@ -75,7 +75,10 @@ impl Prepared {
                 .filter(|figure| protocol.figures.contains(figure))
                 .collect(),
         };
-        prepared.benchmark.check(&prepared.subject())?;
+        prepared
+            .benchmark
+            .check(&prepared.subject())
+            .map_err(in_flags)?;
         Ok(prepared)
     }
 
@@ -162,13 +165,17 @@ pub fn result_files(run: &Description, extent: Extent) -> Result<Vec<Output>> {
     result_folder::files(run, extent, &comparison::html::sections_of_run(run)?)
 }
 
-/// The instance's own solvers, or the paper's; less those that do not apply, with a note.
+/// The instance's own solvers, the paper's, or those for corners; less those that do not apply, with a note.
 fn default_solvers(instance: &Instance, notes: &mut Vec<String>) -> Result<Vec<Entrant>> {
     let problem = &instance.problem;
     // A parameter is a whole number from 1 to a million.
     let seed = instance.spec.seed.unwrap_or(1).wrapping_sub(1) % 1_000_000 + 1;
     let (mut chosen, mut unfit, mut too_large) = (Vec::new(), Vec::new(), Vec::new());
-    for name in instance.defaults.solvers.unwrap_or(&PAPER_SOLVERS) {
+    let names = match problem.loss().cornered() {
+        Some(_) => &PRIMAL_DUAL_SOLVERS,
+        None => instance.defaults.solvers.unwrap_or(&PAPER_SOLVERS),
+    };
+    for name in names {
         let solver: Entrant = name.replace("{seed}", &seed.to_string()).parse()?;
         let solves = solver
             .builtin

@@ -5,6 +5,7 @@ pub mod cameraman;
 use std::path::{Path, PathBuf};
 
 use super::dataset;
+use crate::linalg::vector;
 use crate::{Error, Result};
 
 pub struct DataSet {
@@ -22,6 +23,23 @@ pub struct DataSet {
 
 /// How the files of Li and Toh's five gene sets begin, in lower case.
 pub const GENE_SETS: [&str; 5] = ["lymph", "er", "arabidopsis", "leukemia", "hereditarybc"];
+
+/// A regression set as LIBSVM gives it, with its shape and the sums of |A| and of b.
+macro_rules! libsvm {
+    ($name:literal, $summary:literal, $shape:expr, $sums:expr) => {
+        DataSet {
+            name: $name,
+            summary: $summary,
+            url: concat!(
+                "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/regression/",
+                $name
+            ),
+            single_file: Some($name),
+            holds: |file| file == $name,
+            check: |path| check_regression(path, $shape, $sums),
+        }
+    };
+}
 
 pub const DATA_SETS: &[DataSet] = &[
     DataSet {
@@ -56,6 +74,24 @@ pub const DATA_SETS: &[DataSet] = &[
         holds: |file| file == cameraman::FILE,
         check: cameraman::adopt,
     },
+    libsvm!(
+        "housing_scale",
+        "Boston housing, scaled (Harrison, Rubinfeld; via LIBSVM)",
+        (506, 13),
+        [4249.615406, 11401.6]
+    ),
+    libsvm!(
+        "abalone",
+        "UCI Abalone (Nash and others; via LIBSVM)",
+        (4177, 8),
+        [19357.865, 41493.0]
+    ),
+    libsvm!(
+        "cpusmall_scale",
+        "computer activity, scaled (Delve; via LIBSVM)",
+        (8192, 12),
+        [82059.42052, 687873.0]
+    ),
 ];
 
 /// Copies are named as in `ER.mat` or `ER_692.mat`.
@@ -122,6 +158,26 @@ fn check_optdigits(path: &Path) -> Result<()> {
         ));
     }
     Ok(())
+}
+
+fn check_regression(path: &Path, shape: (usize, usize), sums: [f64; 2]) -> Result<()> {
+    let file = dataset::load(path, &dataset::Selection::default())?;
+    let (rows, cols) = (file.a.rows(), file.a.cols());
+    if (rows, cols) != shape {
+        let cause = format!(
+            "has {rows} rows of {cols} features, not {} of {}",
+            shape.0, shape.1
+        );
+        return Err(Error::file(path, cause));
+    }
+    let found = [
+        vector::norm_1(&file.a.values()),
+        vector::sum(&file.b.values()),
+    ];
+    match (0..2).all(|k| (found[k] / sums[k] - 1.0).abs() <= 1e-7) {
+        true => Ok(()),
+        false => Err(Error::file(path, "has the right shape, but other numbers")),
+    }
 }
 
 fn check_correlations(path: &Path) -> Result<()> {

@@ -41,7 +41,7 @@ pub struct Spec {
     /// The loss f, a sum over the rows (see `proxbench list`) [default: squares]
     #[arg(long, value_name = "NAME")]
     pub loss: Option<String>,
-    /// The width ν of the loss's smoothing [default: 0.001; for hinge 0.01]
+    /// The width ν of the loss's smoothing; 0 keeps its corners [default: 0.001; for hinge 0.01]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     pub nu: Option<f64>,
     /// The penalty g (see `proxbench list`) [default: l1]
@@ -209,7 +209,7 @@ impl Spec {
             Error::check_not_negative("the ratio of ρ", ratio)
         })?;
         self.nu
-            .map_or(Ok(()), |nu| Error::check_positive("ν", nu))?;
+            .map_or(Ok(()), |nu| Error::check_not_negative("ν", nu))?;
         if let Some(share) = self.l1_ratio.filter(|share| !(0.0..=1.0).contains(share)) {
             return Err(Error::usage(format!(
                 "--l1-ratio must lie from 0 to 1, not {share}"
@@ -309,8 +309,10 @@ pub fn refuse_unused(flag: &str, is_given: bool, by: &str) -> Result<()> {
 
 /// A model's error, with the settings that it names as flags.
 pub fn in_flags(error: Error) -> Error {
-    let Error::Usage(message) = error else {
-        return error;
+    let (message, kind): (_, fn(String) -> Error) = match error {
+        Error::Usage(message) => (message, Error::Usage),
+        Error::Unsupported(message) => (message, Error::Unsupported),
+        other => return other,
     };
     let options = json!(Spec::default());
     let keys = options
@@ -320,7 +322,7 @@ pub fn in_flags(error: Error) -> Error {
     let as_flag = |message: String, key: &str| {
         message.replace(&format!("`{key}`"), &format!("--{}", key.replace('_', "-")))
     };
-    Error::Usage(
+    kind(
         keys.map(String::as_str)
             .chain(["start", "rhos", "folds"])
             .fold(message, as_flag),

@@ -133,6 +133,20 @@ impl UpdatedCholesky {
     }
 }
 
+/// The weights with a sum of 1 that make a combination of `count` vectors shortest, as Anderson
+/// extrapolation needs. They are given by their inner products, whose diagonal is raised.
+pub fn least_combination(
+    count: usize,
+    product: impl Fn(usize, usize) -> f64,
+    raise: impl Fn(usize) -> f64,
+) -> Option<Vec<f64>> {
+    let mut weights = vec![1.0; count];
+    UpdatedCholesky::damped(count, product, raise).solve(&mut weights);
+    let sum = Some(weights.iter().sum::<f64>()).filter(|sum| sum.is_normal())?;
+    vector::map(&mut weights, |weight| weight / sum);
+    Some(weights)
+}
+
 /// What a full block of columns has below its own triangle.
 fn below(block: &[Vec<f64>]) -> [&[f64]; BLOCK] {
     std::array::from_fn(|j| &block[j][BLOCK - j..])

@@ -15,6 +15,7 @@ pub mod memory;
 pub mod parallel;
 mod pipeline;
 mod random;
+pub mod root;
 mod scratch;
 mod simd;
 pub mod sliced;

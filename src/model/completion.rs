@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::regression::{Design, LossKind, PenaltyKind, RESIDUAL_NU, Regression};
 use super::strength::{Strength, strength_setters};
 use super::{Model, Posed};
-use crate::linalg::{Array, DenseMatrix, Matrix};
+use crate::linalg::{Array, DenseMatrix, Matrix, vector};
 use crate::operator::Sampling;
 use crate::{Error, Result};
 
@@ -106,11 +106,16 @@ impl Model for RobustPca {
             .clone()
             .pose(LossKind::Absolute(nu), self.strength.or(Some(usual)))?;
         Ok(posed.amend_answer(move |x, answer| {
-            // Within ν, a misfit is put down to the smoothing.
+            // Within ν, a misfit is put down to the smoothing; without one, to the tolerance.
+            let least = if nu > 0.0 {
+                nu
+            } else {
+                1e-6 * vector::norm_inf(x)
+            };
             let mut sparse = DenseMatrix::zeros(observed.cols, observed.rows);
             let mut outliers = 0.0;
             for (&place, value) in observed.places.iter().zip(&observed.values) {
-                if (value - x[place]).abs() > nu {
+                if (value - x[place]).abs() > least {
                     sparse.values_mut()[place] = value - x[place];
                     outliers += 1.0;
                 }

@@ -173,11 +173,30 @@ impl<'a> Columns<'a> {
     }
 
     /// A vector over the rows of Ax, lane after lane.
-    pub(super) fn by_lanes<'v>(&self, values: &'v [f64]) -> Cow<'v, [f64]> {
+    pub(crate) fn by_lanes<'v>(&self, values: &'v [f64]) -> Cow<'v, [f64]> {
         let lane = |lane: usize| values[lane..].iter().step_by(self.lanes).copied();
         match self.lanes {
             1 => values.into(),
             lanes => (0..lanes).flat_map(lane).collect(),
+        }
+    }
+
+    /// The inverse of `by_lanes`, less a constant.
+    pub(crate) fn interleave(&self, by_lanes: &[f64], constant: f64, out: &mut [f64]) {
+        if self.lanes == 1 {
+            return vector::update(out, by_lanes, |_, value| value - constant);
+        }
+        for (lane, values) in by_lanes.chunks(self.real.rows()).enumerate() {
+            let places = out[lane..].iter_mut().step_by(self.lanes);
+            (places.zip(values)).for_each(|(out, value)| *out = value - constant);
+        }
+    }
+
+    /// The rows of Ax that entry k of x reaches, if they are listed.
+    pub(crate) fn rows_of(&self, k: usize) -> Option<&'a [u32]> {
+        match (self.real, self.lanes, self.means) {
+            (Matrix::Sparse(a), 1, None) => Some(a.column(k).0),
+            _ => None,
         }
     }
 

@@ -179,6 +179,14 @@ impl Problem {
         }
     }
 
+    /// The same problem with another loss of the same size.
+    pub(crate) fn with_loss(&self, loss: Arc<dyn Loss>) -> Self {
+        Self {
+            loss,
+            ..self.clone()
+        }
+    }
+
     /// The length of Ax.
     pub fn rows(&self) -> usize {
         self.operator.rows()
@@ -212,6 +220,11 @@ impl Problem {
 
     pub(crate) fn is_convex(&self) -> bool {
         self.loss.is_convex() && self.penalty.is_convex()
+    }
+
+    /// Whether the loss is of a kind whose conjugate is known, and whose dual points can be mended.
+    pub(crate) fn has_known_loss(&self) -> bool {
+        self.loss.curved().is_some() || self.loss.cornered().is_some()
     }
 
     /// Whether it starts anywhere but at the feasible point nearest to zero.
@@ -309,11 +322,16 @@ impl Problem {
         let smoothness = self.loss.smoothness().ok_or_else(|| {
             Error::unsupported("the gradient of this loss has no known Lipschitz constant")
         })?;
+        Ok(smoothness * self.norm_squared()?)
+    }
+
+    /// ‖A‖₂².
+    pub(crate) fn norm_squared(&self) -> Result<f64> {
         let norm_squared = match self.known.norm_squared.get() {
             Some(&known) => known,
             None => spectrum::norm_squared(self.operator())?,
         };
-        Ok(smoothness * self.known.norm_squared.get_or_init(|| norm_squared))
+        Ok(*self.known.norm_squared.get_or_init(|| norm_squared))
     }
 
     /// The decomposition of the smaller Gram matrix, and the time that it took to make.

@@ -71,7 +71,7 @@ impl Dual {
 pub fn has_dual(problem: &Problem) -> bool {
     let (loss, penalty) = (problem.loss(), problem.penalty());
     let is_known = problem.blocks().is_some() || penalty.smoothable().is_some();
-    if (is_known && loss.curved().is_some()) || problem.cone().is_some() {
+    if (is_known && problem.has_known_loss()) || problem.cone().is_some() {
         return true;
     }
     let is_scalable = |entry: f64| {

@@ -6,6 +6,7 @@ use super::Referee;
 use super::dual::{Dual, Effort};
 use super::projection::{self, Reach};
 use crate::problem::Problem;
+use crate::problem::loss::Curvature;
 use crate::problem::penalty::Blocks;
 
 impl Referee {
@@ -23,7 +24,7 @@ impl Referee {
             None => Dual::none(),
         };
         if hint.is_none() || matches!(effort, Effort::Full) {
-            let own = self.at(problem, x).slopes(problem).dual.clone();
+            let own = self.slopes(problem, x).to_vec();
             best = best.or_better(Some(self.dual_near(problem, x, &own, false, effort)));
         }
         // Near an exact fit a bound errs by ‖r‖·‖b‖, far more than F is. There u = 0 does better.
@@ -31,7 +32,7 @@ impl Referee {
             Effort::Quick { objective, .. } => -100.0 * objective.abs(),
             Effort::Full => 0.0,
         };
-        if best.bound < poor && problem.loss().curved().is_some() {
+        if best.bound < poor && problem.has_known_loss() {
             let [u, gradient] = [problem.rows(), problem.cols()].map(|len| vec![0.0; len]);
             best = best.or_better(Dual::scaled(problem, &u, &gradient));
         }
@@ -58,7 +59,7 @@ impl Referee {
             (Some(scaled), _) => (!scaled.bound.is_finite()).then_some(Reach::All),
         };
         let best = Dual::none().or_better(scaled);
-        if problem.loss().curved().is_none() || (reach.is_none() && !is_hint) {
+        if !problem.has_known_loss() || (reach.is_none() && !is_hint) {
             return best;
         }
         match (problem.blocks(), reach) {
@@ -66,7 +67,13 @@ impl Referee {
             (Some(_), None) => best,
             (Some(blocks), Some(reach)) => {
                 let gradient = self.gradient.values().to_vec();
-                let curvature = self.at(problem, x).slopes(problem).curvature.as_ref();
+                // A corner's curvature is infinite.
+                let of_corners = problem.loss().cornered().map(|loss| Curvature {
+                    scale: f64::INFINITY,
+                    weighing: loss.room(u),
+                });
+                let curvature = (of_corners.as_ref())
+                    .or_else(|| self.at(problem, x).slopes(problem).curvature.as_ref());
                 let projected = curvature.and_then(|curvature| {
                     projection::project(
                         problem,

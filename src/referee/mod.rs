@@ -10,6 +10,8 @@ mod lower_bound;
 mod projection;
 mod recession;
 mod residual;
+mod round_off;
+mod saddle;
 mod screening;
 #[cfg(test)]
 mod tests;
@@ -19,7 +21,7 @@ pub use gap::Bounds;
 pub use recession::{
     falls_along, lack_of_minimum, may_escape, may_lack_minimum, over_free_directions,
 };
-pub use residual::Residual;
+pub use residual::{Hints, Residual};
 
 use std::sync::Arc;
 
@@ -27,12 +29,6 @@ use crate::linalg::vector;
 use crate::problem::Problem;
 use crate::problem::loss::{Curvature, Curved, Fidelity};
 use screening::Gradient;
-
-/// An exact fit is found only to within this share of Ax: its round-off, times a condition number.
-const EXACT_FIT: f64 = 1e-13;
-
-/// Terms of Ax that cancel leave more round-off in it, which is allowed for up to this share.
-const MOST_CANCELLED: f64 = 1e-9;
 
 /// It serves the problems of one operator and loss, whatever their penalties.
 #[derive(Default)]
@@ -189,6 +185,11 @@ impl Referee {
         (self.gradient.values().clone(), read)
     }
 
+    /// ∇f(Ax).
+    pub fn slopes(&mut self, problem: &Problem, x: &[f64]) -> &[f64] {
+        &self.at(problem, x).slopes(problem).dual
+    }
+
     /// F(x).
     pub fn objective(&mut self, problem: &Problem, x: &[f64]) -> f64 {
         self.at(problem, x).loss(problem) + problem.penalty().value(x)
@@ -196,6 +197,9 @@ impl Referee {
 
     /// The constant that the loss adds to Ax, if it finds one for itself.
     pub fn constant(&mut self, problem: &Problem, x: &[f64]) -> f64 {
+        if let Some(loss) = problem.loss().cornered() {
+            return loss.own_constant(self.image(problem, x));
+        }
         if !problem
             .loss()
             .curved()
@@ -207,51 +211,6 @@ impl Referee {
         let smallest = (0..problem.rows())
             .min_by(|&a, &b| point.image[a].abs().total_cmp(&point.image[b].abs()));
         smallest.map_or(0.0, |i| point.expansion(problem).0[i] - point.image[i])
-    }
-
-    /// How much of F(x) is round-off.
-    pub fn round_off(&mut self, problem: &Problem, x: &[f64]) -> f64 {
-        if let Some((s, _)) = problem.cone() {
-            return 32.0 * f64::EPSILON * s.rows() as f64;
-        }
-        let Some(loss) = problem.loss().curved() else {
-            return 0.0;
-        };
-        let point = self.at(problem, x);
-        if let Some(known) = point.round_off {
-            return known;
-        }
-        let (size, value) = (vector::norm(&point.image), point.loss(problem).abs());
-        let (z, slopes) = point.expansion(problem);
-        let first_order = vector::sum_pairs(z, &slopes.dual, |z, u| (z * u).abs());
-        // The loss at 0 matters only if it is vastly larger, which its smoothness may rule out.
-        let smoothness = problem.loss().smoothness().unwrap_or(f64::INFINITY);
-        let most_rise = first_order + smoothness * vector::norm_squared(z);
-        let at_zero = match MOST_CANCELLED * most_rise < 0.5 * value {
-            true => 0.0,
-            false => *self.loss_at_zero.get_or_insert_with(|| {
-                let [mut zero, mut slopes] = [(); 2].map(|()| vec![0.0; problem.rows()]);
-                loss.shift_and_expand(&mut zero, &mut slopes, &mut Curvature::default())
-            }),
-        };
-        let is_tiny = value <= MOST_CANCELLED * at_zero.abs();
-        let used = if is_tiny {
-            vector::support(x)
-        } else {
-            Vec::new()
-        };
-        let terms = used.iter().map(|&k| x[k].abs() * problem.column_norm(k));
-        let cancelled = (f64::EPSILON * terms.sum::<f64>()).min(MOST_CANCELLED * size)
-            / (problem.rows() as f64).sqrt();
-        let point = self.at(problem, x);
-        let second_order = point.sum_by_curvature(problem, |h, z| {
-            0.5 * h * (EXACT_FIT * z.abs()).max(cancelled).powi(2)
-        });
-        // A loss that only tends to 0, as the logistic does, gets there as an exact fit would.
-        let of_exact_fit = second_order.max(EXACT_FIT * EXACT_FIT * at_zero.abs());
-        *point
-            .round_off
-            .insert(32.0 * f64::EPSILON * first_order + of_exact_fit)
     }
 
     /// F(x), beside the bound of a dual point.

@@ -74,7 +74,8 @@ pub fn project(
         }
         if let (0, Effort::Quick { objective, wanted }) = (round, effort) {
             // One entry alone could lower F by this much.
-            let gain = 0.5 * largest * largest / problem.loss().smoothness()?;
+            let smoothness = problem.loss().smoothness();
+            let gain = 0.5 * largest * largest / smoothness.unwrap_or(f64::INFINITY);
             if gain > wanted || objective - Dual::scaled(problem, &u, &balanced)?.bound > wanted {
                 break;
             }

@@ -24,26 +24,54 @@ pub struct Residual {
     pub largest_move: f64,
 }
 
-/// A proximal gradient step, and the subgradient that it gives.
-struct Trial {
-    point: Vec<f64>,
-    gamma: Vec<f64>,
+/// What a solver knows beside x. Nothing is taken on trust: a bad hint only gives a poor verdict.
+#[derive(Clone, Copy, Default)]
+pub struct Hints<'a> {
+    /// A dual point. While it is empty, no bound is worth seeking.
+    pub dual: Option<&'a [f64]>,
+    /// The argument and the length of the prox of g that gave x, and of that of f* that gave its partner.
+    pub steps: Option<[(&'a [f64], f64); 2]>,
+}
+
+/// A proximal step, and the subgradient that it gives.
+pub(super) struct Trial {
+    pub point: Vec<f64>,
+    pub gamma: Vec<f64>,
 }
 
 impl Trial {
-    fn new(problem: &Problem, from: &[f64], gradient: &[f64], mu: f64) -> Self {
-        let mut gamma = from.to_vec();
-        vector::add_scaled(&mut gamma, -mu, gradient);
+    pub fn new(problem: &Problem, from: &[f64], gradient: &[f64], mu: f64) -> Self {
+        let mut argument = from.to_vec();
+        vector::add_scaled(&mut argument, -mu, gradient);
+        Self::of_prox(argument, mu, |point| problem.penalty().prox(point, mu))
+    }
+
+    pub fn of_prox(mut gamma: Vec<f64>, mu: f64, prox: impl FnOnce(&mut [f64])) -> Self {
         let mut point = gamma.clone();
-        problem.penalty().prox(&mut point, mu);
+        prox(&mut point);
         vector::update(&mut gamma, &point, |before, after| (before - after) / mu);
         Self { point, gamma }
     }
+
+    pub fn largest_move(&self, x: &[f64]) -> f64 {
+        (x.iter().zip(&self.point)).fold(0.0, |most, (x, p)| most.max((x - p).abs()))
+    }
+}
+
+/// The largest of the `entries`, each over the length of its column of A.
+pub(super) fn largest_by_columns(problem: &Problem, mut entries: Vec<f64>) -> f64 {
+    let by_norm = |entry: f64, norm: f64| match entry {
+        0.0 => 0.0,
+        _ if norm.is_finite() => entry / norm.max(f64::MIN_POSITIVE),
+        _ => f64::NAN,
+    };
+    vector::update(&mut entries, problem.column_norms(), by_norm);
+    vector::norm_inf(&entries)
 }
 
 impl Referee {
     pub fn exact_gradient(&mut self, problem: &Problem, x: &[f64]) -> Vec<f64> {
-        let dual = self.at(problem, x).slopes(problem).dual.clone();
+        let dual = self.slopes(problem, x).to_vec();
         self.gradient.update(problem, None, &dual);
         self.gradient.values().to_vec()
     }
@@ -82,9 +110,13 @@ impl Referee {
         Trial::new(problem, x, gradient, mu)
     }
 
-    pub fn residual(&mut self, problem: &Problem, x: &[f64]) -> Residual {
+    pub fn residual(&mut self, problem: &Problem, x: &[f64], hints: Hints) -> Residual {
+        if let Some(loss) = (problem.loss().cornered()).and(problem.loss().proximal()) {
+            return self.saddle_residual(problem, loss, x, hints);
+        }
         let (gradient, penalty) = (self.exact_gradient(problem, x), problem.penalty());
-        let Trial { point, mut gamma } = self.safe_step(problem, x, &gradient);
+        let trial = self.safe_step(problem, x, &gradient);
+        let (largest_move, Trial { point, mut gamma }) = (trial.largest_move(x), trial);
         // Known subgradients take away the round-off of so short a step.
         let mut exact = gamma.clone();
         vector::rewrite(
@@ -108,16 +140,7 @@ impl Referee {
         let mut entries = gamma;
         vector::add_scaled(&mut entries, 1.0, &gradient);
         let norm = safe_norm(&entries);
-        vector::update(
-            &mut entries,
-            problem.column_norms(),
-            |entry, norm| match entry {
-                0.0 => 0.0,
-                _ if norm.is_finite() => entry / norm.max(f64::MIN_POSITIVE),
-                _ => f64::NAN,
-            },
-        );
-        let largest = vector::norm_inf(&entries);
+        let largest = largest_by_columns(problem, entries);
         Residual {
             norm: if largest <= blur && blur.is_finite() {
                 0.0
@@ -126,7 +149,7 @@ impl Referee {
             },
             scale,
             by_columns: [largest, force],
-            largest_move: (x.iter().zip(&point)).fold(0.0, |most, (x, p)| most.max((x - p).abs())),
+            largest_move,
         }
     }
 

@@ -5,7 +5,7 @@ use super::probe::Probe;
 use super::stopping::{Criterion, Rule, StallDetector, share};
 use crate::linalg::vector;
 use crate::problem::{PROX_SLACK, Problem, ROUGHEST_PROX};
-use crate::referee::{self, Bounds, Dual, Effort, Referee};
+use crate::referee::{self, Bounds, Dual, Effort, Hints, Referee};
 
 /// Steps between two looks at a measure that costs a product.
 const LOOK_EVERY: usize = 10;
@@ -127,7 +127,7 @@ impl<'a> Certifier<'a> {
     /// As a share of the gradient's length; or, as that vanishes at an exact fit, of a millionth of its
     /// first. After a steep start that proves nothing, so x must then be at rest too.
     fn residual_by_columns(&mut self, probe: &mut Probe) -> Option<f64> {
-        let residual = probe.residual_at(probe.x);
+        let residual = probe.residual();
         let [largest, force] = residual.by_columns;
         let floor = 1e-6 * *self.first_force.get_or_insert(force);
         let unrest = share(residual.largest_move, vector::norm_inf(probe.x));
@@ -177,6 +177,6 @@ impl<'a> Certifier<'a> {
 fn is_within_accuracy_of_prox(problem: &Problem, referee: &mut Referee, x: &[f64]) -> bool {
     problem.prox_accuracy.is_some_and(|accuracy| {
         accuracy <= ROUGHEST_PROX * vector::norm_inf(x)
-            && referee.residual(problem, x).largest_move <= PROX_SLACK * accuracy
+            && referee.residual(problem, x, Hints::default()).largest_move <= PROX_SLACK * accuracy
     })
 }

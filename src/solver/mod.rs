@@ -35,6 +35,7 @@ pub use witness::Witness;
 
 use crate::Result;
 use crate::problem::Problem;
+use crate::referee::Hints;
 use parts::point::Point;
 use parts::prox_step::ProxStep;
 
@@ -98,8 +99,7 @@ pub struct Kept<'a> {
     /// Ax and F(x), which only tell the driver when to call the referee.
     image: Option<&'a [f64]>,
     objective: Option<f64>,
-    /// A dual point for the referee to try. While it is empty, no bound is worth seeking.
-    dual: Option<&'a [f64]>,
+    hints: Hints<'a>,
     /// The y and μ of the proximal gradient step that gave x, which the referee repeats.
     origin: Option<(&'a [f64], f64)>,
 }
@@ -109,6 +109,19 @@ impl<'a> Kept<'a> {
         Self {
             image: Some(&point.image),
             ..Self::default()
+        }
+    }
+
+    fn dual(dual: &'a [f64]) -> Self {
+        let mut kept = Self::default();
+        kept.hints.dual = Some(dual);
+        kept
+    }
+
+    fn hinting(point: &'a Point, hints: Option<Hints<'a>>) -> Self {
+        Self {
+            hints: hints.unwrap_or_default(),
+            ..Self::image(point)
         }
     }
 

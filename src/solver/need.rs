@@ -2,9 +2,12 @@
 
 use crate::problem::Problem;
 
-/// What a solver may need of a problem, beyond f, ∇f and the prox of g.
+/// What a solver may need of a problem, beyond f and the prox of g.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Need {
+    Gradient,
+    ProxOfLoss,
+    ColumnsAndBlocks,
     Convex,
     WholeDomain,
     Lipschitz,
@@ -22,6 +25,11 @@ impl Need {
         let (loss, penalty) = (problem.loss(), problem.penalty());
         let has_l1 = problem.l1_weight().is_some_and(|rho| rho > 0.0);
         match self {
+            Self::Gradient => loss.cornered().is_none(),
+            Self::ProxOfLoss => loss.proximal().is_some(),
+            Self::ColumnsAndBlocks => {
+                problem.blocks().is_some() && problem.operator().columns().is_some()
+            }
             Self::Convex => problem.is_convex(),
             Self::WholeDomain => loss.barrier().is_none(),
             Self::Lipschitz => loss.smoothness().is_some(),
@@ -43,6 +51,13 @@ impl Need {
 
     pub fn description(self) -> &'static str {
         match self {
+            Self::Gradient => "the gradient of the loss",
+            Self::ProxOfLoss => {
+                "a loss with a prox, such as `squares`, `huber`, `absolute` or `hinge`"
+            }
+            Self::ColumnsAndBlocks => {
+                "a stored matrix and a penalty that is a sum over entries or groups"
+            }
             Self::Convex => "convexity",
             Self::WholeDomain => "a loss that is finite everywhere",
             Self::Lipschitz => "a known Lipschitz constant",

@@ -71,13 +71,26 @@ impl<'a> Oracle<'a> {
         aim: Option<f64>,
         work: impl FnOnce(&Oracle) -> R,
     ) -> R {
+        self.judged_by(self.referee, problem, aim, work)
+    }
+
+    /// The same with another loss, which needs another referee.
+    pub(super) fn judged_by<R>(
+        &self,
+        referee: &RefCell<Referee>,
+        problem: &Problem,
+        aim: Option<f64>,
+        work: impl FnOnce(&Oracle) -> R,
+    ) -> R {
         let inner = Oracle {
             aim,
-            ..Oracle::new(problem, self.referee, self.mu0)
+            ..Oracle::new(problem, referee, self.mu0)
         };
+        let before = self.operator.products();
+        inner.operator.add(before as f64);
         inner.calls.set(self.calls());
         let result = work(&inner);
-        self.operator.add(inner.operator.products() as f64);
+        (self.operator).add((inner.operator.products() - before) as f64);
         self.calls.set(inner.calls());
         self.charge(inner.take_clock_correction());
         result

@@ -81,6 +81,17 @@ pub const BETA: Parameter = Parameter::new(
     Domain::Fraction,
     "μ shrinks by this in a backtrack (0.5)",
 );
+pub const SHRINK: Parameter = Parameter::new(
+    "shrink",
+    Domain::Choice(&["constant", "adaptive"]),
+    "a backtrack multiplies μ by β, or also by the factor by which its test failed, with β = 1/1.1 (constant)",
+);
+pub const MEMORY: Parameter = Parameter::new(
+    "memory",
+    Domain::Count,
+    "how many earlier steps it draws on (5)",
+);
+pub const SEED: Parameter = Parameter::new("seed", Domain::Count, "makes other random draws");
 pub const EVERY: Parameter =
     Parameter::new("every", Domain::Count, "μ grows by 1/β every so many steps");
 
@@ -148,6 +159,11 @@ impl Parameters {
             Given::Choice(choice) => Some(choice),
             _ => None,
         }
+    }
+
+    /// The shift keeps a solver's draws apart from data that were drawn with the same seed.
+    pub fn seed(&self) -> u64 {
+        (self.count(&SEED).unwrap_or(0) as u64) << 40
     }
 
     /// The first μ that the user asked for: by `mu0`, by `l0`, or for all solvers.

@@ -5,7 +5,7 @@ use std::cell::{RefCell, RefMut};
 use super::{Kept, Oracle, Solver};
 use crate::linalg::vector;
 use crate::problem::Problem;
-use crate::referee::{Bounds, Dual, Effort, Referee, Residual};
+use crate::referee::{Bounds, Dual, Effort, Hints, Referee, Residual};
 
 pub struct Probe<'a> {
     pub step: usize,
@@ -75,7 +75,7 @@ impl<'a> Probe<'a> {
 
     /// Whether the solver has a dual point of its own, and so wants a look after each step.
     pub(super) fn has_hint(&self) -> bool {
-        self.kept.dual.is_some()
+        self.kept.hints.dual.is_some()
     }
 
     /// With no costly search where the gap would plainly exceed `wanted`.
@@ -85,7 +85,7 @@ impl<'a> Probe<'a> {
             wanted,
         };
         self.referee()
-            .dual(self.problem, self.x, self.kept.dual, effort)
+            .dual(self.problem, self.x, self.kept.hints.dual, effort)
     }
 
     pub(super) fn bounds(&mut self, dual: &Dual) -> Bounds {
@@ -93,9 +93,17 @@ impl<'a> Probe<'a> {
         self.referee().bounds(self.problem, self.x, dual)
     }
 
-    /// At x, or at any other point.
+    /// The solver's, where x alone says too little: at a corner it has many subgradients.
+    pub fn hints(&self) -> Hints<'a> {
+        (self.problem.loss().cornered()).map_or_else(Hints::default, |_| self.kept.hints)
+    }
+
+    pub(super) fn residual(&self) -> Residual {
+        self.referee().residual(self.problem, self.x, self.hints())
+    }
+
     pub(super) fn residual_at(&self, x: &[f64]) -> Residual {
-        self.referee().residual(self.problem, x)
+        self.referee().residual(self.problem, x, Hints::default())
     }
 
     /// That of the step which gave x: the one that the solver tells of, or one from `last`.

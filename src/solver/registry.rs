@@ -40,6 +40,16 @@ pub const SOLVERS: &[&Entry] = &[
     &fbs::FASTA,
     &greedy_fista::GREEDY_FISTA,
     &adapgm::ADAPGM,
+    &adprox::ADPROX,
+    &ac_fgm::AC_FGM,
+    &pogm::POGM,
+    &free_fista::FREE_FISTA,
+    &panoc::PANOC,
+    &anderson::ANDERSON,
+    &cd::CD,
+    &pdhg::PDHG,
+    &malitsky_pock::MALITSKY_POCK,
+    &adapdm::ADAPDM,
     &auto::AUTO,
 ];
 
@@ -54,6 +64,9 @@ pub const PAPER_SOLVERS: [&str; 8] = [
     "sparsa",
     "yall1",
 ];
+
+/// The methods that need no gradient.
+pub const PRIMAL_DUAL_SOLVERS: [&str; 3] = ["pdhg", "malitsky-pock", "adapdm"];
 
 /// A built-in solver with its parameters, parsed from text such as `"falm-s:mu_g=10"`.
 ///
@@ -80,6 +93,16 @@ impl Builtin {
 
     pub(crate) fn solves_linear_systems(&self) -> bool {
         self.entry.needs.contains(&Need::ProxOfF)
+    }
+
+    fn remedy(problem: &Problem) -> String {
+        match Need::Gradient.is_met_by(problem) {
+            true => String::new(),
+            false => format!(
+                ". At ν = 0 the loss has corners: round them with a positive `nu`, or use {} or auto",
+                PRIMAL_DUAL_SOLVERS.join(", ")
+            ),
+        }
     }
 
     fn needs(&self) -> impl Iterator<Item = Need> {
@@ -146,9 +169,10 @@ impl Method for Builtin {
         match self.needs().find(|need| !need.is_met_by(problem)) {
             None => Ok(()),
             Some(need) => Err(Error::unsupported(format!(
-                "{} needs {}, which this problem does not offer",
+                "{} needs {}, which this problem does not offer{}",
                 self.name(),
-                need.description()
+                need.description(),
+                Self::remedy(problem)
             ))),
         }
     }

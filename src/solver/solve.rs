@@ -250,7 +250,7 @@ impl Solve {
         if let Some(deadline) = deadline {
             deadline.hand_back_best(&mut run, problem, referee);
         }
-        let hint = slot.as_ref().and_then(|solver| solver.kept().dual);
+        let hint = slot.as_ref().and_then(|solver| solver.kept().hints.dual);
         let (bounds, dual) = certifier.conclude(&mut run, referee, hint).unzip();
         if bounds.is_some_and(|bounds| bounds.is_zero()) && referee::may_lack_minimum(problem) {
             Self::settle_existence(problem, &mut run)?;

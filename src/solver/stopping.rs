@@ -114,7 +114,7 @@ impl Criterion {
     }
 
     fn residual(&mut self, probe: &Probe) -> f64 {
-        let residual = probe.residual_at(probe.x);
+        let residual = probe.residual();
         let [first_objective, first] = *self.start.get_or_insert_with(|| {
             let start = probe.problem.start();
             [
@@ -144,7 +144,7 @@ impl Criterion {
         let last = std::mem::replace(&mut self.last_x, probe.x.to_vec());
         let [length, scale] = (probe.step > 0).then(|| {
             probe.step_residual(&last).unwrap_or_else(|| {
-                let residual = probe.residual_at(probe.x);
+                let residual = probe.residual();
                 [residual.norm, residual.scale]
             })
         })?;

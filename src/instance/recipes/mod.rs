@@ -9,6 +9,7 @@ mod optdigits;
 mod planted;
 mod slides;
 mod sparco;
+mod square_root;
 mod stand_ins;
 
 use super::draft::{DEFAULT_SEED, Draft};
@@ -38,6 +39,9 @@ pub const RECIPES: &[&Recipe] = &[
     &sparco::SPARCO902,
     &sparco::SPARCO903,
     &optdigits::OPTDIGITS,
+    &square_root::HOUSING,
+    &square_root::ABALONE,
+    &square_root::CPUSMALL,
     &lecture::LOG_SUM_EXP,
     &lecture::BOX_QP,
     &lecture::L1_LEAST_SQUARES,

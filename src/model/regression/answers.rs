@@ -104,7 +104,13 @@ impl Translation for Answers {
                 .map(|constant| (constant - point.constant).powi(2))
                 .sum::<f64>();
             let bend = self.loss.smoothness().unwrap_or(f64::INFINITY) * self.loss.size() as f64;
-            answer.round_off = bend * f64::EPSILON.powi(2) * vector::norm_squared(&intercepts);
+            answer.round_off = match point.problem.loss().cornered() {
+                Some(loss) => {
+                    let rounding = f64::EPSILON * vector::norm_inf(&intercepts);
+                    loss.blur(point.image, &|_| rounding)
+                }
+                None => bend * f64::EPSILON.powi(2) * vector::norm_squared(&intercepts),
+            };
             if bend * miss > f64::EPSILON * point.objective.abs() {
                 answer.objective = Some(self.objective_with(point.problem, &x, &constants));
             }

@@ -292,7 +292,7 @@ impl Regression {
             |(name, value): (&str, Option<f64>)| Some(format!(", {name} {}", short(value?)));
         let values = [
             ("α =", shape.kind.l1_ratio()),
-            ("ν =", self.loss.nu()),
+            ("ν =", self.loss.nu().filter(|&nu| nu > 0.0)),
             ("x ≥", shared(&shape.lower)),
             ("x ≤", shared(&shape.upper)),
         ];

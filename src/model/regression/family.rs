@@ -51,6 +51,7 @@ impl Penalties {
     /// The gradient at the null model: the entries of weight 0 are fitted, and the rest are zero.
     fn null_gradient(&self, problem: &Problem, rho: f64) -> Result<Vec<f64>> {
         let (mut image, mut is_exact_fit) = (vec![0.0; problem.rows()], false);
+        let mut at_corners = None;
         if self.structure.weights.values().contains(&0.0) {
             let pinned = problem
                 .with_penalty(self.pinning(rho)?)
@@ -61,6 +62,8 @@ impl Penalties {
                 return Err(Error::data(format!("no ρ gives a minimum: {cause}")));
             }
             image = solution.image.to_vec();
+            // Of the subgradients there, this is one that balances the fitted entries.
+            at_corners = problem.loss().cornered().map(|_| solution.dual.to_vec());
             is_exact_fit = problem.loss().value(&image).abs()
                 <= Referee::default().round_off(problem, &solution.x);
             if let Ok(mut known) = self.null_model.lock() {
@@ -69,8 +72,10 @@ impl Penalties {
         }
         let (mut dual, mut gradient) = (vec![0.0; image.len()], vec![0.0; problem.cols()]);
         // What an exact fit leaves of the gradient is round-off.
-        if !is_exact_fit {
-            problem.loss().gradient(&image, &mut dual);
+        match at_corners.filter(|balanced| balanced.len() == dual.len()) {
+            _ if is_exact_fit => {}
+            Some(balanced) => dual = balanced,
+            None => problem.loss().gradient(&image, &mut dual),
         }
         problem.operator().adjoint(&dual, &mut gradient);
         if !problem.can_measure(&gradient) {

@@ -8,6 +8,9 @@ use crate::problem::loss::entry::{LossEntry, Observations, Response};
 use crate::problem::loss::{ABSOLUTE, HINGE, HUBER, LOG_SUM_EXP, LOGISTIC, SQUARES};
 
 /// How a regression measures the misfit of Ax. Every loss is a sum over the rows, never a mean.
+///
+/// A ν of 0 keeps the corners. The loss then has no gradient, and only `auto`, `pdhg`, `malitsky-pock` and
+/// `adapdm` are sure to run on it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum LossKind {
@@ -58,7 +61,8 @@ impl LossKind {
     }
 
     pub(crate) fn formula(self) -> &'static str {
-        self.entry().formula
+        let unsmoothed = self.entry().unsmoothed.filter(|_| self.nu() == Some(0.0));
+        unsmoothed.unwrap_or(self.entry().formula)
     }
 
     pub(crate) fn nu_mut(&mut self) -> Option<&mut f64> {

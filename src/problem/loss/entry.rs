@@ -29,6 +29,8 @@ pub struct Observations<'a> {
 pub struct LossEntry {
     pub name: &'static str,
     pub formula: &'static str,
+    /// What it is at ν = 0, if it has a ν.
+    pub unsmoothed: Option<&'static str>,
     pub response: Response,
     /// The loss grows as this power of the number of rows.
     pub growth: f64,

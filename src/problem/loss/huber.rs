@@ -1,16 +1,18 @@
-//! The smoothed ℓ2 norm of the residual (Scheinberg, Goldfarb and Bai, section 5.4).
+//! The ℓ2 norm of the residual, smoothed over ν (Scheinberg, Goldfarb and Bai, section 5.4).
 
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Fidelity};
 use super::entry::{LossEntry, Response};
-use super::{Loss, ProximalLoss, Radial, Rescaled, check_size};
+use super::{Cornered, Loss, ProximalLoss, Radial, Rescaled, check_size};
 use crate::linalg::vector;
+use crate::operator::Weighing;
 use crate::{Error, Result};
 
 pub const HUBER: LossEntry = LossEntry {
     name: "huber",
     formula: "Hν(‖Ax − b‖)",
+    unsmoothed: Some("‖Ax − b‖"),
     response: Response::Centre,
     growth: 0.5,
     build: |data| {
@@ -21,17 +23,17 @@ pub const HUBER: LossEntry = LossEntry {
 
 /// f(z) = H(‖z − b‖), with H(r) = r²/2ν up to r = ν and r − ν/2 beyond.
 ///
-/// H acts on the norm of the whole residual, not on each entry.
+/// H acts on the norm of the whole residual, not on each entry. At ν = 0 it is that norm.
 pub struct Huber {
     b: Vec<f64>,
     nu: f64,
 }
 
 impl Huber {
-    /// Fails unless ν is positive and b is of a size that can be squared.
+    /// Fails if ν is negative, or if b is too large or too small to square.
     pub fn new(b: Vec<f64>, nu: f64) -> Result<Self> {
         check_size(&b)?;
-        Error::check_positive("ν", nu)?;
+        Error::check_not_negative("ν", nu)?;
         Ok(Self { b, nu })
     }
 
@@ -47,23 +49,23 @@ impl Loss for Huber {
 
     fn value(&self, z: &[f64]) -> f64 {
         match self.distance(z) {
-            r if r <= self.nu => r * r / (2.0 * self.nu),
-            r => r - self.nu / 2.0,
+            r if r <= self.nu && r != 0.0 => r * r / (2.0 * self.nu),
+            r => r - self.nu.min(r) / 2.0,
         }
     }
 
     fn gradient(&self, z: &[f64], out: &mut [f64]) {
-        let scale = self.distance(z).max(self.nu);
+        let scale = self.distance(z).max(self.nu).max(f64::MIN_POSITIVE);
         vector::map_pairs(out, z, &self.b, |z, b| (z - b) / scale);
     }
 
     /// With u, w the gradients at the two points and s = max(ν, ‖to − b‖), this is
     /// s‖w − u‖²/2 + (s − ν)(1 − ‖u‖²)/2: two terms that are never negative.
     fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
-        let scale = self.distance(to).max(self.nu);
+        let scale = self.distance(to).max(self.nu).max(f64::MIN_POSITIVE);
         let later = to.iter().zip(&self.b).map(|(to, b)| (to - b) / scale);
         let turn: f64 = later.zip(gradient).map(|(w, u)| (w - u) * (w - u)).sum();
-        let length = (self.distance(from) / self.nu).min(1.0);
+        let length = (self.distance(from) / self.nu.max(f64::MIN_POSITIVE)).min(1.0);
         0.5 * (scale * turn + (scale - self.nu) * (1.0 - length * length))
     }
 
@@ -77,11 +79,15 @@ impl Loss for Huber {
     }
 
     fn curved(&self) -> Option<&dyn Curved> {
-        Some(self)
+        (self.nu > 0.0).then_some(self)
+    }
+
+    fn cornered(&self) -> Option<&dyn Cornered> {
+        (self.nu == 0.0).then_some(self)
     }
 
     fn smoothness(&self) -> Option<f64> {
-        Some(self.nu.recip())
+        (self.nu > 0.0).then(|| self.nu.recip())
     }
 
     fn radial(&self) -> Option<&dyn Radial> {
@@ -97,12 +103,44 @@ impl Radial for Huber {
     fn centre(&self) -> &[f64] {
         &self.b
     }
+
+    fn width_and_limit(&self) -> [f64; 2] {
+        [self.nu, 1.0]
+    }
 }
 
 impl ProximalLoss for Huber {
     fn prox(&self, z: &mut [f64], mu: f64) {
         let kept = 1.0 - mu / self.distance(z).max(self.nu + mu);
         vector::update(z, &self.b, |z, b| b + kept * (z - b));
+    }
+
+    fn conjugate_prox(&self, u: &mut [f64], sigma: f64) {
+        vector::add_scaled(u, -sigma, &self.b);
+        let divisor = vector::norm(u).max(1.0 + sigma * self.nu);
+        vector::map(u, |u| u / divisor);
+    }
+}
+
+impl Cornered for Huber {
+    fn rounded(&self, cost: f64, slopes: &[f64]) -> Arc<dyn Loss> {
+        let (mut b, nu) = (self.b.clone(), 2.0 * cost);
+        vector::add_scaled(&mut b, -nu, slopes);
+        Arc::new(Self { b, nu })
+    }
+
+    fn room(&self, _u: &[f64]) -> Weighing {
+        Weighing::default()
+    }
+
+    fn blur(&self, z: &[f64], error: &dyn Fn(f64) -> f64) -> f64 {
+        vector::sum_over([z], |[z]| error(z).powi(2)).sqrt()
+    }
+
+    fn best_constant(&self, z: &[f64], slopes: &mut [f64]) -> f64 {
+        let constant = vector::sum_pairs(&self.b, z, |b, z| b - z) / z.len() as f64;
+        self.gradient(&Vec::from_iter(z.iter().map(|z| z + constant)), slopes);
+        constant
     }
 }
 

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Loss;
 use super::curved::{Curvature, Curved, Escape, Fidelity};
-use crate::linalg::{Scratch, vector};
+use super::{Cornered, Loss, ProximalLoss, by_moreau};
+use crate::linalg::{Scratch, root, vector};
+use crate::operator::Weighing;
 
 const MOST_TRIALS: usize = 200;
 
-/// f(z) = min over β of loss(z + β), for a smooth convex loss that attains this minimum.
+/// f(z) = min over β of loss(z + β), for a convex loss that attains this minimum.
 ///
 /// Its gradient sums to zero, as a dual point must, so the duality gap closes as without β.
 pub struct WithIntercept {
@@ -17,7 +18,7 @@ pub struct WithIntercept {
 }
 
 impl WithIntercept {
-    /// The loss must be [`Curved`].
+    /// The loss must be [`Curved`] or [`Cornered`].
     pub fn new(loss: Arc<dyn Loss>) -> Self {
         let scratch = Scratch::default();
         Self { loss, scratch }
@@ -28,7 +29,13 @@ impl WithIntercept {
         self.scratch.with(2 * z.len(), |both| {
             let (shifted, gradient) = both.split_at_mut(z.len());
             shifted.copy_from_slice(z);
-            self.shift_and_expand(shifted, gradient, &mut Curvature::default());
+            match self.loss.cornered() {
+                Some(loss) => {
+                    let constant = loss.best_constant(z, gradient);
+                    vector::map(shifted, |z| z + constant);
+                }
+                None => drop(self.shift_and_expand(shifted, gradient, &mut Curvature::default())),
+            }
             task(shifted, gradient)
         })
     }
@@ -63,8 +70,70 @@ impl Loss for WithIntercept {
         self.loss.curved().map(|_| self as &dyn Curved)
     }
 
+    fn cornered(&self) -> Option<&dyn Cornered> {
+        self.loss.cornered().map(|_| self as &dyn Cornered)
+    }
+
     fn smoothness(&self) -> Option<f64> {
         self.loss.smoothness()
+    }
+
+    fn proximal(&self) -> Option<&dyn ProximalLoss> {
+        self.loss.proximal().map(|_| self as &dyn ProximalLoss)
+    }
+}
+
+impl ProximalLoss for WithIntercept {
+    fn prox(&self, z: &mut [f64], mu: f64) {
+        by_moreau(z, mu, |u, sigma| self.conjugate_prox(u, sigma));
+    }
+
+    /// That of the loss, from u plus the constant that makes the result sum to zero.
+    fn conjugate_prox(&self, u: &mut [f64], sigma: f64) {
+        let Some(inner) = self.loss.proximal() else {
+            return;
+        };
+        self.scratch.with(u.len(), |from| {
+            from.copy_from_slice(u);
+            let mut imbalance = |constant: f64| {
+                vector::rewrite(u, [from], |_, [from]| from + constant);
+                inner.conjugate_prox(u, sigma);
+                let sum = vector::sum(u);
+                f64::from(sum.abs() > 4.0 * f64::EPSILON * vector::norm_1(u)) * sum
+            };
+            // A prox moves no more than its argument, so the root is at least this far.
+            let stride = imbalance(0.0).abs() / from.len() as f64;
+            root::of_rising(imbalance, 0.0, stride);
+        });
+    }
+}
+
+impl Cornered for WithIntercept {
+    fn rounded(&self, cost: f64, slopes: &[f64]) -> Arc<dyn Loss> {
+        let inner = self.loss.cornered().map(|loss| loss.rounded(cost, slopes));
+        Arc::new(Self::new(inner.unwrap_or_else(|| self.loss.clone())))
+    }
+
+    fn room(&self, u: &[f64]) -> Weighing {
+        Weighing {
+            rows: self.loss.cornered().and_then(|loss| loss.room(u).rows),
+            is_centred: true,
+        }
+    }
+
+    fn blur(&self, z: &[f64], error: &dyn Fn(f64) -> f64) -> f64 {
+        let inner = self.loss.cornered();
+        self.shifted(z, |z, _| inner.map_or(0.0, |loss| loss.blur(z, error)))
+    }
+
+    fn best_constant(&self, z: &[f64], slopes: &mut [f64]) -> f64 {
+        self.gradient(z, slopes);
+        0.0
+    }
+
+    fn own_constant(&self, z: &[f64]) -> f64 {
+        let inner = self.loss.cornered();
+        inner.map_or(0.0, |loss| loss.best_constant(z, &mut vec![0.0; z.len()]))
     }
 }
 

@@ -11,6 +11,7 @@ use crate::linalg::vector;
 pub const LOG_SUM_EXP: LossEntry = LossEntry {
     name: "log-sum-exp",
     formula: "log Σ exp(aᵢᵀx + bᵢ)",
+    unsmoothed: None,
     response: Response::Offset,
     growth: 0.0,
     build: |data| Ok(Arc::new(LogSumExp::new(data.b)?.weighted(data.weights))),

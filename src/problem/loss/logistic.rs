@@ -12,6 +12,7 @@ use crate::{Error, Result};
 pub const LOGISTIC: LossEntry = LossEntry {
     name: "logistic",
     formula: "Σ log(1 + exp(−bᵢ·aᵢᵀx))",
+    unsmoothed: None,
     response: Response::TwoClasses,
     growth: 1.0,
     build: |data| Ok(Arc::new(Logistic::new(data.b)?.weighted(data.weights))),
@@ -63,6 +64,11 @@ fn softplus(t: f64) -> f64 {
     t.max(0.0) + (-t.abs()).exp().ln_1p()
 }
 
+#[inline(always)]
+fn slope(z: f64, label: f64) -> f64 {
+    -label / (1.0 + (label.signum() * z).exp())
+}
+
 /// p·ln p + (1 − p)·ln(1 − p), and +∞ unless p is from 0 to 1.
 #[inline(always)]
 fn negative_entropy(p: f64) -> f64 {
@@ -88,9 +94,11 @@ impl Loss for Logistic {
     }
 
     fn gradient(&self, z: &[f64], out: &mut [f64]) {
-        vector::map_pairs(out, z, &self.labels, |z, label| {
-            -label / (1.0 + (label.signum() * z).exp())
-        });
+        vector::map_pairs(out, z, &self.labels, slope);
+    }
+
+    fn slope_of_row(&self, row: usize, z: f64) -> Option<f64> {
+        Some(slope(z, self.labels[row]))
     }
 
     fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {

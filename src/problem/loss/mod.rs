@@ -1,5 +1,6 @@
-//! Smooth functions f of z = Ax. Every loss is a sum over the rows, never a mean.
+//! Functions f of z = Ax. Every loss is a sum over the rows, never a mean.
 
+mod cornered;
 mod curved;
 pub mod entry;
 mod factorization;
@@ -16,6 +17,7 @@ mod svm_dual;
 #[cfg(test)]
 mod tests;
 
+pub use cornered::Cornered;
 pub use curved::{Curvature, Curved, Fidelity};
 pub use factorization::Factorization;
 pub use huber::{HUBER, Huber};
@@ -74,9 +76,21 @@ pub trait Loss: Send + Sync {
         true
     }
 
+    /// Entry `row` of ∇f(z), if it depends on that entry of z alone.
+    #[doc(hidden)]
+    fn slope_of_row(&self, _row: usize, _z: f64) -> Option<f64> {
+        None
+    }
+
     /// Its quadratic model at any point, if it has one.
     #[doc(hidden)]
     fn curved(&self) -> Option<&dyn Curved> {
+        None
+    }
+
+    /// What stands in for its gradient, if it has corners.
+    #[doc(hidden)]
+    fn cornered(&self) -> Option<&dyn Cornered> {
         None
     }
 
@@ -111,6 +125,9 @@ pub(super) fn bregman_of_values(after: f64, before: f64, slope: f64) -> f64 {
 pub trait Radial {
     /// b.
     fn centre(&self) -> &[f64];
+
+    /// The gradient is (z − b)/ν, cut to a length: these two.
+    fn width_and_limit(&self) -> [f64; 2];
 }
 
 /// −log det X + ⟨S, X⟩, which is finite only where X is positive definite.
@@ -123,6 +140,18 @@ pub trait Barrier {
 pub trait ProximalLoss {
     /// z ← argmin f(u) + ‖u − z‖²/2μ.
     fn prox(&self, z: &mut [f64], mu: f64);
+
+    /// u ← argmin f*(v) + ‖v − u‖²/2σ. A formula of its own keeps v exactly within the domain of f*.
+    fn conjugate_prox(&self, u: &mut [f64], sigma: f64) {
+        by_moreau(u, sigma, |z, mu| self.prox(z, mu));
+    }
+}
+
+/// The prox of a function from that of its conjugate.
+fn by_moreau(v: &mut [f64], length: f64, other_prox: impl FnOnce(&mut [f64], f64)) {
+    let mut other: Vec<f64> = v.iter().map(|v| v / length).collect();
+    other_prox(&mut other, length.recip());
+    vector::add_scaled(v, -length, &other);
 }
 
 fn check_finite(b: &[f64]) -> crate::Result<()> {

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Loss;
 use super::curved::{Curvature, Curved, Fidelity};
 use super::entry::Observations;
+use super::{Cornered, Loss, ProximalLoss, by_moreau};
 use crate::Result;
-use crate::linalg::{Scratch, vector};
+use crate::linalg::{Scratch, root, vector};
+use crate::operator::Weighing;
 
 /// f(z) = loss(s∘z) for s > 0. With s² the rows' weights and b scaled alike, this weighs a loss of
 /// the distance from b.
@@ -99,6 +100,67 @@ impl Loss for Rescaled {
 
     fn is_quadratic(&self) -> bool {
         self.loss.is_quadratic()
+    }
+
+    fn cornered(&self) -> Option<&dyn Cornered> {
+        self.loss.cornered().map(|_| self as &dyn Cornered)
+    }
+
+    fn proximal(&self) -> Option<&dyn ProximalLoss> {
+        self.loss.radial().map(|_| self as &dyn ProximalLoss)
+    }
+}
+
+impl ProximalLoss for Rescaled {
+    fn prox(&self, z: &mut [f64], mu: f64) {
+        by_moreau(z, mu, |u, sigma| self.conjugate_prox(u, sigma));
+    }
+
+    /// u/s = (su − σb)/(s² + σκ), for the least κ ≥ ν that keeps this within the longest gradient.
+    fn conjugate_prox(&self, u: &mut [f64], sigma: f64) {
+        let Some(inner) = self.loss.radial() else {
+            return;
+        };
+        let ([nu, limit], scales) = (inner.width_and_limit(), &self.scales[..]);
+        vector::rewrite(u, [scales, inner.centre()], |u, [s, b]| s * u - sigma * b);
+        let length =
+            |shift: f64| vector::sum_pairs(u, scales, |u, s| (u / (s * s + shift)).powi(2)).sqrt();
+        let mut shift = sigma * nu;
+        if length(shift) > limit {
+            let room = |shift| vector::shrink(limit / length(shift) - 1.0, 2.0 * f64::EPSILON);
+            shift = root::of_rising(room, shift, vector::norm(u) / limit);
+        }
+        vector::update(u, scales, |u, s| s * u / (s * s + shift));
+    }
+}
+
+impl Cornered for Rescaled {
+    fn rounded(&self, cost: f64, slopes: &[f64]) -> Arc<dyn Loss> {
+        let rounded = |slopes: &[f64]| Some(self.loss.cornered()?.rounded(cost, slopes));
+        let inner = (self.with_each(slopes, over, rounded)).unwrap_or_else(|| self.loss.clone());
+        Arc::new(Self::new(inner, self.scales.clone()))
+    }
+
+    fn room(&self, _u: &[f64]) -> Weighing {
+        Weighing {
+            rows: Some(self.scales.iter().map(|s| s * s).collect()),
+            is_centred: false,
+        }
+    }
+
+    fn blur(&self, z: &[f64], error: &dyn Fn(f64) -> f64) -> f64 {
+        vector::sum_pairs(z, &self.scales, |z, s| (s * error(z)).powi(2)).sqrt()
+    }
+
+    /// The weighted mean of the residual.
+    fn best_constant(&self, z: &[f64], slopes: &mut [f64]) -> f64 {
+        let (Some(inner), scales) = (self.loss.radial(), &self.scales[..]) else {
+            return f64::NAN;
+        };
+        let pull = vector::sum_over([inner.centre(), z, scales], |[b, z, s]| s * (b - s * z));
+        let constant = pull / vector::norm_squared(scales);
+        self.gradient(&Vec::from_iter(z.iter().map(|z| z + constant)), slopes);
+        constant
     }
 }
 

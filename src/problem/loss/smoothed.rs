@@ -1,17 +1,19 @@
-//! The hinge and the absolute value, with their corner rounded over a width ν.
+//! The hinge and the absolute value, with their corner rounded over a width ν, which may be 0.
 
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Fidelity};
 use super::entry::{LossEntry, Response};
 use super::logistic::signed_labels;
-use super::{Loss, ProximalLoss, check_size};
+use super::{Cornered, Loss, ProximalLoss, check_size};
 use crate::linalg::vector;
+use crate::operator::Weighing;
 use crate::{Error, Result};
 
 pub const ABSOLUTE: LossEntry = LossEntry {
     name: "absolute",
     formula: "‖Ax − b‖₁ (smoothed over ν)",
+    unsmoothed: Some("‖Ax − b‖₁"),
     response: Response::Real,
     growth: 1.0,
     build: |data| {
@@ -24,6 +26,7 @@ pub const ABSOLUTE: LossEntry = LossEntry {
 pub const HINGE: LossEntry = LossEntry {
     name: "hinge",
     formula: "Σ max(0, 1 − bᵢ·aᵢᵀx) (smoothed over ν)",
+    unsmoothed: Some("Σ max(0, 1 − bᵢ·aᵢᵀx)"),
     response: Response::TwoClasses,
     growth: 1.0,
     build: |data| {
@@ -50,7 +53,7 @@ impl Smoothed {
     /// Of Σ |zᵢ − bᵢ|.
     pub fn absolute(b: Vec<f64>, nu: f64) -> Result<Self> {
         check_size(&b)?;
-        Error::check_positive("ν", nu)?;
+        Error::check_not_negative("ν", nu)?;
         let (weights, is_hinge) = (vec![1.0; b.len()], false);
         Ok(Self {
             b,
@@ -88,9 +91,20 @@ impl Smoothed {
         }
     }
 
+    /// The slope that the rounded corner would have at z, if it went on for ever.
+    #[inline(always)]
+    fn reach(&self, z: f64, b: f64) -> f64 {
+        (z - b) / self.nu.max(f64::MIN_POSITIVE)
+    }
+
+    /// The least and the largest slope of a row's term.
+    fn slopes_of(&self, row: usize) -> [f64; 2] {
+        [-1.0, 1.0].map(|side| self.weights[row] * self.clamp(side, self.b[row]))
+    }
+
     #[inline(always)]
     fn slope(&self, z: f64, b: f64) -> f64 {
-        self.clamp((z - b) / self.nu, b)
+        self.clamp(self.reach(z, b), b)
     }
 }
 
@@ -112,13 +126,22 @@ impl Loss for Smoothed {
         });
     }
 
+    fn slope_of_row(&self, row: usize, z: f64) -> Option<f64> {
+        Some(self.weights[row] * self.slope(z, self.b[row]))
+    }
+
     fn bregman(&self, to: &[f64], _from: &[f64], gradient: &[f64]) -> f64 {
         let term = |i: usize| {
             let (z, b, u) = (to[i], self.b[i], gradient[i] / self.weights[i]);
-            let (w, reach) = (self.slope(z, b), (z - b) / self.nu);
-            self.weights[i] * (w - u) * (0.5 * (w - u) + (reach - w))
+            let w = self.slope(z, b);
+            let lever = match self.nu {
+                0.0 => z - b,
+                _ => 0.5 * (w - u) + (self.reach(z, b) - w),
+            };
+            self.weights[i] * (w - u) * lever
         };
-        self.nu * (0..to.len()).map(term).sum::<f64>()
+        let unit = if self.nu == 0.0 { 1.0 } else { self.nu };
+        unit * (0..to.len()).map(term).sum::<f64>()
     }
 
     fn conjugate(&self, u: &[f64]) -> Option<f64> {
@@ -135,11 +158,15 @@ impl Loss for Smoothed {
     }
 
     fn curved(&self) -> Option<&dyn Curved> {
-        Some(self)
+        (self.nu > 0.0).then_some(self)
+    }
+
+    fn cornered(&self) -> Option<&dyn Cornered> {
+        (self.nu == 0.0).then_some(self)
     }
 
     fn smoothness(&self) -> Option<f64> {
-        Some(vector::norm_inf(&self.weights) / self.nu)
+        (self.nu > 0.0).then(|| vector::norm_inf(&self.weights) / self.nu)
     }
 
     fn proximal(&self) -> Option<&dyn ProximalLoss> {
@@ -154,6 +181,70 @@ impl ProximalLoss for Smoothed {
             z - mu * self.clamp((z - b) / (self.nu + mu), b)
         });
     }
+
+    fn conjugate_prox(&self, u: &mut [f64], sigma: f64) {
+        vector::rewrite(u, [&self.b, &self.weights], |u, [b, weight]| {
+            weight * self.clamp((u - sigma * b) / (weight + sigma * self.nu), b)
+        });
+    }
+}
+
+impl Cornered for Smoothed {
+    /// A label moves away from 0, so it keeps its sign.
+    fn rounded(&self, cost: f64, slopes: &[f64]) -> Arc<dyn Loss> {
+        let (mut b, nu) = (self.b.clone(), 2.0 * cost / vector::sum(&self.weights));
+        vector::rewrite(&mut b, [slopes, &self.weights], |b, [u, weight]| {
+            b - nu * self.clamp(u / weight, b)
+        });
+        let weights = self.weights.clone();
+        Arc::new(Self {
+            b,
+            weights,
+            nu,
+            ..*self
+        })
+    }
+
+    fn room(&self, u: &[f64]) -> Weighing {
+        let to_edge = |(row, u): (usize, &f64)| {
+            let [low, high] = self.slopes_of(row);
+            (u - low).min(high - u).max(0.0)
+        };
+        Weighing {
+            rows: Some(u.iter().enumerate().map(to_edge).collect()),
+            is_centred: false,
+        }
+    }
+
+    fn blur(&self, z: &[f64], error: &dyn Fn(f64) -> f64) -> f64 {
+        vector::sum_over([z, &self.b, &self.weights], |[z, b, weight]| {
+            let error = error(z);
+            let steepest = (self.slope(z + error, b)).max(-self.slope(z - error, b));
+            weight * steepest * error
+        })
+    }
+
+    /// A weighted median of b − z; the middle one, if there are many. Rows that it puts on their corner
+    /// share what the others leave unbalanced.
+    fn best_constant(&self, z: &[f64], slopes: &mut [f64]) -> f64 {
+        let mut corners = Vec::from_iter((0..z.len()).map(|row| (self.b[row] - z[row], row)));
+        corners.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        (0..z.len()).for_each(|row| slopes[row] = self.slopes_of(row)[0]);
+        let (mut lacking, mut passed) = (-vector::sum(slopes), 0);
+        let range = |row: usize| self.slopes_of(row)[1] - self.slopes_of(row)[0];
+        for tied in corners.chunk_by(|a, b| a.0 == b.0) {
+            let rise: f64 = tied.iter().map(|&(_, row)| range(row)).sum();
+            let share = (lacking / rise).min(1.0);
+            (tied.iter()).for_each(|&(_, row)| slopes[row] += share * range(row));
+            (lacking, passed) = (lacking - rise, passed + tied.len());
+            match corners.get(passed) {
+                Some(_) if lacking > 0.0 => {}
+                Some(next) if lacking == 0.0 => return tied[0].0.midpoint(next.0),
+                _ => return tied[0].0,
+            }
+        }
+        0.0
+    }
 }
 
 impl Curved for Smoothed {
@@ -161,7 +252,7 @@ impl Curved for Smoothed {
         self.gradient(z, slopes);
         let rows = curvature.weighing.rows_mut(z.len());
         vector::rewrite(rows, [z, &self.b, &self.weights], |_, [z, b, weight]| {
-            if self.slope(z, b) == (z - b) / self.nu {
+            if self.slope(z, b) == self.reach(z, b) {
                 weight / self.nu
             } else {
                 0.0

@@ -11,6 +11,7 @@ use crate::linalg::vector;
 pub const SQUARES: LossEntry = LossEntry {
     name: "squares",
     formula: "½‖Ax − b‖²",
+    unsmoothed: None,
     response: Response::Centre,
     growth: 1.0,
     build: |data| Rescaled::weighing(data, |b| Ok(Arc::new(Squares::new(b)?))),
@@ -75,11 +76,19 @@ impl Radial for Squares {
     fn centre(&self) -> &[f64] {
         &self.b
     }
+
+    fn width_and_limit(&self) -> [f64; 2] {
+        [1.0, f64::INFINITY]
+    }
 }
 
 impl ProximalLoss for Squares {
     fn prox(&self, z: &mut [f64], mu: f64) {
         vector::update(z, &self.b, |z, b| b + (z - b) / (1.0 + mu));
+    }
+
+    fn conjugate_prox(&self, u: &mut [f64], sigma: f64) {
+        vector::update(u, &self.b, |u, b| (u - sigma * b) / (1.0 + sigma));
     }
 }
 

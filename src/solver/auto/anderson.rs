@@ -1,7 +1,7 @@
 //! Anderson extrapolation of a fixed-point iteration (Bertrand and Massias).
 
 use super::tuning::ANDERSON_MEMORY as MEMORY;
-use crate::linalg::cholesky::UpdatedCholesky;
+use crate::linalg::cholesky::least_combination;
 use crate::linalg::vector;
 
 /// The iterates since the last extrapolation.
@@ -27,12 +27,9 @@ impl History {
         };
         let steps: Vec<Vec<f64>> = iterates.windows(2).map(step).collect();
         let product = |i: usize, j: usize| vector::dot(&steps[i], &steps[j]);
-        let mut weights = [1.0; MEMORY];
-        UpdatedCholesky::damped(MEMORY, product, |j| 1e-12 * product(j, j)).solve(&mut weights);
-        let sum = Some(weights.iter().sum::<f64>()).filter(|sum| sum.is_normal())?;
+        let shares = least_combination(MEMORY, product, |j| 1e-12 * product(j, j))?;
         let mut combined = x.to_vec();
-        for (weight, iterate) in weights.iter().zip(&iterates[1..]) {
-            let share = weight / sum;
+        for (share, iterate) in shares.iter().zip(&iterates[1..]) {
             vector::rewrite(&mut combined, [iterate, x], |sum, [iterate, x]| {
                 sum + share * (iterate - x)
             });

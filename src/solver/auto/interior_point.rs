@@ -316,9 +316,6 @@ impl Solver for InteriorPoint {
     }
 
     fn kept(&self) -> Kept<'_> {
-        Kept {
-            dual: Some(&self.best_dual.1),
-            ..Kept::default()
-        }
+        Kept::dual(&self.best_dual.1)
     }
 }

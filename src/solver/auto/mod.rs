@@ -13,6 +13,7 @@ mod gram;
 mod group_newton;
 mod interior_point;
 mod line_search;
+mod multipliers;
 mod newton;
 mod root_search;
 mod selection;
@@ -32,6 +33,7 @@ use super::parts::line_search::StepLength;
 use super::{Oracle, Solver};
 use crate::Result;
 use crate::problem::Problem;
+use multipliers::Multipliers;
 use stages::{Stage, Stages};
 use tuning::{LARGEST_BLOCK, LARGEST_NEWTON, LARGEST_PROBED, LEAST_PRODUCTS, MOST_PRODUCTS};
 
@@ -41,13 +43,20 @@ pub const AUTO: Entry = Entry {
     summary: "working sets with Newton and coordinate steps; otherwise FISTA-BKTR with restart",
     needs: &[],
     parameters: &[],
-    start: |oracle, _| Ok(Box::new(Stages::new(oracle, plan(oracle.problem))?)),
+    start: |oracle, _| match oracle.problem.loss().cornered() {
+        Some(_) => Ok(Box::new(Multipliers::new(oracle, start_smooth)?)),
+        None => start_smooth(oracle),
+    },
 };
 
-/// Whether the loss has a quadratic model, and the columns are stored or can be read off.
+fn start_smooth(oracle: &Oracle) -> Result<Box<dyn Solver>> {
+    Ok(Box::new(Stages::new(oracle, plan(oracle.problem))?))
+}
+
+/// Whether the loss has a quadratic model once any corners are rounded, and the columns are stored or can be read off.
 fn offers_newton_steps(problem: &Problem) -> bool {
     let is_small = problem.rows().saturating_mul(problem.cols()) <= LARGEST_PROBED;
-    problem.loss().curved().is_some() && (is_small || problem.operator().columns().is_some())
+    problem.has_known_loss() && (is_small || problem.operator().columns().is_some())
 }
 
 /// Whether `auto` reaches the last digits at little more cost than the first.

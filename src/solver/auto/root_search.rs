@@ -82,7 +82,7 @@ impl RootSearch {
                 let wanted = EXACT_AIM * objective.abs();
                 let effort = Effort::Quick { objective, wanted };
                 let mut referee = oracle.referee.borrow_mut();
-                let bound = referee.dual(&member, x, kept.dual, effort).bound;
+                let bound = referee.dual(&member, x, kept.hints.dual, effort).bound;
                 drop(referee);
                 if objective - bound <= wanted || solver.step(oracle).is_err() {
                     break;
@@ -92,7 +92,7 @@ impl RootSearch {
             let dual = oracle
                 .referee
                 .borrow_mut()
-                .dual(&member, &x, solver.kept().dual, Effort::Full)
+                .dual(&member, &x, solver.kept().hints.dual, Effort::Full)
                 .point
                 .to_vec();
             if !dual.is_empty() {
@@ -172,9 +172,6 @@ impl Solver for RootSearch {
     }
 
     fn kept(&self) -> Kept<'_> {
-        Kept {
-            dual: Some(&self.dual),
-            ..Kept::default()
-        }
+        Kept::dual(&self.dual)
     }
 }

@@ -135,9 +135,6 @@ impl Solver for SmoothedNewton {
     }
 
     fn kept(&self) -> Kept<'_> {
-        Kept {
-            dual: Some(&self.dual),
-            ..Kept::default()
-        }
+        Kept::dual(&self.dual)
     }
 }

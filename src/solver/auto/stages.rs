@@ -75,8 +75,8 @@ impl Stages {
             .pop_front()
             .ok_or_else(|| Error::unsupported("no method applies"))?;
         Ok(Self {
+            products: first.products.saturating_add(oracle.operator.products()),
             solver: first.begin(oracle, &[])?,
-            products: first.products,
             to_come,
             earlier: None,
         })
@@ -92,7 +92,7 @@ impl Stages {
         let problem = oracle.problem;
         let x = self.solver.x();
         let mut referee = oracle.referee.borrow_mut();
-        let dual = referee.dual(problem, x, self.solver.kept().dual, Effort::Full);
+        let dual = referee.dual(problem, x, self.solver.kept().hints.dual, Effort::Full);
         let bounds = referee.bounds(problem, x, &dual);
         bounds.is_closed()
             || bounds.relative_gap() <= aim(oracle)

@@ -97,3 +97,19 @@ pub const MOST_STEPS: usize = 400;
 pub const TO_BOUNDARY: f64 = 0.99;
 /// Steps of conjugate gradients that win back the digits which a Gram matrix has lost.
 pub const REFINEMENTS: usize = 20;
+
+// The method of multipliers.
+
+/// What rounding the corners may take from F, as a share of it: at first, and at the least. A round that
+/// is solved narrows it by the third, and one that stalls widens it as much.
+pub const FIRST_ROUNDING: f64 = 1e-2;
+pub const LEAST_ROUNDING: f64 = 1e-7;
+pub const NARROWING: f64 = 0.1;
+/// Slopes are residuals over the rounding, so that stays this far above the round-off of F.
+pub const ABOVE_ROUND_OFF: f64 = 1e8;
+/// A round is solved to this share of the gap that it starts from.
+pub const ROUND_SHARE: f64 = 0.01;
+/// Rounds without progress, or Newton steps within one, after which round-off has won.
+pub const ROUND_PATIENCE: usize = 10;
+/// The steps between two looks at a method that has no dual point of its own.
+pub const STEPS_BETWEEN_LOOKS: usize = 10;

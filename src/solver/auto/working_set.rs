@@ -180,8 +180,7 @@ impl Solver for WorkingSet {
     fn kept(&self) -> Kept<'_> {
         Kept {
             objective: Some(self.objective),
-            dual: Some(&self.newton.search.now.slopes),
-            ..Kept::default()
+            ..Kept::dual(&self.newton.search.now.slopes)
         }
     }
 

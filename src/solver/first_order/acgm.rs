@@ -11,10 +11,11 @@ use std::mem::swap;
 use crate::Result;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{Domain, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{Domain, L0, MU0, Parameter, Parameters, SHRINK};
 use crate::solver::parts::line_search::StepLength;
 use crate::solver::parts::point::Point;
 use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::parts::secant::first_or_local_step;
 use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const GAMMA_U: Parameter = Parameter::new(
@@ -42,8 +43,8 @@ pub const ROBUST_FISTA: Entry = Entry {
     name: "robust-fista",
     label: "Robust FISTA",
     summary: "FISTA whose Lipschitz estimate falls a little at every step",
-    needs: &[],
-    parameters: &[MU0, L0, GAMMA_U, GAMMA_D],
+    needs: &[Need::Gradient],
+    parameters: &[MU0, L0, SHRINK, GAMMA_U, GAMMA_D],
     start: |oracle, given| start(oracle, given, 0.0),
 };
 
@@ -51,17 +52,17 @@ pub const ACGM: Entry = Entry {
     name: "acgm",
     label: "ACGM",
     summary: "robust FISTA that uses strong convexity",
-    needs: &[Need::Convex],
-    parameters: &[MU0, L0, GAMMA_U, GAMMA_D, SIGMA_F, SIGMA_G],
+    needs: &[Need::Gradient, Need::Convex],
+    parameters: &[MU0, L0, SHRINK, GAMMA_U, GAMMA_D, SIGMA_F, SIGMA_G],
     start: |oracle, given| start(oracle, given, oracle.problem.penalty().strong_convexity()),
 };
 
 /// The step length by γ_u, and γ_d.
 pub fn chosen_search(oracle: &Oracle, parameters: &Parameters) -> Result<(StepLength, f64)> {
-    let mu = parameters.first_mu(oracle)?.unwrap_or(1.0);
-    let increase = parameters.number(&GAMMA_U).unwrap_or(2.0);
+    let beta = parameters.number(&GAMMA_U).map(f64::recip);
     Ok((
-        StepLength::new(mu, increase.recip()),
+        StepLength::new(first_or_local_step(oracle, parameters, 1.0)?, 0.5)
+            .shrinking(parameters, beta),
         parameters.number(&GAMMA_D).unwrap_or(0.9),
     ))
 }
@@ -118,8 +119,7 @@ impl Solver for Acgm {
         self.length
             .set((self.length.mu / self.decrease).min(0.99 / self.sigma_f.abs()));
         let (mut a, mut gamma) = self.try_step(oracle);
-        while !self.prox.passes(oracle, self.length.mu, 0.0) {
-            self.length.back_off()?;
+        while !self.prox.stands(oracle, &mut self.length, 0.0)? {
             (a, gamma) = self.try_step(oracle);
         }
         // z⁺ is x + reach·(x⁺ − x), since the weight of z in y cancels its own.

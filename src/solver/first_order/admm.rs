@@ -4,6 +4,7 @@
 
 use crate::Result;
 use crate::linalg::vector;
+use crate::problem::Problem;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
 use crate::solver::parameters::{L0, MU0, Parameters};
@@ -31,13 +32,22 @@ struct Admm {
     gradient: Vec<f64>,
 }
 
+/// Boyd and others take μ = 1, for columns of length 1. This is the same in other units.
+fn usual_mu(problem: &Problem) -> f64 {
+    let mean_square = vector::norm_squared(problem.column_norms()) / problem.cols() as f64;
+    Some(mean_square.recip())
+        .filter(|mu| mu.is_normal())
+        .unwrap_or(1.0)
+}
+
 fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     let zeros = vec![0.0; oracle.cols()];
     Ok(Box::new(Admm {
         x: Point::zero(oracle),
         y: oracle.start(),
         gamma: zeros.clone(),
-        mu: parameters.first_mu(oracle)?.unwrap_or(1.0),
+        mu: (parameters.first_mu(oracle)?)
+            .unwrap_or_else(|| oracle.untimed(|| usual_mu(oracle.problem))),
         smooth_prox: SmoothProx::new(oracle)?,
         last_x: Point::zero(oracle),
         shifted: zeros.clone(),

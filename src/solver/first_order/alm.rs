@@ -9,6 +9,7 @@
 
 use crate::Result;
 use crate::linalg::DenseMatrix;
+use crate::referee::Hints;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
 use crate::solver::parameters::{Domain, L0, MU0, Parameter, Parameters};
@@ -43,7 +44,7 @@ pub const ALM: Entry = Entry {
     name: "alm",
     label: "ALM",
     summary: "alternating linearization with μ = 1/L; for covariance, with a falling μ",
-    needs: &[Need::ProxOfF, Need::LipschitzOrCovariance],
+    needs: &[Need::Gradient, Need::ProxOfF, Need::LipschitzOrCovariance],
     parameters: &[MU0, L0, MU_G, START, ITERATE],
     start: |oracle, given| start(oracle, given, Variant::Plain),
 };
@@ -52,7 +53,7 @@ pub const ALM_S: Entry = Entry {
     name: "alm-s",
     label: "ALM-S",
     summary: "ALM that skips a g-step that fails its test",
-    needs: &[Need::ProxOfF, Need::Lipschitz],
+    needs: &[Need::Gradient, Need::ProxOfF, Need::Lipschitz],
     parameters: &[MU0, L0, MU_G],
     start: |oracle, given| start(oracle, given, Variant::Skipping),
 };
@@ -61,7 +62,12 @@ pub const FALM: Entry = Entry {
     name: "falm",
     label: "FALM",
     summary: "ALM-S with FISTA's momentum",
-    needs: &[Need::ProxOfF, Need::Lipschitz, Need::Subgradient],
+    needs: &[
+        Need::Gradient,
+        Need::ProxOfF,
+        Need::Lipschitz,
+        Need::Subgradient,
+    ],
     start: |oracle, given| start(oracle, given, Variant::Fast),
     ..ALM_S
 };
@@ -190,7 +196,10 @@ impl Solver for Alm {
 
     fn kept(&self) -> Kept<'_> {
         Kept {
-            dual: self.dual.as_deref(),
+            hints: Hints {
+                dual: self.dual.as_deref(),
+                steps: None,
+            },
             ..match self.g_step_point() {
                 Some(point) => Kept::image(point),
                 None => Kept::stepped(&self.momentum.current, &self.halves.f_step),

@@ -21,7 +21,7 @@ pub const AMGS: Entry = Entry {
     name: "amgs",
     label: "AMGS",
     summary: "Nesterov's accelerated method with two gradients and two prox steps a step",
-    needs: &[Need::Convex],
+    needs: &[Need::Gradient, Need::Convex],
     parameters: &[MU0, L0, GAMMA_U, GAMMA_D],
     start,
 };

@@ -9,7 +9,7 @@
 use crate::Result;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{Domain, EVERY, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{Domain, EVERY, L0, MU0, Parameter, Parameters, SHRINK};
 use crate::solver::parts::alternation::Alternation;
 use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
 use crate::solver::parts::momentum::Momentum;
@@ -27,8 +27,8 @@ pub const FALM_S: Entry = Entry {
     name: "falm-s",
     label: "FALM-S",
     summary: "fast alternating linearization with skipping; neither μ grows",
-    needs: &[Need::ProxOfF, Need::Subgradient],
-    parameters: &[MU0, L0, MU_G],
+    needs: &[Need::Gradient, Need::ProxOfF, Need::Subgradient],
+    parameters: &[MU0, L0, SHRINK, MU_G],
     start: |oracle, given| start(oracle, given, 1.0, None),
 };
 
@@ -36,7 +36,7 @@ pub const FALM_S1: Entry = Entry {
     name: "falm-s1",
     label: "FALM-S1",
     summary: "FALM-S from μ_g = 1",
-    parameters: &[MU0, L0],
+    parameters: &[MU0, L0, SHRINK],
     ..FALM_S
 };
 
@@ -60,7 +60,7 @@ pub const FALM_BKTR: Entry = Entry {
     name: "falm-bktr",
     label: "FALM-BKTR",
     summary: "FALM whose two μ may grow as well as shrink",
-    parameters: &[MU0, L0, MU_G, EVERY],
+    parameters: &[MU0, L0, SHRINK, MU_G, EVERY],
     start: |oracle, given| {
         start(
             oracle,
@@ -161,10 +161,9 @@ impl Solver for Falm {
                     .backtrack(oracle, &mut self.f_length, 0.0)?;
                 break self.extrapolate();
             }
-            if self.halves.f_step.passes(oracle, self.f_length.mu, 0.0) {
+            if self.halves.f_step.stands(oracle, &mut self.f_length, 0.0)? {
                 break t;
             }
-            self.f_length.back_off()?;
         };
         self.momentum.advance(t, self.halves.accept());
         self.last_mu_sum = self.f_length.mu + self.mu_g;

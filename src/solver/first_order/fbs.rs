@@ -11,7 +11,7 @@ use crate::Result;
 use crate::linalg::{Random, vector};
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{BETA, Domain, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{BETA, Domain, L0, MU0, Parameter, Parameters, SEED, SHRINK};
 use crate::solver::parts::continuation::{self, CONTINUATION};
 use crate::solver::parts::line_search::StepLength;
 use crate::solver::parts::metric::Metric;
@@ -34,11 +34,6 @@ const FIRST_STEP: Parameter = Parameter::new(
     Domain::Positive,
     "the first μ as a multiple of 1/L̃, unless it is given otherwise (10)",
 );
-const SEED: Parameter = Parameter::new(
-    "seed",
-    Domain::Count,
-    "draws another pair of points for the estimate L̃",
-);
 const PRECONDITION: Parameter = Parameter::new(
     "precondition",
     Domain::Flag(Some(Need::SeparableColumns)),
@@ -49,13 +44,14 @@ pub const FBS: Entry = Entry {
     name: "fbs",
     label: "FBS",
     summary: "plain forward-backward splitting with a non-monotone line search",
-    needs: &[],
+    needs: &[Need::Gradient],
     parameters: &[
         MU0,
         L0,
         FIRST_STEP,
         SEED,
         BETA,
+        SHRINK,
         WINDOW,
         PRECONDITION,
         CONTINUATION,
@@ -105,10 +101,8 @@ fn start(oracle: &Oracle, parameters: &Parameters, variant: Variant) -> Result<B
         prox.shape.metric = Metric::of_columns(oracle);
     }
     let mut length = StepLength::chosen(oracle, parameters)?;
-    // The shift keeps these points apart from data that were drawn with the same seed.
-    let seed = (parameters.count(&SEED).unwrap_or(0) as u64) << 40;
     if parameters.first_mu(oracle)?.is_none()
-        && let Some(estimate) = estimate_lipschitz(oracle, &mut prox, seed)
+        && let Some(estimate) = estimate_lipschitz(oracle, &mut prox, parameters.seed())
     {
         length.set(parameters.number(&FIRST_STEP).unwrap_or(10.0) / estimate);
     }

@@ -5,7 +5,8 @@
 
 use crate::Result;
 use crate::solver::entry::Entry;
-use crate::solver::parameters::{BETA, L0, MU0, Parameters};
+use crate::solver::need::Need;
+use crate::solver::parameters::{BETA, L0, MU0, Parameters, SHRINK};
 use crate::solver::parts::line_search::StepLength;
 use crate::solver::parts::momentum::Momentum;
 use crate::solver::parts::point::Point;
@@ -16,8 +17,8 @@ pub const FISTA: Entry = Entry {
     name: "fista",
     label: "FISTA",
     summary: "accelerated proximal gradient whose μ can only shrink: the benchmark",
-    needs: &[],
-    parameters: &[MU0, L0, BETA],
+    needs: &[Need::Gradient],
+    parameters: &[MU0, L0, BETA, SHRINK],
     start,
 };
 

@@ -21,7 +21,7 @@ pub const GREEDY_FISTA: Entry = Entry {
     name: "greedy-fista",
     label: "Greedy FISTA",
     summary: "full momentum, a gradient restart and μ = 1.3/L",
-    needs: &[Need::Lipschitz],
+    needs: &[Need::Gradient, Need::Lipschitz],
     parameters: &[MU0, L0],
     start,
 };

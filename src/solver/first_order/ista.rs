@@ -4,18 +4,20 @@ use std::mem::swap;
 
 use crate::Result;
 use crate::solver::entry::Entry;
-use crate::solver::parameters::{BETA, EVERY, L0, MU0, Parameters};
+use crate::solver::need::Need;
+use crate::solver::parameters::{BETA, EVERY, L0, MU0, Parameters, SHRINK};
 use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
 use crate::solver::parts::point::Point;
 use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::parts::secant::generous_length;
 use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const ISTA: Entry = Entry {
     name: "ista",
     label: "ISTA",
     summary: "proximal gradient with backtracking",
-    needs: &[],
-    parameters: &[MU0, L0, BETA, EVERY],
+    needs: &[Need::Gradient],
+    parameters: &[MU0, L0, BETA, SHRINK, EVERY],
     start,
 };
 
@@ -30,7 +32,7 @@ fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     Ok(Box::new(Ista {
         current: Point::start(oracle),
         prox: ProxStep::new(oracle),
-        length: StepLength::chosen(oracle, parameters)?,
+        length: generous_length(oracle, parameters)?,
         growth: parameters
             .count(&EVERY)
             .map(|period| GrowthSchedule::new(Some(period))),

@@ -13,10 +13,11 @@ use std::mem::swap;
 use crate::Result;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{BETA, Domain, EVERY, L0, MU0, Parameter, Parameters};
+use crate::solver::parameters::{BETA, Domain, EVERY, L0, MU0, Parameter, Parameters, SHRINK};
 use crate::solver::parts::line_search::{GrowthSchedule, StepLength};
 use crate::solver::parts::point::Point;
 use crate::solver::parts::prox_step::ProxStep;
+use crate::solver::parts::secant::generous_length;
 use crate::solver::{Kept, Oracle, Solver, Step};
 
 pub const SEARCH: Parameter = Parameter::new(
@@ -29,7 +30,7 @@ pub const FISTA_FIXED: Entry = Entry {
     name: "fista-fixed",
     label: "FISTA fixed",
     summary: "FISTA with θ = 2/(k + 1) and μ = 1/L",
-    needs: &[Need::Lipschitz],
+    needs: &[Need::Gradient, Need::Lipschitz],
     parameters: &[MU0, L0],
     start: |oracle, given| start(oracle, given, Update::Fista, "fixed"),
 };
@@ -38,8 +39,8 @@ pub const FISTA_METHOD1: Entry = Entry {
     name: "fista-method1",
     label: "FISTA method 1",
     summary: "FISTA with θ = 2/(k + 1) and a μ that only shrinks",
-    needs: &[],
-    parameters: &[MU0, L0, BETA],
+    needs: &[Need::Gradient],
+    parameters: &[MU0, L0, BETA, SHRINK],
     start: |oracle, given| start(oracle, given, Update::Fista, "1"),
 };
 
@@ -47,8 +48,8 @@ pub const FISTA_METHOD2: Entry = Entry {
     name: "fista-method2",
     label: "FISTA method 2",
     summary: "FISTA that searches from the first μ at every step",
-    needs: &[],
-    parameters: &[MU0, L0, BETA, EVERY],
+    needs: &[Need::Gradient],
+    parameters: &[MU0, L0, BETA, SHRINK, EVERY],
     start: |oracle, given| start(oracle, given, Update::Fista, "2"),
 };
 
@@ -56,8 +57,8 @@ pub const FISTA_DESCENT: Entry = Entry {
     name: "fista-descent",
     label: "FISTA descent",
     summary: "FISTA whose objective never rises",
-    needs: &[],
-    parameters: &[MU0, L0, BETA, SEARCH],
+    needs: &[Need::Gradient],
+    parameters: &[MU0, L0, BETA, SHRINK, SEARCH],
     start: |oracle, given| start(oracle, given, Update::Descent, "1"),
 };
 
@@ -107,15 +108,13 @@ fn start(
     update: Update,
     default_search: &str,
 ) -> Result<Box<dyn Solver>> {
-    let mut length = StepLength::chosen(oracle, parameters)?;
-    let search = match (
-        parameters.choice(&SEARCH).unwrap_or(default_search),
-        parameters.count(&EVERY),
-    ) {
-        ("fixed", _) => {
-            length.mu = parameters.fixed_mu(oracle)?;
-            Search::Fixed
-        }
+    let search = parameters.choice(&SEARCH).unwrap_or(default_search);
+    let length = match search {
+        "fixed" => StepLength::new(parameters.fixed_mu(oracle)?, 0.5),
+        _ => generous_length(oracle, parameters)?,
+    };
+    let search = match (search, parameters.count(&EVERY)) {
+        ("fixed", _) => Search::Fixed,
         ("1", _) => Search::Shrinking,
         (_, None) => Search::Afresh(length.mu),
         (_, period) => Search::Growing(GrowthSchedule::new(period)),
@@ -179,9 +178,8 @@ impl Solver for Lecture {
         let mut theta = self.theta();
         self.try_step(oracle, theta, true);
         while !matches!(self.search, Search::Fixed)
-            && !self.prox.passes(oracle, self.length.mu, 0.0)
+            && !self.prox.stands(oracle, &mut self.length, 0.0)?
         {
-            self.length.back_off()?;
             let before = std::mem::replace(&mut theta, self.theta());
             self.try_step(oracle, theta, theta != before);
         }

@@ -9,6 +9,7 @@ use std::mem::swap;
 use crate::Result;
 use crate::linalg::vector;
 use crate::solver::entry::Entry;
+use crate::solver::need::Need;
 use crate::solver::parameters::{Domain, L0, MU0, Parameter, Parameters};
 use crate::solver::parts::continuation::{self, CONTINUATION};
 use crate::solver::parts::line_search::StepLength;
@@ -37,7 +38,7 @@ pub const SPARSA: Entry = Entry {
     name: "sparsa",
     label: "SpaRSA",
     summary: "proximal gradient with Barzilai–Borwein steps",
-    needs: &[],
+    needs: &[Need::Gradient],
     parameters: &[MU0, L0, SAFEGUARD, CONTINUATION, SECANT],
     start,
 };

@@ -96,9 +96,6 @@ impl Solver for Vsm {
     }
 
     fn kept(&self) -> Kept<'_> {
-        Kept {
-            dual: Some(&self.hint),
-            ..Kept::default()
-        }
+        Kept::dual(&self.hint)
     }
 }

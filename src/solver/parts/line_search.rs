@@ -1,20 +1,26 @@
 //! How the step length μ shrinks and grows.
 
-use crate::solver::parameters::{BETA, Parameters};
+use crate::solver::parameters::{BETA, Parameters, SHRINK};
 use crate::solver::{Oracle, Step};
 use crate::{Error, Result};
 
 /// At the optimum every step passes the test, so a μ that may grow needs a ceiling.
-const LARGEST_MU: f64 = 1e100;
+pub const LARGEST_MU: f64 = 1e100;
 /// One step may shrink μ by this factor, and try this often, before the solver has stalled.
 const MOST_SHRINKAGE: f64 = 1e-200;
 const MOST_BACKTRACKS: u32 = 10_000;
+/// The β of Cavalcanti, Lessard and Wilson's adaptive backtracking.
+const ADAPTIVE_BETA: f64 = 1.0 / 1.1;
 
 /// μ, and the backtracks of the step under way.
 pub struct StepLength {
     pub mu: f64,
-    pub beta: f64,
+    beta: f64,
+    /// The β of a search that shrinks μ by the factor by which its test failed, too.
+    adaptive_beta: Option<f64>,
     pub backtracks: u32,
+    /// What they have multiplied μ by.
+    shrinkage: f64,
 }
 
 impl StepLength {
@@ -22,21 +28,46 @@ impl StepLength {
         Self {
             mu,
             beta,
+            adaptive_beta: None,
             backtracks: 0,
+            shrinkage: 1.0,
         }
     }
 
     /// What the user asked for, else μ = 1 and β = ½.
     pub fn chosen(oracle: &Oracle, parameters: &Parameters) -> Result<Self> {
         let mu = parameters.first_mu(oracle)?.unwrap_or(1.0);
-        Ok(Self::new(mu, parameters.number(&BETA).unwrap_or(0.5)))
+        Ok(Self::new(mu, 0.5).shrinking(parameters, parameters.number(&BETA)))
+    }
+
+    /// With the rule that the user asked for, and their `beta` if they gave one.
+    pub fn shrinking(self, parameters: &Parameters, beta: Option<f64>) -> Self {
+        let is_adaptive = parameters.choice(&SHRINK) == Some("adaptive");
+        Self {
+            beta: beta.unwrap_or(self.beta),
+            adaptive_beta: is_adaptive.then(|| beta.unwrap_or(ADAPTIVE_BETA)),
+            ..self
+        }
     }
 
     pub fn back_off(&mut self) -> Result<()> {
-        self.mu *= self.beta;
+        self.try_again(self.beta)
+    }
+
+    /// After a descent lemma that allowed only this share of the curvature that was met. A trial
+    /// outside the domain of f gives no such share.
+    pub fn back_off_by(&mut self, margin: f64) -> Result<()> {
+        let adapted = self.adaptive_beta.filter(|_| margin > 0.0 && margin < 1.0);
+        self.try_again(adapted.map_or(self.beta, |beta| beta * margin))
+    }
+
+    /// Rejects a trial, and multiplies μ by `factor`.
+    pub fn try_again(&mut self, factor: f64) -> Result<()> {
+        self.mu *= factor;
+        self.shrinkage *= factor;
         self.backtracks += 1;
-        let shrinkage = self.beta.powi(self.backtracks as i32);
-        if shrinkage < MOST_SHRINKAGE || self.backtracks > MOST_BACKTRACKS || !self.mu.is_normal() {
+        let is_spent = self.shrinkage < MOST_SHRINKAGE || self.backtracks > MOST_BACKTRACKS;
+        if is_spent || !self.mu.is_normal() {
             return Err(Error::Stalled(format!(
                 "the line search accepted no step down to μ = {:.1e}",
                 self.mu
@@ -56,6 +87,7 @@ impl StepLength {
 
     /// Closes the step, and reports it.
     pub fn accept(&mut self) -> Step {
+        self.shrinkage = 1.0;
         Step::new(self.mu, std::mem::take(&mut self.backtracks))
     }
 }

@@ -23,6 +23,8 @@ pub struct ProxStep {
     pub shape: Shape,
     /// The size of the vectors that the base was computed from, if they were longer than it.
     pub base_reach: f64,
+    /// What the last test allowed, over the curvature that it met. Under 1, it failed.
+    pub margin: f64,
     mu: f64,
     is_base_untested: bool,
 }
@@ -43,6 +45,7 @@ impl ProxStep {
                 penalty_scale: 1.0,
             },
             base_reach: 0.0,
+            margin: 1.0,
             mu: 0.0,
             is_base_untested: true,
         }
@@ -86,15 +89,33 @@ impl ProxStep {
     }
 
     pub fn retake_from(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
-        let Point { x: p, image } = &mut self.trial;
+        self.aim(oracle, anchor, mu);
+        oracle.apply(&self.trial.x, &mut self.trial.image);
+    }
+
+    /// Finds p, but not its image: no product.
+    pub fn aim(&mut self, oracle: &Oracle, anchor: Option<&[f64]>, mu: f64) {
         let anchor = anchor.unwrap_or(&self.base.x);
-        let (shape, gradient) = (&self.shape, &self.gradient);
+        let (shape, gradient, p) = (&self.shape, &self.gradient, &mut self.trial.x);
         shape.with_descent(oracle.problem, anchor, mu, as_given, |step| {
             step(0, gradient, p)
         });
         oracle.count(|calls| calls.prox += 1);
-        oracle.apply(p, image);
         self.mu = mu;
+    }
+
+    /// Q(p, y) − f(y) = ⟨∇f(y), p − y⟩ + ‖p − y‖²/2μ + g(p): the forward-backward envelope above f.
+    pub fn envelope(&self, oracle: &Oracle) -> f64 {
+        let (y, p) = (&self.base.x, &self.trial.x);
+        let spring = vector::distance_squared(p, y) / (2.0 * self.mu);
+        vector::rise(p, y, &self.gradient) + spring + oracle.penalty(p)
+    }
+
+    /// f(to) − f(y), without the cancellation of two values: one call of f.
+    pub fn rise_to(&self, oracle: &Oracle, to: &Point) -> f64 {
+        oracle.count(|calls| calls.f += 1);
+        let bend = (oracle.problem.loss()).bregman(&to.image, &self.base.image, &self.dual);
+        bend + vector::rise(&to.x, &self.base.x, &self.gradient)
     }
 
     /// As `take`, for a quadratic loss and a base of x + weight·(x − x′): finds the gradient at x,
@@ -130,8 +151,14 @@ impl ProxStep {
     /// Comparing values of F fails at random once they agree to the last digits, and drives μ to
     /// zero. This form has no cancellation, and forgives a move that round-off hides.
     pub fn passes(&mut self, oracle: &Oracle, mu: f64, slack: f64) -> bool {
-        let points = 1 + u64::from(std::mem::take(&mut self.is_base_untested));
-        oracle.count(|calls| calls.f += points);
+        let is_new = std::mem::take(&mut self.is_base_untested);
+        oracle.count(|calls| calls.f += u64::from(is_new));
+        self.passes_alone(oracle, mu, slack)
+    }
+
+    /// The same, where the call of f at y has been counted.
+    pub fn passes_alone(&mut self, oracle: &Oracle, mu: f64, slack: f64) -> bool {
+        oracle.count(|calls| calls.f += 1);
         let (base, trial, metric) = (&self.base, &self.trial, &self.shape.metric);
         let curvature = oracle
             .problem
@@ -141,7 +168,16 @@ impl ProxStep {
             |length: f64| curvature <= (1.0 + 1e-12) * length * length / (2.0 * mu) + slack;
         let length = metric.step_squared(&trial.x, &base.x).sqrt();
         let hidden = || ROUND_OFF * (metric.length(&base.x) + self.base_reach);
+        self.margin = (length * length / (2.0 * mu) + slack) / curvature;
         curvature.is_finite() && (allows(length) || allows(length + hidden()))
+    }
+
+    /// Whether the step passes. If not, μ is shortened for the next trial.
+    pub fn stands(&mut self, oracle: &Oracle, length: &mut StepLength, slack: f64) -> Result<bool> {
+        match self.passes(oracle, length.mu, slack) {
+            true => Ok(true),
+            false => length.back_off_by(self.margin).map(|()| false),
+        }
     }
 
     /// Shortens the step that was taken, from the same base, until it passes.
@@ -151,8 +187,7 @@ impl ProxStep {
         length: &mut StepLength,
         slack: f64,
     ) -> Result<()> {
-        while !self.passes(oracle, length.mu, slack) {
-            length.back_off()?;
+        while !self.stands(oracle, length, slack)? {
             self.retake(oracle, length.mu);
         }
         Ok(())

@@ -113,8 +113,7 @@ impl Solver for DualDescent {
     fn kept(&self) -> Kept<'_> {
         Kept {
             objective: Some(self.objective),
-            dual: Some(&self.dual),
-            ..Kept::default()
+            ..Kept::dual(&self.dual)
         }
     }
 }
