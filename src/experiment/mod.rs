@@ -42,6 +42,9 @@ pub struct Protocol {
     /// The rows; parameters follow a name, as in falm-s:mu_g=10 [default: the paper's eight, or the instance's]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     pub solvers: Option<Vec<String>>,
+    /// Leave out, with a note, those of --solvers that do not apply to the problem
+    #[arg(long)]
+    pub skip_unfit: bool,
     /// The j of each FISTA(j), or `none` [default: the instance's; for a file 100,500,1000]
     #[arg(long, value_name = "J,K")]
     pub checkpoints: Option<Checkpoints>,

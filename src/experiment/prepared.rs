@@ -13,6 +13,7 @@ use crate::comparison;
 use crate::format::png;
 use crate::instance::memory::{self, Work};
 use crate::instance::{Context, Instance, in_flags};
+use crate::problem::Problem;
 use crate::report::folder::Output;
 use crate::report::result_folder::{self, Extent};
 use crate::solver::registry::{PAPER_SOLVERS, PRIMAL_DUAL_SOLVERS};
@@ -49,6 +50,7 @@ impl Prepared {
         let mut benchmark = protocol.apply(Benchmark::with_defaults(&instance.defaults));
         let mut notes = instance.caveats.clone();
         benchmark.solvers = match solvers.or(protocol.named_solvers()?) {
+            Some(named) if protocol.skip_unfit => that_fit(named, &instance.problem, &mut notes),
             Some(named) => named,
             None => default_solvers(&instance, &mut notes)?,
         };
@@ -170,36 +172,39 @@ fn default_solvers(instance: &Instance, notes: &mut Vec<String>) -> Result<Vec<E
     let problem = &instance.problem;
     // A parameter is a whole number from 1 to a million.
     let seed = instance.spec.seed.unwrap_or(1).wrapping_sub(1) % 1_000_000 + 1;
-    let (mut chosen, mut unfit, mut too_large) = (Vec::new(), Vec::new(), Vec::new());
     let names = match problem.loss().cornered() {
         Some(_) => &PRIMAL_DUAL_SOLVERS,
         None => instance.defaults.solvers.unwrap_or(&PAPER_SOLVERS),
     };
-    for name in names {
-        let solver: Entrant = name.replace("{seed}", &seed.to_string()).parse()?;
-        let solves = solver
-            .builtin
-            .as_ref()
-            .is_some_and(Builtin::solves_linear_systems);
-        if solver.method.check(problem).is_err() {
-            unfit.push(solver.label());
-        } else if solves && solver::needs_iterative_solve(problem) {
-            too_large.push(solver.label());
-        } else {
-            chosen.push(solver);
-        }
-    }
-    if !unfit.is_empty() {
-        notes.push(format!(
-            "Left out, as they do not apply to this problem: {}.",
-            unfit.join(", ")
-        ));
-    }
+    let parsed = |name: &&str| name.replace("{seed}", &seed.to_string()).parse();
+    let all = names.iter().map(parsed).collect::<Result<_>>()?;
+    let is_direct = |solver: &Entrant| {
+        !(solver.builtin.iter().any(Builtin::solves_linear_systems)
+            && solver::needs_iterative_solve(problem))
+    };
+    let (chosen, too_large): (_, Vec<_>) =
+        (that_fit(all, problem, notes).into_iter()).partition(is_direct);
     if !too_large.is_empty() {
         notes.push(format!(
             "Left out, as both sides of A exceed 4096: {}. If named in --solvers they solve by conjugate gradients.",
-            too_large.join(", ")
+            labels(&too_large)
         ));
     }
     Ok(chosen)
+}
+
+fn that_fit(solvers: Vec<Entrant>, problem: &Problem, notes: &mut Vec<String>) -> Vec<Entrant> {
+    let fits = |solver: &Entrant| solver.method.check(problem).is_ok();
+    let (fit, unfit): (_, Vec<_>) = solvers.into_iter().partition(fits);
+    if !unfit.is_empty() {
+        notes.push(format!(
+            "Left out, as they do not apply to this problem: {}.",
+            labels(&unfit)
+        ));
+    }
+    fit
+}
+
+fn labels(solvers: &[Entrant]) -> String {
+    Vec::from_iter(solvers.iter().map(Entrant::label)).join(", ")
 }

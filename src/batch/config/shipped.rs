@@ -19,5 +19,7 @@ pub const SHIPPED: &[(&str, &str)] = shipped![
     "field-guide-text",
     "covariance",
     "deblurring",
-    "beck-teboulle"
+    "beck-teboulle",
+    "primal-dual",
+    "modern"
 ];

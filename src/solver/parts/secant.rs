@@ -132,10 +132,6 @@ pub fn first_or_local_step(oracle: &Oracle, parameters: &Parameters, multiple: f
 
 /// For a search that never goes above its first μ, which must therefore be too long.
 pub fn generous_length(oracle: &Oracle, parameters: &Parameters) -> Result<StepLength> {
-    let mu = first_or_local_step(
-        oracle,
-        parameters,
-        std::env::var("G").map_or(GENEROUS, |g| g.parse().unwrap()),
-    )?;
+    let mu = first_or_local_step(oracle, parameters, GENEROUS)?;
     Ok(StepLength::new(mu, 0.5).shrinking(parameters, parameters.number(&BETA)))
 }
