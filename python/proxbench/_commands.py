@@ -165,8 +165,8 @@ def bench(
 
     The keywords are the flags of `proxbench bench`: those of the problem as for `solve`,
     and `checkpoints`, `stop`, `tol`, `optimum`, `max_iter`, `max_seconds`, `max_mult`,
-    `repeats`, `start`, `track`, `keep_x`, `mu0`, `calls`, `figures`, `external` and
-    `timeout`.
+    `repeats`, `start`, `track`, `keep_x`, `mu0`, `skip_unfit`, `calls`, `figures`,
+    `external` and `timeout`.
     """
     given = _request.request(*_request.as_pair(problem), keywords)
     rivals = _solvers.rivals(solvers)

@@ -121,7 +121,9 @@ def arguments() -> argparse.Namespace:
         "--only", type=int, nargs="+", metavar="SEED", help="these seeds, each reported"
     )
     add("--models", nargs="+", choices=MODELS, default=MODELS, help="skips other seeds")
-    add("--corners", action="store_true", help="sets ν = 0, and skips seeds without one")
+    add(
+        "--corners", action="store_true", help="sets ν = 0, and skips seeds without one"
+    )
     add(
         "--cache", type=Path, metavar="DIR", help="keeps cvxpy's results for later runs"
     )

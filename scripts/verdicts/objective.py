@@ -88,7 +88,8 @@ class RegressionObjective:
     def floor(self, round_off: Any) -> Any:
         """What passes for a minimum of 0, of which no share can be taken."""
         least, most = (
-            self.loss.bend(share * abs(self.loss.b)) for share in (EXACT_FIT, MOST_CANCELLED)
+            self.loss.bend(share * abs(self.loss.b))
+            for share in (EXACT_FIT, MOST_CANCELLED)
         )
         return max(least, round_off if round_off <= most else 0.0)
 

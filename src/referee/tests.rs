@@ -116,7 +116,11 @@ fn a_screened_product_gives_the_bound_of_the_whole_one() {
 fn a_residual_is_the_gradient_where_no_bound_is_near() {
     let a = DenseMatrix::from_fn(2, 2, |i, j| f64::from(i == j) * [1e4, 1e-4][i]);
     let boxed = lasso(a, vec![3e3, 1.0], 0.0).with_penalty(Arc::new(Entrywise::between(0.0, 1.0)));
-    let norm = |x: &[f64]| Referee::default().residual(&boxed, x).norm;
+    let norm = |x: &[f64]| {
+        Referee::default()
+            .residual(&boxed, x, Hints::default())
+            .norm
+    };
     assert_eq!(norm(&[0.0, 1.0]), 3e7);
     assert!((norm(&[0.3, 0.5]) / 1e-4 - 1.0).abs() < 1e-3);
     assert_eq!(norm(&[0.3, 1.0]), 0.0);

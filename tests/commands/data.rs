@@ -144,6 +144,16 @@ fn a_broken_download_leaves_nothing_behind() {
             serve("200 OK", b"<html>Moved</html>".to_vec(), 0),
             "is not the data set",
         ),
+        (
+            "housing_scale",
+            serve("200 OK", "24 1:1 13:1\n".repeat(506).into(), 0),
+            "has the right shape, but other numbers",
+        ),
+        (
+            "abalone",
+            serve("200 OK", "24 1:1 8:1\n".repeat(100).into(), 0),
+            "has 100 rows of 8 features, not 4177 of 8",
+        ),
         ("spear", serve("200 OK", half_good, 0), "spear_inst_2.mat"),
         (
             "genes",
@@ -262,4 +272,23 @@ fn a_spear_file_replaces_the_stand_in_only_if_it_fits_the_paper() {
     );
     let (result, _) = solve();
     assert!(result["provenance"] == "original" && result["objective"] != stand_in["objective"]);
+}
+
+#[test]
+#[ignore = "needs PROXBENCH_DATA"]
+fn the_libsvm_sets_are_recognised_and_then_serve_their_config() {
+    let (place, folder) = (Place::new(), std::env::var("PROXBENCH_DATA").unwrap());
+    for name in ["housing_scale", "abalone", "cpusmall_scale"] {
+        let file = std::fs::read(format!("{folder}/{name}")).unwrap();
+        place.ok(&format!(
+            "data fetch {name} --url {}",
+            serve("200 OK", file, 0)
+        ));
+    }
+    assert!(
+        place
+            .ok("batch primal-dual --out out")
+            .out
+            .contains("3 done")
+    );
 }

@@ -153,3 +153,51 @@ fn values_that_differ_are_shown_to_the_digit_in_which_they_do() {
         "{printed}"
     );
 }
+
+const CORNERS: &str = "bench svm-l2 --nu 0 --out out";
+
+#[test]
+fn a_loss_with_corners_is_raced_by_the_primal_dual_methods_without_fista() {
+    let place = Place::new();
+    let printed = place.ok(&format!("{CORNERS} --track gap,residual")).out;
+    assert!(
+        printed.contains("no FISTA(j) columns") && !printed.contains("smoothed over"),
+        "{printed}"
+    );
+    let rows = place.csv("out/table.csv");
+    let cells = |name: &str| Vec::from_iter(rows.iter().map(|row| row[name].clone()));
+    assert_eq!(cells("solver"), ["pdhg", "malitsky-pock", "adapdm"]);
+    assert_eq!(
+        [cells("checkpoint"), cells("reached")],
+        [["final"; 3], ["true"; 3]]
+    );
+    let optimum = number(&place.json("out/run.json")["optimum"]["value"]);
+    for line in place.csv("out/trace/adapdm.csv") {
+        let [objective, gap] = ["objective", "gap"].map(|name| line[name].parse::<f64>().unwrap());
+        assert!(objective * (1.0 - gap) <= optimum * (1.0 + 1e-12));
+    }
+    for rule in ["gap", "residual", "relative"] {
+        place.ok(&format!(
+            "{CORNERS} --solvers adapdm,auto --stop {rule} --tol 1e-7"
+        ));
+        let found = column(&place.csv("out/table.csv"), "adapdm", "objective");
+        assert_near(&found, &[optimum], 1e-6);
+        assert!(!place.read("out/table.csv").contains("false"), "{rule}");
+    }
+}
+
+#[test]
+fn a_method_that_needs_a_gradient_is_refused_at_corners_or_left_out_if_asked() {
+    let place = Place::new();
+    let remedy = "round them with a positive --nu, or use pdhg, malitsky-pock, adapdm or auto";
+    place.refuses(&format!("{CORNERS} --solvers pdhg,fista"), 1, remedy);
+    place.refuses("solve svm-l2 --nu 0 --solver panoc", 1, remedy);
+    let printed = place
+        .ok(&format!("{CORNERS} --solvers cd,pdhg,fista --skip-unfit"))
+        .out;
+    assert!(
+        printed.contains("do not apply to this problem: CD, FISTA."),
+        "{printed}"
+    );
+    assert_eq!(place.csv("out/table.csv").len(), 1);
+}

@@ -95,6 +95,68 @@ fn logistic_regression_on_optdigits_needs_a_third_of_the_steps_with_full_backtra
     place.ok("compare out --strict");
 }
 
+const SQUARE_ROOT: [(&str, &str); 3] = [
+    ("sqrt-housing", "housing_scale"),
+    ("sqrt-abalone", "abalone"),
+    ("sqrt-cpusmall", "cpusmall_scale"),
+];
+
+#[test]
+#[ignore = "needs PROXBENCH_DATA"]
+fn the_primal_dual_methods_follow_the_curves_that_their_authors_stored() {
+    let place = Place::new();
+    place.ok(&format!(
+        "batch primal-dual --data-dir {} --out out",
+        quoted(&folder())
+    ));
+    // The products that the authors spend on their start, and the lines that round-off leaves alone.
+    let solvers = [
+        ("pdhg", 3.0, 100),
+        ("malitsky-pock", 2.0, 100),
+        ("adapdm", 3.0, 15),
+    ];
+    for (instance, file) in SQUARE_ROOT {
+        for (solver, set_up, exact) in solvers {
+            let path = folder().join(format!("primal-dual/{file}-{solver}.tsv"));
+            let stored = std::fs::read_to_string(path).unwrap();
+            let stored =
+                Vec::from_iter(stored.split_whitespace().map(|word| word.parse().unwrap()));
+            let trace = place.csv(&format!("out/{instance}/trace/{solver}.csv"));
+            let point = |line: &Line| {
+                let [mult, residual] =
+                    ["mult", "residual"].map(|name| line[name].parse::<f64>().unwrap());
+                [mult + set_up, residual]
+            };
+            let found = Vec::from_iter(trace.iter().skip(1).step_by(5).flat_map(point));
+            assert_near(&found[..2 * exact], &stored[..2 * exact], 1e-6);
+            assert_near(&found[198..], &stored[198..], 0.01);
+        }
+    }
+    let printed = place.ok("compare out --strict").out;
+    assert!(printed.contains("Of 18 cells"), "{printed}");
+}
+
+#[test]
+#[ignore = "needs PROXBENCH_DATA"]
+fn losses_with_corners_have_the_optima_of_an_interior_point_method() {
+    let optima = [
+        [111.587292118, 1565.60010504],
+        [148.776579751, 6465.15731355],
+        [909.553337904, 33584.1724211],
+    ];
+    for ((instance, _), optima) in SQUARE_ROOT.into_iter().zip(optima) {
+        let solve = |loss| {
+            let folder = quoted(&folder());
+            let result = Place::new().solve(&format!(
+                "{instance} --loss {loss} --nu 0 --data-dir {folder}"
+            ));
+            assert_eq!(result["certified"], true);
+            number(&result["objective"])
+        };
+        assert_near(&["huber", "absolute"].map(solve), &optima, 1e-8);
+    }
+}
+
 /// Solves a problem of Sparco at these points of its stored curve. Gives ‖x‖₁, ‖Ax − b‖ and the
 /// objective of each, as found and as stored.
 fn on_pareto_curve(problem: usize, points: &[usize], options: &str) -> Vec<[[f64; 3]; 2]> {

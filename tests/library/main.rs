@@ -3,6 +3,7 @@
 mod layers;
 mod models;
 mod race;
+mod rivals;
 mod support;
 mod units;
 

@@ -41,6 +41,26 @@ fn losses(random: &mut Random) -> Vec<Box<dyn Loss>> {
     ]
 }
 
+fn cornered_losses(random: &mut Random) -> Vec<Arc<dyn Loss>> {
+    let weights: Vec<f64> = (0..SIZE).map(|i| 0.5 + i as f64 / 4.0).collect();
+    let labels = (0..SIZE).map(|i| f64::from(i % 3 == 0)).collect();
+    let norm = Arc::new(Huber::new(random.normal_vector(SIZE), 0.0).unwrap());
+    let plain: [Arc<dyn Loss>; 4] = [
+        norm.clone(),
+        Arc::new(Rescaled::new(norm, weights.clone())),
+        Arc::new(Smoothed::absolute(random.normal_vector(SIZE), 0.0).unwrap()),
+        Arc::new(
+            Smoothed::hinge(labels, 0.0)
+                .unwrap()
+                .weighted(Some(&weights)),
+        ),
+    ];
+    let with_intercept = plain
+        .clone()
+        .map(|loss| Arc::new(WithIntercept::new(loss)) as _);
+    [plain, with_intercept].concat()
+}
+
 /// A random point well inside the domain of the loss.
 fn point(loss: &dyn Loss, random: &mut Random) -> Vec<f64> {
     let mut z = random.normal_vector(loss.size());
@@ -137,6 +157,35 @@ proptest! {
             let mut p = z.clone();
             proximal.prox(&mut p, mu);
             assert_close(&moved(&p, mu, &gradient_of(&*loss, &p)), &z, 1e-12);
+        }
+    }
+
+    #[test]
+    fn the_two_proxes_split_a_point_into_a_pair_that_meets_fenchel_young(seed: u64, mu in 0.01..10.0f64) {
+        let mut random = Random::new(seed);
+        let smooth = losses(&mut random).into_iter().map(Arc::from);
+        for loss in cornered_losses(&mut random).into_iter().chain(smooth) {
+            let Some(proximal) = loss.proximal() else { continue };
+            let z = random.normal_vector(loss.size());
+            let (mut p, mut u) = (z.clone(), Vec::from_iter(z.iter().map(|z| z / mu)));
+            proximal.prox(&mut p, mu);
+            proximal.conjugate_prox(&mut u, mu.recip());
+            assert_close(&moved(&p, mu, &u), &z, 1e-12);
+            assert_close(&[loss.value(&p) + loss.conjugate(&u).unwrap()], &[vector::dot(&u, &p)], 1e-11);
+        }
+    }
+
+    /// Whole numbers put many rows on their corners at once.
+    #[test]
+    fn a_loss_with_corners_gives_a_subgradient_and_is_rounded_about_it(seed: u64, cost in 0.01..1.0f64) {
+        let mut random = Random::new(seed);
+        for loss in cornered_losses(&mut random) {
+            let z = Vec::from_iter(random.normal_vector(SIZE).into_iter().map(f64::round));
+            let (u, corners) = (gradient_of(&*loss, &z), loss.cornered().unwrap());
+            assert_close(&[loss.value(&z) + loss.conjugate(&u).unwrap()], &[vector::dot(&u, &z)], 1e-12);
+            let lost = loss.value(&z) - corners.rounded(cost, &[0.0; SIZE]).value(&z);
+            prop_assert!((-1e-9..=cost + 1e-9).contains(&lost));
+            assert_close(&gradient_of(&*corners.rounded(cost, &u), &z), &u, 1e-6);
         }
     }
 }

@@ -11,12 +11,12 @@ use crate::Result;
 use crate::linalg::vector;
 use crate::solver::entry::Entry;
 use crate::solver::need::Need;
-use crate::solver::parameters::{L0, MEMORY, MU0, Parameters, SHRINK};
+use crate::solver::parameters::{L0, MEMORY, MU0, Parameters, SHRINK, safe_step};
 use crate::solver::parts::lbfgs::Lbfgs;
 use crate::solver::parts::line_search::StepLength;
 use crate::solver::parts::point::Point;
 use crate::solver::parts::prox_step::{ProxStep, ROUND_OFF};
-use crate::solver::parts::secant::first_or_local_step;
+use crate::solver::parts::secant::{Secant, first_or_local_step};
 use crate::solver::{Kept, Oracle, Solver, Step};
 
 /// μL.
@@ -25,6 +25,8 @@ const SAFETY: f64 = 0.95;
 const STRICTNESS: f64 = 0.95;
 /// Below this τ the plain step is taken.
 const LEAST_TAU: f64 = 1.0 / 256.0;
+/// The finite difference is over this share of a step of 1/L.
+const NUDGE: f64 = 1e-6;
 
 pub const PANOC: Entry = Entry {
     name: "panoc",
@@ -48,10 +50,32 @@ struct Panoc {
     loss: f64,
 }
 
+/// From the L that a finite difference along the gradient shows, if it shows one: three products.
+fn estimated_step(oracle: &Oracle) -> Option<f64> {
+    let mut secant = Secant::new(oracle);
+    secant.advance(oracle);
+    let (prox, length) = (&mut secant.prox, NUDGE * safe_step(oracle).unwrap_or(1.0));
+    vector::map_pairs(
+        &mut prox.trial.x,
+        &prox.base.x,
+        &prox.gradient,
+        |x, slope| x - length * slope,
+    );
+    oracle.apply(&prox.trial.x, &mut prox.trial.image);
+    secant.arrive(oracle);
+    Some(SAFETY * secant.move_squared().sqrt() / secant.sure_change()).filter(|mu| mu.is_normal())
+}
+
 fn start(oracle: &Oracle, parameters: &Parameters) -> Result<Box<dyn Solver>> {
     let mut now = ProxStep::new(oracle);
     now.trial = Point::start(oracle);
-    let mu = first_or_local_step(oracle, parameters, 1.0)?;
+    let mu = match parameters
+        .first_mu(oracle)?
+        .or_else(|| estimated_step(oracle))
+    {
+        Some(mu) => mu,
+        None => first_or_local_step(oracle, parameters, 1.0)?,
+    };
     Ok(Box::new(Panoc {
         loss: oracle.loss(&now.trial.image),
         now,

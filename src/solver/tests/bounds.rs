@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::referee::Referee;
 use crate::solver::driver::Record;
 use crate::testing::seeded;
 
@@ -75,7 +76,7 @@ proptest! {
     #[test]
     fn fista_bktr_obeys_theorem_3_4_and_lemma_3_7(seed: u64) {
         let case = Case::new(seed);
-        for solver in ["fista-bktr", "fista-bktr:every=1", "fista-bktr:mu0=1e-5", "fista-bktr:beta=0.8"] {
+        for solver in ["fista-bktr", "fista-bktr:every=1", "fista-bktr:mu0=1e-5", "fista-bktr:beta=0.8", "fista-bktr:shrink=adaptive"] {
             case.obeys(solver, |steps| {
                 let least = (sum_of_roots(steps, mu) / 2.0).powi(2);
                 assert!(weight(steps, mu) >= least * (1.0 - 1e-12), "Lemma 3.7 at step {}", steps.len());
@@ -109,7 +110,7 @@ proptest! {
     #[test]
     fn proximal_gradient_obeys_one_over_the_sum_of_its_steps(seed: u64) {
         let case = Case::new(seed);
-        for solver in ["ista", "ista:every=1", "fbs:window=1"] {
+        for solver in ["ista", "ista:every=1", "ista:shrink=adaptive", "fbs:window=1"] {
             case.obeys(solver, |steps| 0.5 / steps.iter().map(mu).sum::<f64>());
         }
     }
@@ -158,6 +159,34 @@ proptest! {
         for k in 1..=STEPS {
             let best = trace[..=k].iter().map(|record| record.objective).fold(f64::INFINITY, f64::min);
             prop_assert!(best - case.optimum <= merit / trace[1..=k].iter().map(mu).sum::<f64>());
+        }
+    }
+
+    #[test]
+    fn the_best_iterate_of_adprox_obeys_its_theorem_2(seed: u64) {
+        let case = Case::new(seed);
+        let trace = steps(&case.problem, "adprox", STEPS).trace;
+        let gradient = Referee::default().exact_gradient(&case.problem, &case.problem.start());
+        let radius = case.distance
+            + 2.0 * mu(&trace[1]).powi(2) * vector::norm_squared(&gradient)
+            + mu(&trace[1]) * (trace[0].objective - case.optimum);
+        for k in 1..STEPS {
+            let best = trace[1..=k].iter().map(|record| record.objective).fold(f64::INFINITY, f64::min);
+            let bound = 0.5 * radius / trace[2..=k + 1].iter().map(mu).sum::<f64>();
+            prop_assert!(best - case.optimum <= bound + 1e-11 * case.optimum);
+        }
+    }
+
+    #[test]
+    fn ac_fgm_obeys_its_corollary_2(seed: u64) {
+        let (case, beta) = (Case::new(seed), 1.0 - 6_f64.sqrt() / 3.0);
+        for alpha in [0.1, 0.9] {
+            case.obeys(&format!("ac-fgm:alpha={alpha}"), |steps| {
+                let largest = case.lipschitz.max(0.25 / ((1.0 - beta) * mu(&steps[0])));
+                let factor = 3.0 + alpha * (count(steps) - 2.0);
+                assert!(mu(steps.last().unwrap()) >= (factor - alpha) / (12.0 * largest) * (1.0 - 1e-12));
+                12.0 * largest / (beta * factor * (factor + 1.0))
+            });
         }
     }
 

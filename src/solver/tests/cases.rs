@@ -1,7 +1,7 @@
 //! Small inputs that break tools of this kind.
 
 use super::*;
-use crate::solver::registry::SOLVERS;
+use crate::solver::registry::{PAPER_SOLVERS, PRIMAL_DUAL_SOLVERS, SOLVERS};
 use crate::solver::{Method, Status};
 use crate::testing::assert_close;
 
@@ -163,6 +163,34 @@ fn the_scale_of_the_data_does_not_matter_to_a_line_search() {
                 1e-6,
             );
         }
+    }
+}
+
+/// The paper's own solvers start from its μ = 1, and the primal-dual ones from their authors' 1.
+#[test]
+fn no_rival_with_a_gradient_minds_the_units_of_a() {
+    let mut random = Random::new(5);
+    let (a, b) = (random.normal_matrix(20, 40), random.normal_vector(20));
+    let in_units = |scale: f64| {
+        lasso(
+            DenseMatrix::from_fn(20, 40, |i, j| scale * a.get(i, j)),
+            &b,
+            scale,
+        )
+    };
+    let is_rival = |name: &&str| {
+        !PAPER_SOLVERS.contains(name)
+            && !PRIMAL_DUAL_SOLVERS.contains(name)
+            && !["falm-s", "auto"].contains(name)
+    };
+    for name in solvers_for(&in_units(1.0)).filter(is_rival) {
+        // Powers of two round nothing.
+        let [small, large] = [-20, 20].map(|power| steps(&in_units(2_f64.powi(power)), name, 20));
+        assert_eq!(small.last().mult, large.last().mult, "{name}");
+        assert!(
+            (small.last().objective / large.last().objective - 1.0).abs() < 1e-9,
+            "{name}"
+        );
     }
 }
 

@@ -4,7 +4,13 @@ use super::*;
 use crate::solver::registry::SOLVERS;
 use crate::solver::{Method, Status};
 
-const OPTIONS: [&str; 13] = [
+const OPTIONS: [&str; 19] = [
+    "fista:shrink=adaptive",
+    "falm-bktr:shrink=adaptive",
+    "fasta:shrink=adaptive",
+    "panoc:shrink=adaptive:memory=2",
+    "cd:order=random",
+    "malitsky-pock:growth=1.4:ratio=0.1",
     "fista-bktr:restart",
     "ista:every=2",
     "sparsa:safeguard",

@@ -66,10 +66,72 @@ fn a_backtrack_of_fista_bktr_costs_one_product_only_for_a_quadratic_loss() {
 #[test]
 fn methods_with_no_line_search_have_a_fixed_cost() {
     let problem = random_problem(0);
-    for solver in ["fista-fixed", "greedy-fista", "adapgm", "sparsa", "admm"] {
+    for solver in [
+        "fista-fixed",
+        "greedy-fista",
+        "adapgm",
+        "adprox",
+        "pogm",
+        "pdhg",
+        "sparsa",
+        "admm",
+    ] {
         check(&problem, solver, [2, 0, 1, 1], [0; 4]);
     }
     check(&problem, "alm", [3, 0, 1, 1], [0; 4]);
+    check(&problem, "ac-fgm", [2, 1, 1, 1], [0; 4]);
+}
+
+#[test]
+fn a_trial_of_a_primal_dual_method_costs_one_product() {
+    let cornered = random_problem_with(1, 0.3, 0.0);
+    assert!(check(&cornered, "malitsky-pock", [2, 0, 1, 1], [1, 0, 0, 1]) > 0);
+    assert!(check(&cornered, "adapdm", [2, 0, 1, 1], [1, 0, 1, 0]) > 0);
+}
+
+#[test]
+fn free_fista_costs_what_fista_bktr_does_and_one_value_at_a_restart() {
+    let of_restarts = |seed, backtrack: [u64; 2]| {
+        let trace = steps(&random_problem(seed), "free-fista", 40).trace;
+        let backtracks = |record: &Record| u64::from(record.step.backtracks);
+        let all: u64 = trace[3..].iter().map(backtracks).sum();
+        assert!(all > 0);
+        assert_eq!(trace[40].mult - trace[2].mult, 2 * 38 + backtrack[0] * all);
+        trace[40].calls.f - trace[2].calls.f - 2 * 38 - backtrack[1] * all
+    };
+    // The first two runs have 14 steps each.
+    assert_eq!([of_restarts(0, [1, 2]), of_restarts(2, [2, 2])], [2, 2]);
+}
+
+#[test]
+fn a_rejected_extrapolation_costs_one_product() {
+    let rejected = |solver, step, backtrack| {
+        let seen = |seed| check(&random_problem(seed), solver, step, backtrack);
+        (0..3).map(seen).sum::<u64>()
+    };
+    assert!(rejected("anderson", [2, 1, 1, 2], [1, 0, 0, 0]) > 0);
+    assert!(rejected("panoc:l0=1.1", [3, 2, 1, 1], [1, 1, 1, 1]) > 0);
+}
+
+#[test]
+fn a_pass_of_coordinate_descent_reads_a_once_and_again_each_column_that_moves() {
+    let a = DenseMatrix::from_fn(4, 4, |i, j| f64::from(i == j));
+    let trace = steps(&lasso(a, &[3.0, 0.0, 2.0, 0.0], 1.0), "cd", 3).trace;
+    // 1.5 products and then 1 for each pass, rounded up.
+    assert!(trace.iter().map(|record| record.mult).eq([0, 2, 3, 4]));
+    let trace = steps(&random_problem(9), "cd", 10).trace;
+    assert_eq!((trace[10].mult, trace[10].calls.prox), (20, 10));
+}
+
+#[test]
+fn adaptive_shrinking_finds_a_step_in_one_backtrack() {
+    let backtracks = |solver| {
+        steps(&random_problem(0), solver, 1).trace[1]
+            .step
+            .backtracks
+    };
+    assert!(backtracks("fista:mu0=1e9") > 30);
+    assert_eq!(backtracks("fista:mu0=1e9:shrink=adaptive"), 1);
 }
 
 #[test]
@@ -119,7 +181,8 @@ fn no_solver_makes_a_product_that_is_not_counted() {
         L1::new(0.3).unwrap(),
     )
     .unwrap();
-    // L and the decomposition are the two things that are given.
+    // L, the lengths of the columns and the decomposition are given.
+    problem.column_norms();
     problem.lipschitz().unwrap();
     problem.gram_eigen().unwrap();
     let at_zero = problem.loss().value(&[0.0; 20]);

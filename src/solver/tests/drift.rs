@@ -68,9 +68,8 @@ impl Solver for Running {
                 ..nothing
             },
             Drift::Dual => Kept {
-                dual: Some(&self.b),
                 objective: Some(-1e9),
-                ..nothing
+                ..Kept::dual(&self.b)
             },
             _ => nothing,
         }

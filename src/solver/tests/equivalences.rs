@@ -36,22 +36,22 @@ proptest! {
     fn nesterovs_second_method_is_fista_without_a_penalty(seed: u64) {
         let smooth = random_problem(seed).with_penalty(Arc::new(L1::new(0.0).unwrap()));
         assert_same(&smooth, "nesterov2:search=fixed", "fista-fixed");
-        assert_same(&smooth, "nesterov2:search=1", "fista-method1");
-        assert_same(&smooth, "nesterov2:search=2", "fista-method2");
+        assert_same(&smooth, "nesterov2:search=1:mu0=1", "fista-method1:mu0=1");
+        assert_same(&smooth, "nesterov2:search=2:mu0=1", "fista-method2:mu0=1");
     }
 
     #[test]
     fn method_2_and_robust_fista_are_fista_bktr_under_the_same_trial_steps(seed: u64) {
         let problem = random_problem(seed);
-        assert_same(&problem, "fista-method2:every=1", "fista-bktr:every=1");
-        assert_same(&problem, "fista-method2:every=3", "fista-bktr:every=3");
+        assert_same(&problem, "fista-method2:every=1:mu0=1", "fista-bktr:every=1");
+        assert_same(&problem, "fista-method2:every=3:mu0=1", "fista-bktr:every=3");
         // Robust FISTA doubles its step before the first trial too.
         assert_same(&problem, "robust-fista:gamma_d=0.5:mu0=0.5", "fista-bktr:every=1");
     }
 
     #[test]
     fn plain_fbs_with_a_window_of_one_is_ista(seed: u64) {
-        assert_same(&random_problem(seed), "fbs:window=1:mu0=1", "ista");
+        assert_same(&random_problem(seed), "fbs:window=1:mu0=1", "ista:mu0=1");
     }
 
     #[test]

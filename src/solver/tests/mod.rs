@@ -7,6 +7,7 @@ mod convergence;
 mod costs;
 mod drift;
 mod equivalences;
+mod merits;
 
 use super::driver::{self, Run};
 use super::{Builtin, Solution, Solve};
