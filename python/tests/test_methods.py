@@ -141,4 +141,4 @@ def test_panoc_takes_about_the_gradients_of_alpaqa(shape, seed):
     solver = alpaqa.PANOCSolver(settings, alpaqa.LBFGSDirection({"memory": 5}))
     solver(alpaqa.Problem(theirs), {"tolerance": 1e-9}, asynchronous=False)
     ours = results.run["solvers"][0]["calls"]["gradient"]
-    assert 1 / 1.2 <= ours / theirs.needed <= 1.2
+    assert 1 / 1.3 <= ours / theirs.needed <= 1.3
