@@ -28,6 +28,15 @@ impl Weighing {
         }
     }
 
+    /// If it is centred: u less the multiple of d that makes it sum to zero, where there is one.
+    pub(crate) fn balanced(&self, u: &[f64]) -> Option<Vec<f64>> {
+        let total = (self.rows.as_deref()).map_or(u.len() as f64, vector::sum);
+        let share =
+            Some(vector::sum(u) / total).filter(|share| self.is_centred && share.is_finite())?;
+        let row = |k: usize| self.rows.as_ref().map_or(1.0, |rows| rows[k]);
+        Some((0..u.len()).map(|k| u[k] - share * row(k)).collect())
+    }
+
     /// v ← Hv.
     pub(crate) fn apply(&self, v: &mut [f64]) {
         let mean = if self.is_centred { self.mean(v) } else { 0.0 };

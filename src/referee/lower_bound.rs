@@ -50,6 +50,13 @@ impl Referee {
         if let Some((_, blocks)) = problem.cone() {
             return self.dual_on_the_cone(problem, blocks, x, u, effort);
         }
+        // A corner's curvature is infinite.
+        let of_corners = problem.loss().cornered().map(|loss| Curvature {
+            scale: f64::INFINITY,
+            weighing: loss.room(u),
+        });
+        let balanced = (of_corners.as_ref()).and_then(|corners| corners.weighing.balanced(u));
+        let u = balanced.as_deref().unwrap_or(u);
         self.gradient.update(problem, Some(x), u);
         let scaled = Dual::scaled(problem, u, self.gradient.values());
         let reach = match (&scaled, effort) {
@@ -67,11 +74,6 @@ impl Referee {
             (Some(_), None) => best,
             (Some(blocks), Some(reach)) => {
                 let gradient = self.gradient.values().to_vec();
-                // A corner's curvature is infinite.
-                let of_corners = problem.loss().cornered().map(|loss| Curvature {
-                    scale: f64::INFINITY,
-                    weighing: loss.room(u),
-                });
                 let curvature = (of_corners.as_ref())
                     .or_else(|| self.at(problem, x).slopes(problem).curvature.as_ref());
                 let projected = curvature.and_then(|curvature| {

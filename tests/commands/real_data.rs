@@ -129,6 +129,7 @@ fn the_primal_dual_methods_follow_the_curves_that_their_authors_stored() {
             };
             let found = Vec::from_iter(trace.iter().skip(1).step_by(5).flat_map(point));
             assert_near(&found[..2 * exact], &stored[..2 * exact], 1e-6);
+            // adaPDM⁺ drifts by chance, and another processor's round-off may take it beyond this.
             assert_near(&found[198..], &stored[198..], 0.01);
         }
     }

@@ -6,6 +6,7 @@ use super::curved::{Curvature, Curved, Escape, Fidelity};
 use super::{Cornered, Loss, ProximalLoss, by_moreau};
 use crate::linalg::{Scratch, root, vector};
 use crate::operator::Weighing;
+use crate::operator::normal_equations::ROUND_OFF;
 
 const MOST_TRIALS: usize = 200;
 
@@ -61,7 +62,9 @@ impl Loss for WithIntercept {
     }
 
     fn conjugate(&self, u: &[f64]) -> Option<f64> {
-        let is_balanced = vector::sum(u).abs() <= 1e-10 * vector::norm_1(u);
+        // At a corner, what u lacks of summing to zero is of the same order as the gap.
+        let share = self.loss.cornered().map_or(1e-10, |_| ROUND_OFF);
+        let is_balanced = vector::sum(u).abs() <= share * vector::norm_1(u);
         let value = self.loss.conjugate(u)?;
         Some(if is_balanced { value } else { f64::INFINITY })
     }

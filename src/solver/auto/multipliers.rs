@@ -6,8 +6,8 @@ use std::cell::RefCell;
 
 use super::stages::{aim, stalled};
 use super::tuning::{
-    ABOVE_ROUND_OFF, FIRST_ROUNDING, LEAST_ROUNDING, NARROWING, PROGRESS, ROUND_PATIENCE,
-    ROUND_SHARE, STEPS_BETWEEN_LOOKS,
+    ABOVE_ROUND_OFF, FIRST_ROUNDING, LEAST_ROUNDING, NARROWING, PATIENCE_IN_ROUND, PROGRESS,
+    ROUND_PATIENCE, ROUND_SHARE, STEPS_BETWEEN_LOOKS,
 };
 use crate::linalg::Stall;
 use crate::problem::Problem;
@@ -53,7 +53,7 @@ impl Round {
             solver,
             aim,
             least_objective: f64::INFINITY,
-            stall: Stall::new(ROUND_PATIENCE, 0.5),
+            stall: Stall::new(PATIENCE_IN_ROUND, 0.5),
         })
     }
 

@@ -109,7 +109,9 @@ pub const NARROWING: f64 = 0.1;
 pub const ABOVE_ROUND_OFF: f64 = 1e8;
 /// A round is solved to this share of the gap that it starts from.
 pub const ROUND_SHARE: f64 = 0.01;
-/// Rounds without progress, or Newton steps within one, after which round-off has won.
+/// Rounds without progress after which round-off has won; and steps within one, where a root search may
+/// take dozens to catch up with the method before it.
 pub const ROUND_PATIENCE: usize = 10;
+pub const PATIENCE_IN_ROUND: usize = 60;
 /// The steps between two looks at a method that has no dual point of its own.
 pub const STEPS_BETWEEN_LOOKS: usize = 10;
