@@ -8,7 +8,10 @@ use crate::linalg::{Scratch, root, vector};
 use crate::operator::Weighing;
 use crate::operator::normal_equations::ROUND_OFF;
 
-const MOST_TRIALS: usize = 200;
+/// Enough to cross the range of a double, and then to halve a bracket down to round-off.
+const MOST_TRIALS: usize = 4000;
+/// Newton's steps may crawl where the loss is straight. After this many, every other one is bolder.
+const PATIENCE: usize = 16;
 
 /// f(z) = min over β of loss(z + β), for a convex loss that attains this minimum.
 ///
@@ -157,7 +160,7 @@ impl Curved for WithIntercept {
         };
         // The bracket is of the constant that is still to be added.
         let (mut below, mut above, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, 2.0_f64);
-        let mut trials = 0;
+        let (mut trials, mut travelled) = (0, 0.0);
         loop {
             let value = inner.expand(z, slopes, curvature);
             curvature.weighing.is_centred = true;
@@ -177,20 +180,24 @@ impl Curved for WithIntercept {
                     return value;
                 }
                 vector::add_scaled(slopes, newton * curvature.scale, rows);
-                vector::map(z, |z| z + newton);
+                let step = newton.max(below).min(above);
+                vector::map(z, |z| z + step);
                 return match inner.fidelity() {
                     // Here the correction may be most of the value, and would cancel.
                     Fidelity::Exact => self.loss.value(z),
-                    _ => value + 0.5 * slope * newton,
+                    _ => value + 0.5 * slope * step,
                 };
             }
+            let is_bold = trials >= PATIENCE && trials.is_multiple_of(2);
             let step = match (above - below).is_finite() {
-                true if below < newton && newton < above => newton,
+                true if !is_bold && below < newton && newton < above => newton,
                 true => below.midpoint(above),
+                false if is_bold => 2.0 * travelled,
                 false if inner.fidelity() == Fidelity::Above => newton,
                 false => newton.clamp(-reach, reach),
             };
             (below, above, reach, trials) = (below - step, above - step, 4.0 * reach, trials + 1);
+            travelled += step;
             vector::map(z, |z| z + step);
         }
     }

@@ -234,6 +234,35 @@ fn the_intercept_of_constant_scores_is_the_log_odds() {
 }
 
 #[test]
+fn the_intercept_is_found_however_far_the_scores_are_spread() {
+    let weights: Vec<f64> = (0..SIZE).map(|i| 0.1 + (i * i) as f64 / 7.0).collect();
+    let labels = || (0..SIZE).map(|i| f64::from(i % 3 == 0)).collect();
+    let hinge = Smoothed::hinge(labels(), 0.5).unwrap();
+    let losses: [Arc<dyn Loss>; 5] = [
+        Arc::new(Logistic::new(labels()).unwrap()),
+        Arc::new(Logistic::new(labels()).unwrap().weighted(Some(&weights))),
+        Arc::new(hinge.weighted(Some(&weights))),
+        Arc::new(Smoothed::absolute(labels(), 0.5).unwrap()),
+        Arc::new(Huber::new(labels(), 0.1).unwrap()),
+    ];
+    let mut random = Random::new(0);
+    for (index, inner) in losses.iter().enumerate() {
+        let loss = WithIntercept::new(inner.clone());
+        for digits in (0..=100).flat_map(|digits| [digits; 4]) {
+            let mut z = random.normal_vector(SIZE);
+            vector::map(&mut z, |z| z * 10_f64.powi(digits));
+            let through = |score: &f64| inner.value(&moved(&z, -score, &[1.0; SIZE]));
+            let rival = z.iter().map(through).fold(f64::INFINITY, f64::min);
+            let value = loss.value(&z);
+            assert!(
+                value <= rival * (1.0 + 1e-12),
+                "loss {index}, 1e{digits}: {value} > {rival}"
+            );
+        }
+    }
+}
+
+#[test]
 fn two_classes_become_signs_and_three_are_refused() {
     for labels in [[0.0, 1.0], [1.0, 2.0], [-1.0, 1.0]] {
         assert_eq!(
