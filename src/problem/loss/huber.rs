@@ -69,10 +69,12 @@ impl Loss for Huber {
         0.5 * (scale * turn + (scale - self.nu) * (1.0 - length * length))
     }
 
+    /// A long sum may put u just outside the unit ball. It then counts as on it, or the bound would gain.
     fn conjugate(&self, u: &[f64]) -> Option<f64> {
         let length_squared = vector::norm_squared(u);
         Some(if length_squared <= 1.0 + 1e-12 {
-            vector::dot(u, &self.b) + 0.5 * self.nu * length_squared
+            vector::dot(u, &self.b) / length_squared.sqrt().max(1.0)
+                + 0.5 * self.nu * length_squared.min(1.0)
         } else {
             f64::INFINITY
         })

@@ -8,6 +8,7 @@ use super::logistic::signed_labels;
 use super::{Cornered, Loss, ProximalLoss, check_size};
 use crate::linalg::vector;
 use crate::operator::Weighing;
+use crate::operator::normal_equations::ROUND_OFF;
 use crate::{Error, Result};
 
 pub const ABSOLUTE: LossEntry = LossEntry {
@@ -149,7 +150,7 @@ impl Loss for Smoothed {
             [u, &self.b, &self.weights],
             |[u, b, weight]| {
                 let u = u / weight;
-                match (self.clamp(u, b) - u).abs() <= 1e-12 {
+                match (self.clamp(u, b) - u).abs() <= ROUND_OFF {
                     true => weight * u * (b + 0.5 * self.nu * u),
                     false => f64::INFINITY,
                 }

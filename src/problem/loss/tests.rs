@@ -234,6 +234,26 @@ fn the_intercept_of_constant_scores_is_the_log_odds() {
 }
 
 #[test]
+fn a_dual_point_just_outside_the_domain_does_not_raise_the_bound() {
+    let mut random = Random::new(0);
+    let smooth = losses(&mut random).into_iter().map(Arc::from);
+    for (index, loss) in smooth.chain(cornered_losses(&mut random)).enumerate() {
+        let zero = vec![0.0; loss.size()];
+        let value = loss.value(&zero);
+        if !value.is_finite() {
+            continue;
+        }
+        let mut u = gradient_of(&*loss, &zero);
+        vector::map(&mut u, |u| u * (1.0 + 4e-13));
+        let bound = loss.conjugate(&u).map_or(f64::NEG_INFINITY, |own| -own);
+        assert!(
+            bound <= value + 1e-14 * value.abs(),
+            "loss {index}: {bound} > {value}"
+        );
+    }
+}
+
+#[test]
 fn the_intercept_is_found_however_far_the_scores_are_spread() {
     let weights: Vec<f64> = (0..SIZE).map(|i| 0.1 + (i * i) as f64 / 7.0).collect();
     let labels = || (0..SIZE).map(|i| f64::from(i % 3 == 0)).collect();
