@@ -63,6 +63,8 @@ impl Referee {
     fn round_off_of_cornered(&mut self, problem: &Problem, loss: &dyn Cornered, x: &[f64]) -> f64 {
         let (cancelled, point) = (self.cancelled(problem, x), self.at(problem, x));
         let of_exact_fit = loss.blur(&point.image, &|z| (EXACT_FIT * z.abs()).max(cancelled));
+        // Rows far on the flat side of a hinge may dwarf those at the corner, and excuse nothing there.
+        let of_exact_fit = of_exact_fit.min(loss.blur(&point.image, &|z| MOST_CANCELLED * z.abs()));
         match point.loss(problem) <= of_exact_fit {
             true => of_exact_fit,
             false => loss.blur(&point.image, &|z| ROUND_OFF * z.abs()),

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::linalg::{DenseMatrix, Random};
 use crate::operator::Stored;
-use crate::problem::loss::{Huber, Logistic, Squares};
+use crate::problem::loss::{Huber, Logistic, Smoothed, Squares};
 use crate::problem::penalty::{Entrywise, GroupNorm, Groups, L1, SquaredL2};
 use crate::solver::Solve;
 use crate::testing::seeded;
@@ -145,4 +145,15 @@ fn bounds_that_cross_are_no_proof() {
     assert_eq!(bounds(1.0 + 1e-15).relative_gap(), 0.0);
     assert_eq!(bounds(1.5).relative_gap(), 0.5);
     assert_eq!(bounds(f64::NAN).relative_gap(), f64::INFINITY);
+}
+
+#[test]
+fn rows_far_beyond_a_hinge_do_not_make_a_missed_margin_an_exact_fit() {
+    // The terms of the first row cancel nine digits, and the second row is far on the flat side.
+    let a = DenseMatrix::from_fn(2, 2, |i, j| [[1.0, -1.0], [1e-4, 0.0]][i][j]);
+    let hinge = Smoothed::hinge(vec![1.0; 2], 0.0).unwrap();
+    let problem = Problem::new(Stored::dense(a), hinge, L1::new(0.0).unwrap()).unwrap();
+    let (x, mut referee) = ([1e9 + 1.0 - 1e-7, 1e9], Referee::default());
+    let missed = referee.objective(&problem, &x);
+    assert!(missed > 0.0 && referee.round_off(&problem, &x) < 0.1 * missed);
 }

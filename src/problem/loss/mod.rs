@@ -27,6 +27,8 @@ pub use log_sum_exp::LOG_SUM_EXP;
 pub use logistic::{LOGISTIC, Logistic, signed_labels};
 pub use quadratic_form::QuadraticForm;
 pub use rescaled::Rescaled;
+#[cfg(test)]
+pub use smoothed::Smoothed;
 pub use smoothed::{ABSOLUTE, HINGE};
 pub use squares::{SQUARES, Squares};
 pub use svm_dual::SvmDual;

@@ -3,7 +3,6 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::log_sum_exp::LogSumExp;
-use super::smoothed::Smoothed;
 use super::*;
 use crate::linalg::{Matrix, Random, symmetric};
 use crate::operator::Columnwise;
