@@ -104,6 +104,28 @@ fn a_loss_with_corners_is_certified_in_any_units() {
     }
 }
 
+/// With a free column of ones, the means of the other columns do not change the minimum.
+#[test]
+fn a_tall_problem_with_corners_is_certified_however_far_its_columns_are_from_zero() {
+    let (mut draws, rows, cols) = (Draws::new(10), 1000, 20);
+    for loss in [CORNERED; 3].concat() {
+        let mut a = draws.columns(rows, cols);
+        let b = draws.rhs(&a, loss);
+        a[cols - 1].fill(1.0);
+        let fit = |a: &Columns| {
+            let weights = (0..cols).map(|j| f64::from(j != cols - 1)).collect();
+            let model = Regression::new(dense(a), b.clone()).loss(loss);
+            converged(model.weights(weights).rho(0.05).solve()).objective
+        };
+        let centred = fit(&a);
+        for column in &mut a[..cols - 1] {
+            let mean = 10f64.powf(draws.between(0.0, 5.0)).round();
+            column.iter_mut().for_each(|entry| *entry += mean);
+        }
+        assert_close(&[fit(&a)], &[centred], 2e-8);
+    }
+}
+
 #[test]
 fn least_absolute_deviations_of_a_constant_is_the_median() {
     let b = vec![1.0, 2.0, 4.0, 8.0, 100.0];

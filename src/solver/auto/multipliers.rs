@@ -88,12 +88,24 @@ impl Round {
         // A first-order method may be slow, or about to hand over.
         let has_gained = hint.is_none() || objective < self.least_objective - wanted;
         self.least_objective = self.least_objective.min(objective);
-        let phase = match has_stalled || self.stall.is_reached(error, has_gained) {
-            _ if error <= self.aim => Phase::Solved,
-            true => Phase::Stalled,
-            false => Phase::UnderWay,
-        };
-        Ok((slopes, phase))
+        Ok(
+            match has_stalled || self.stall.is_reached(error, has_gained) {
+                _ if error <= self.aim => (slopes, Phase::Solved),
+                true => match self.proof(&slopes) {
+                    Some(projected) => (projected, Phase::Solved),
+                    None => (slopes, Phase::Stalled),
+                },
+                false => (slopes, Phase::UnderWay),
+            },
+        )
+    }
+
+    /// A dual point that shows the round to be solved, though round-off keeps the slopes from doing so.
+    fn proof(&mut self, slopes: &[f64]) -> Option<Vec<f64>> {
+        let (problem, x, referee) = (&self.problem, self.solver.x(), self.referee.get_mut());
+        let dual = referee::has_dual(problem)
+            .then(|| referee.dual(problem, x, Some(slopes), Effort::Full))?;
+        (referee.bounds(problem, x, &dual).relative_gap() <= self.aim).then(|| dual.point.to_vec())
     }
 }
 
@@ -104,6 +116,10 @@ pub struct Multipliers {
     share: f64,
     /// The first and widest rounding, in the units of F.
     widest: f64,
+    /// How many times the round-off of F the rounding is at least.
+    margin: f64,
+    /// The error after the last round.
+    error: f64,
     /// The best point and the best dual point so far, each with its value.
     best: (f64, Vec<f64>),
     best_dual: (f64, Vec<f64>),
@@ -126,6 +142,8 @@ impl Multipliers {
             round: Round::new(oracle, start, [&best.1, &slopes], settings)?,
             share: FIRST_ROUNDING,
             widest: settings[0],
+            margin: ABOVE_ROUND_OFF,
+            error: f64::INFINITY,
             best,
             best_dual: (f64::NEG_INFINITY, slopes),
             stall: Stall::new(ROUND_PATIENCE, PROGRESS),
@@ -155,7 +173,37 @@ impl Multipliers {
         if dual.bound > self.best_dual.0 {
             self.best_dual = (dual.bound, dual.point.to_vec());
         }
-        (self.best.0 - self.best_dual.0) / self.best.0.abs()
+        (self.best.0 - self.best_dual.0).max(0.0) / self.best.0.abs()
+    }
+
+    /// Whether the aim is met by a proof that the quick look after each step may miss.
+    fn is_done(&self, oracle: &Oracle) -> bool {
+        let (problem, x) = (oracle.problem, &self.best.1);
+        let is_proved = || {
+            let mut referee = oracle.referee.borrow_mut();
+            let dual = referee.dual(problem, x, Some(&self.best_dual.1), Effort::Full);
+            referee.bounds(problem, x, &dual).relative_gap() <= aim(oracle)
+        };
+        oracle.aim.is_some()
+            && self.error <= aim(oracle)
+            && referee::has_dual(problem)
+            && is_proved()
+    }
+
+    /// What the next round's rounding may cost, after a round that ended so.
+    fn next_cost(&mut self, oracle: &Oracle, phase: Phase, is_slow: bool) -> f64 {
+        let round_off = (oracle.referee.borrow_mut()).round_off(oracle.problem, &self.best.1);
+        self.share = match phase {
+            Phase::Stalled => self.share / NARROWING,
+            _ => (NARROWING * self.share).max(LEAST_ROUNDING),
+        };
+        let cost = cost_of(self.share, self.best.0);
+        if phase == Phase::Stalled {
+            self.margin = (self.margin / NARROWING).min(ABOVE_ROUND_OFF);
+        } else if is_slow && self.margin * round_off > cost {
+            self.margin *= NARROWING;
+        }
+        cost.max((self.margin * round_off).min(self.widest))
     }
 }
 
@@ -168,6 +216,9 @@ fn cost_of(share: f64, objective: f64) -> f64 {
 
 impl Solver for Multipliers {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
+        if self.is_done(oracle) {
+            return stalled();
+        }
         let (slopes, phase) = self.round.go_on(oracle)?;
         let is_over = phase != Phase::UnderWay;
         let error = self.judge(oracle, &slopes, is_over);
@@ -177,19 +228,11 @@ impl Solver for Multipliers {
         if self.stall.is_reached(error, false) {
             return stalled();
         }
-        self.share = match phase {
-            Phase::Stalled => self.share / NARROWING,
-            _ => (NARROWING * self.share).max(LEAST_ROUNDING),
-        };
-        let round_off = oracle
-            .referee
-            .borrow_mut()
-            .round_off(oracle.problem, &self.best.1);
-        let floor = (ABOVE_ROUND_OFF * round_off).min(self.widest);
+        let is_slow = error > NARROWING * std::mem::replace(&mut self.error, error);
         let next_aim = (ROUND_SHARE * error)
             .min(NARROWING * self.round.aim)
             .max(ROUND_SHARE * aim(oracle));
-        let settings = [cost_of(self.share, self.best.0).max(floor), next_aim];
+        let settings = [self.next_cost(oracle, phase, is_slow), next_aim];
         self.round = Round::new(
             oracle,
             self.start,

@@ -105,7 +105,8 @@ pub const REFINEMENTS: usize = 20;
 pub const FIRST_ROUNDING: f64 = 1e-2;
 pub const LEAST_ROUNDING: f64 = 1e-7;
 pub const NARROWING: f64 = 0.1;
-/// Slopes are residuals over the rounding, so that stays this far above the round-off of F.
+/// Slopes are residuals over the rounding, so that stays this far above the round-off of F, unless
+/// rounds are solved there and yet gain little.
 pub const ABOVE_ROUND_OFF: f64 = 1e8;
 /// A round is solved to this share of the gap that it starts from.
 pub const ROUND_SHARE: f64 = 0.01;
