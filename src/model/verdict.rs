@@ -3,7 +3,7 @@
 use super::posed::Posed;
 use crate::linalg::Array;
 use crate::problem::Problem;
-use crate::referee::{self, Bounds, Effort, Referee};
+use crate::referee::{self, Bounds, Referee};
 use crate::solver::{Solution, Solve, Status};
 use crate::{Error, Result};
 
@@ -103,10 +103,8 @@ impl Posed {
             verdict.message = Some("this problem has no duality gap".to_owned());
             return Ok(None);
         }
-        let dual = referee.dual(problem, &x, None, Effort::Full);
-        let mut bounds = referee
-            .bounds(problem, &x, &dual)
-            .with_upper(verdict.objective);
+        let (bounds, _) = referee.proof(problem, &x, None);
+        let mut bounds = bounds.with_upper(verdict.objective);
         let mut cause = referee::lack_of_minimum(problem, &x).map(str::to_owned);
         if cause.is_none()
             && verdict.objective.is_finite()

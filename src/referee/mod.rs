@@ -213,6 +213,12 @@ impl Referee {
         smallest.map_or(0.0, |i| point.expansion(problem).0[i] - point.image[i])
     }
 
+    /// The closest bounds that full effort finds at x, with the dual point that proves them.
+    pub fn proof(&mut self, problem: &Problem, x: &[f64], hint: Option<&[f64]>) -> (Bounds, Dual) {
+        let dual = self.dual(problem, x, hint, Effort::Full);
+        (self.bounds(problem, x, &dual), dual)
+    }
+
     /// F(x), beside the bound of a dual point.
     pub fn bounds(&mut self, problem: &Problem, x: &[f64], dual: &Dual) -> Bounds {
         let round_off = Some(self.round_off(problem, x)).filter(|size| size.is_finite());

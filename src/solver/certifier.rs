@@ -5,7 +5,7 @@ use super::probe::Probe;
 use super::stopping::{Criterion, Rule, StallDetector, share};
 use crate::linalg::vector;
 use crate::problem::{PROX_SLACK, Problem, ROUGHEST_PROX};
-use crate::referee::{self, Bounds, Dual, Effort, Hints, Referee};
+use crate::referee::{self, Bounds, Dual, Hints, Referee};
 
 /// Steps between two looks at a measure that costs a product.
 const LOOK_EVERY: usize = 10;
@@ -155,12 +155,10 @@ impl<'a> Certifier<'a> {
             let remark = "as far as the tolerance of the prox allows";
             (run.status, run.message) = (Status::Converged, Some(remark.to_owned()));
         }
-        let proof = self.proof.take();
-        let dual = proof.or_else(|| {
-            self.has_dual
-                .then(|| referee.dual(problem, x, hint, Effort::Full))
-        })?;
-        let bounds = referee.bounds(problem, x, &dual);
+        let (bounds, dual) = match self.proof.take() {
+            Some(dual) => (referee.bounds(problem, x, &dual), dual),
+            None => self.has_dual.then(|| referee.proof(problem, x, hint))?,
+        };
         let has_nowhere_to_go = run.status == Status::Stalled && bounds.is_closed();
         if self
             .standard

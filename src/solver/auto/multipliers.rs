@@ -88,24 +88,23 @@ impl Round {
         // A first-order method may be slow, or about to hand over.
         let has_gained = hint.is_none() || objective < self.least_objective - wanted;
         self.least_objective = self.least_objective.min(objective);
-        Ok(
-            match has_stalled || self.stall.is_reached(error, has_gained) {
-                _ if error <= self.aim => (slopes, Phase::Solved),
-                true => match self.proof(&slopes) {
-                    Some(projected) => (projected, Phase::Solved),
-                    None => (slopes, Phase::Stalled),
-                },
-                false => (slopes, Phase::UnderWay),
-            },
-        )
+        Ok(if error <= self.aim {
+            (slopes, Phase::Solved)
+        } else if !has_stalled && !self.stall.is_reached(error, has_gained) {
+            (slopes, Phase::UnderWay)
+        } else if let Some(projected) = self.proof(&slopes) {
+            (projected, Phase::Solved)
+        } else {
+            (slopes, Phase::Stalled)
+        })
     }
 
     /// A dual point that shows the round to be solved, though round-off keeps the slopes from doing so.
     fn proof(&mut self, slopes: &[f64]) -> Option<Vec<f64>> {
         let (problem, x, referee) = (&self.problem, self.solver.x(), self.referee.get_mut());
-        let dual = referee::has_dual(problem)
-            .then(|| referee.dual(problem, x, Some(slopes), Effort::Full))?;
-        (referee.bounds(problem, x, &dual).relative_gap() <= self.aim).then(|| dual.point.to_vec())
+        let (bounds, dual) =
+            referee::has_dual(problem).then(|| referee.proof(problem, x, Some(slopes)))?;
+        (bounds.relative_gap() <= self.aim).then(|| dual.point.to_vec())
     }
 }
 
@@ -181,8 +180,8 @@ impl Multipliers {
         let (problem, x) = (oracle.problem, &self.best.1);
         let is_proved = || {
             let mut referee = oracle.referee.borrow_mut();
-            let dual = referee.dual(problem, x, Some(&self.best_dual.1), Effort::Full);
-            referee.bounds(problem, x, &dual).relative_gap() <= aim(oracle)
+            let (bounds, _) = referee.proof(problem, x, Some(&self.best_dual.1));
+            bounds.relative_gap() <= aim(oracle)
         };
         oracle.aim.is_some()
             && self.error <= aim(oracle)

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::tuning::{EXACT_AIM, LEAST_AIM};
-use crate::referee::{self, Effort};
+use crate::referee;
 use crate::solver::{Kept, Oracle, Solver, Step};
 use crate::{Error, Result};
 
@@ -92,8 +92,7 @@ impl Stages {
         let problem = oracle.problem;
         let x = self.solver.x();
         let mut referee = oracle.referee.borrow_mut();
-        let dual = referee.dual(problem, x, self.solver.kept().hints.dual, Effort::Full);
-        let bounds = referee.bounds(problem, x, &dual);
+        let (bounds, _) = referee.proof(problem, x, self.solver.kept().hints.dual);
         bounds.is_closed()
             || bounds.relative_gap() <= aim(oracle)
             || referee::lack_of_minimum(problem, x).is_some()
