@@ -341,7 +341,7 @@ def with_openpyxl(folder: Path) -> Iterator[Case]:
         yield Case(saved(name, workbook), cause=cause)
     workbook, sheet = book()
     sheet.append([f"=SUM({column}2:{column}7)" for column in "ABCDE"])
-    yield Case(saved("totals", workbook), cause="sums up the others")
+    yield Case(saved("totals", workbook))
     frame().assign(y="=A2*2").to_excel(
         path := folder / "xlsxwriter-formula.xlsx", engine="xlsxwriter"
     )

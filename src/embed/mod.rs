@@ -7,6 +7,8 @@ mod arrays;
 mod batch;
 mod bench;
 mod check;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod load;
 mod options;
 mod own_method;

@@ -38,8 +38,8 @@ impl External {
         if name.chars().any(char::is_control) {
             return Err(refuse("has a control character in its name"));
         }
-        let words =
-            shell_words::split(command).map_err(|_| refuse("has a quote that is not closed"))?;
+        let words = words(command, cfg!(windows))
+            .ok_or_else(|| refuse("has a quote that is not closed"))?;
         if words.is_empty() {
             return Err(refuse("has no command"));
         }
@@ -73,6 +73,23 @@ impl External {
         description["mu0"] = oracle.mu0().unwrap_or(1.0).into();
         wire::greeting(&description.to_string(), &oracle.start(), b)
     }
+}
+
+/// Where backslashes separate folders, one escapes nothing but a quotation mark.
+fn words(command: &str, in_paths: bool) -> Option<Vec<String>> {
+    let (mut escaped, mut quote) = (String::new(), None);
+    let mut letters = command.chars().peekable();
+    while let Some(letter) = letters.next() {
+        escaped.push(letter);
+        match letter {
+            '\\' if in_paths && quote != Some('\'') => {
+                escaped.push(letters.next_if_eq(&'"').unwrap_or('\\'));
+            }
+            '"' | '\'' if quote.is_none() => quote = Some(letter),
+            _ => quote = quote.filter(|&open| open != letter),
+        }
+    }
+    shell_words::split(&escaped).ok()
 }
 
 impl Method for External {
@@ -185,4 +202,31 @@ fn serve(oracle: &Oracle, tag: Tag, mu: Option<f64>, mut input: Vec<f64>) -> Res
         }
         Tag::Hello | Tag::Iterate => return Err(Error::data("that is out of turn")),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::words;
+
+    #[test]
+    fn windows_keeps_the_backslashes_of_its_paths() {
+        let cases: [(&str, &[&str]); 5] = [
+            (r"C:\tools\a.exe .\x", &[r"C:\tools\a.exe", r".\x"]),
+            (
+                r"\\host\share\a.exe out\ 1",
+                &[r"\\host\share\a.exe", r"out\", "1"],
+            ),
+            (
+                r#""C:\O'Neil\my $a.exe" b\c"#,
+                &[r"C:\O'Neil\my $a.exe", r"b\c"],
+            ),
+            (r"py 'my dir\a.py'", &["py", r"my dir\a.py"]),
+            (r#"a "say \"hi\"" \x"#, &["a", r#"say "hi""#, r"\x"]),
+        ];
+        for (command, expected) in cases {
+            assert_eq!(words(command, true).unwrap(), expected);
+        }
+        assert_eq!(words(r"my\ a b\\c", false).unwrap(), ["my a", r"b\c"]);
+        assert_eq!(words(r#"a "b\c"#, true), None);
+    }
 }

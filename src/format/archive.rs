@@ -23,14 +23,14 @@ impl From<ZipError> for Fault {
 }
 
 pub struct Archive {
-    bytes: Bytes,
+    pub bytes: Bytes,
     /// Of the files in it, with their folders.
-    names: Vec<String>,
-    index: Index,
+    pub names: Vec<String>,
+    pub index: Index,
 }
 
 /// Where each of the names is found.
-enum Index {
+pub enum Index {
     Zip(ZipArchive<Bytes>, Vec<usize>),
     Tar(Vec<(u64, u64)>),
 }
@@ -43,15 +43,20 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
+/// macOS keeps the attributes of a file in a second one beside it.
+fn is_from_finder(path: &str) -> bool {
+    path.contains("__MACOSX") || file_name(path).starts_with("._")
+}
+
 impl Archive {
     pub fn open(bytes: &Bytes, head: &[u8]) -> Parsed<Option<Self>> {
         let mut names = Vec::new();
-        let mut add = |name: &[u8]| {
+        let mut add = |name: &str| {
             if names.len() == limits::VARIABLES {
                 refuse!("it holds more than {} files; unpack it first", names.len());
             }
             ensure(name.len() <= 4096, "a name in the archive has no end")?;
-            names.push(String::from_utf8_lossy(name).into_owned());
+            names.push(name.to_owned());
             Ok(())
         };
         let index = if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
@@ -61,8 +66,8 @@ impl Archive {
             }
             for k in 0..zip.len() {
                 let name = zip.name_for_index(k).transpose()?.unwrap_or_default();
-                if !name.ends_with('/') {
-                    add(name.as_bytes())?;
+                if !name.ends_with('/') && !is_from_finder(&name) {
+                    add(&name)?;
                     places.push(k);
                 }
             }
@@ -71,8 +76,9 @@ impl Archive {
             let (mut tar, mut places) = (tar::Archive::new(bytes.at(0)), Vec::new());
             for member in tar.entries_with_seek()? {
                 let member = member.map_err(Fault::damaged)?;
-                if member.header().entry_type().is_file() {
-                    add(&member.path_bytes())?;
+                let name = String::from_utf8_lossy(&member.path_bytes()).into_owned();
+                if member.header().entry_type().is_file() && !is_from_finder(&name) {
+                    add(&name)?;
                     places.push((member.raw_file_position(), member.size()));
                 }
             }
@@ -92,24 +98,12 @@ impl Archive {
         }))
     }
 
-    pub fn zip(&self) -> Option<&ZipArchive<Bytes>> {
-        match &self.index {
-            Index::Zip(zip, _) => Some(zip),
-            Index::Tar(_) => None,
-        }
-    }
-
-    pub fn names(&self) -> &[String] {
-        &self.names
-    }
-
-    /// The files that may hold data: not those that macOS adds, or a read-me.
+    /// The files that may hold data: not hidden ones, or a read-me.
     pub fn data_files(&self) -> Vec<&str> {
         let is_data = |path: &&str| {
             let name = file_name(path).to_lowercase();
             let (stem, ending) = (name.split('.').next(), name.rsplit('.').next());
-            !path.contains("__MACOSX")
-                && !stem.is_some_and(|stem| stem.is_empty() || PAPERS.contains(&stem))
+            !stem.is_some_and(|stem| stem.is_empty() || PAPERS.contains(&stem))
                 && !ending.is_some_and(|ending| PAPER_ENDINGS.contains(&ending))
         };
         let all = self.names.iter().map(String::as_str);
@@ -119,24 +113,14 @@ impl Archive {
     /// The member that the user names, with or without its folders; or else the only data file.
     pub fn choose(&self, wanted: Option<&str>) -> Parsed<&str> {
         let data = self.data_files();
-        let Some(wanted) = wanted else {
-            return match data[..] {
-                [only] => Ok(only),
-                [] => refuse!("the archive holds no data file"),
-                _ => refuse!(
-                    "the archive holds {}; name one with --member",
-                    listed(&data)
-                ),
-            };
-        };
-        match matching(&self.names, wanted)[..] {
-            [only] => Ok(only),
-            [] => refuse!(
-                "the archive has no member {}; it holds {}",
-                quoted(wanted),
-                listed(&data)
-            ),
-            ref several => refuse!("--member may mean {}; give its whole path", listed(several)),
+        let found = wanted.map_or(data.clone(), |wanted| matching(&self.names, wanted));
+        let (data, several) = (listed(&data), listed(&found));
+        match (&found[..], wanted.map(quoted)) {
+            (&[only], _) => Ok(only),
+            ([], None) => refuse!("the archive holds no data file"),
+            (_, None) => refuse!("the archive holds {data}; name one with --member"),
+            ([], Some(wanted)) => refuse!("the archive has no member {wanted}; it holds {data}"),
+            _ => refuse!("--member may mean {several}; give its whole path"),
         }
     }
 
@@ -152,12 +136,9 @@ impl Archive {
                 let claimed = member.size();
                 self.bytes.budget().inflated(claimed)?;
                 limits::check_memory(claimed)?;
-                let content = drain(&mut member, |so_far| {
-                    ensure(
-                        so_far.len() as u64 <= claimed,
-                        "a member is longer than it claims",
-                    )
-                })?;
+                let (mut content, longer) = (Vec::new(), "a member is longer than it claims");
+                let check = |so_far: &[u8]| ensure(so_far.len() as u64 <= claimed, longer);
+                drain(&mut member, &mut content, check)?;
                 Ok(self.bytes.with_content(content))
             }
         }
@@ -170,19 +151,13 @@ pub fn matching<'a>(names: &'a [String], wanted: &str) -> Vec<&'a str> {
     let rules: [&dyn Fn(&str) -> bool; 3] = [
         &|name| name == wanted,
         &|name| format!("/{name}").ends_with(&tail),
-        &|name| {
-            format!("/{name}")
-                .to_lowercase()
-                .ends_with(&tail.to_lowercase())
-        },
+        &|name| (format!("/{name}").to_lowercase()).ends_with(&tail.to_lowercase()),
     ];
     let all = || names.iter().map(String::as_str);
-    let mut found = rules
-        .iter()
-        .map(|rule| all().filter(|name| rule(name)).collect());
-    let mut found: Vec<&str> = found
-        .find(|found: &Vec<_>| !found.is_empty())
-        .unwrap_or_default();
+    let rule = rules.into_iter().find(|rule| all().any(rule));
+    let mut found: Vec<&str> = all()
+        .filter(|name| rule.is_some_and(|rule| rule(name)))
+        .collect();
     found.dedup();
     found
 }

@@ -28,7 +28,8 @@ impl Bytes {
     pub fn open(mut file: File) -> Parsed<Self> {
         let metadata = file.metadata()?;
         if !metadata.is_file() {
-            return Ok(drain(&mut file, |_| Ok(()))?.into());
+            let mut bytes = Vec::new();
+            return drain(&mut file, &mut bytes, |_| Ok(())).map(|()| bytes.into());
         }
         Ok(Self::new(Store::Disk(Mutex::new(file)), metadata.len()))
     }
@@ -106,23 +107,25 @@ impl Bytes {
 }
 
 impl From<Vec<u8>> for Bytes {
-    fn from(bytes: Vec<u8>) -> Self {
+    fn from(mut bytes: Vec<u8>) -> Self {
+        bytes.shrink_to_fit();
         let len = bytes.len() as u64;
         Self::new(Store::Memory(bytes), len)
     }
 }
 
 /// Takes in a stream of unknown length, as far as memory and `check` allow what has come so far.
-pub fn drain(stream: &mut dyn Read, check: impl Fn(&[u8]) -> Parsed<()>) -> Parsed<Vec<u8>> {
-    let mut bytes = Vec::new();
+pub fn drain(
+    stream: &mut dyn Read,
+    bytes: &mut Vec<u8>,
+    check: impl Fn(&[u8]) -> Parsed<()>,
+) -> Parsed<()> {
+    const STEP: usize = 1 << 16;
     loop {
-        let step = (bytes.len() / 4).max(1 << 16);
-        limits::reserve(&mut bytes, step)?;
-        let count = stream.take(step as u64).read_to_end(&mut bytes)?;
-        check(&bytes)?;
-        if count < step {
-            bytes.shrink_to_fit();
-            return Ok(bytes);
+        limits::reserve(bytes, STEP)?;
+        let count = stream.take(STEP as u64).read_to_end(bytes)?;
+        if check(bytes).map(|()| count < STEP)? {
+            return Ok(());
         }
     }
 }

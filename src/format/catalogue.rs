@@ -6,14 +6,14 @@ use serde::Serialize;
 
 use super::Array;
 use super::fault::{Fault, Parsed, refuse};
-use super::limits;
+use super::limits::{self, DEPTH, VARIABLES};
 use super::table::Table;
 
 /// The name of the one matrix in a format that has no names.
 pub const UNNAMED: &str = "data";
 
 /// A variable as its header describes it.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Variable {
     /// `s.A` inside a struct, `g/A` inside an HDF5 group.
     pub name: String,
@@ -54,11 +54,8 @@ impl Variable {
             name: name.into(),
             rows: size(first),
             cols: size(rest),
-            sparse: false,
-            complex: false,
             supported: true,
-            other: "",
-            meaning: Meaning::default(),
+            ..Self::default()
         };
         if dims.iter().skip(2).any(|&dim| dim != 1) {
             return variable.unsupported("an array of more than two dimensions");
@@ -78,12 +75,9 @@ impl Variable {
         Self { meaning, ..self }
     }
 
-    pub(super) fn unsupported(self, other: &'static str) -> Self {
-        Self {
-            supported: false,
-            other,
-            ..self
-        }
+    pub(super) fn unsupported(mut self, other: &'static str) -> Self {
+        (self.supported, self.other) = (false, other);
+        self
     }
 
     pub(super) fn shape(&self) -> (u64, u64) {
@@ -114,17 +108,26 @@ pub enum Access {
 /// The variables of a file, each with the means to decode it.
 #[derive(Default)]
 pub struct Catalogue {
+    /// The name of the format, for people.
+    pub format: &'static str,
     pub variables: Vec<Variable>,
     pub access: Vec<Access>,
     /// What was skipped or assumed.
     pub notes: Vec<String>,
-    visited: usize,
+    /// All those of its workbook and its archive, if it lies in one.
+    pub sheets: Vec<String>,
+    pub members: Vec<String>,
+    pub(super) visited: usize,
 }
 
 impl Catalogue {
     pub fn add(&mut self, variable: Variable, load: impl FnOnce() -> Parsed<Array> + 'static) {
+        self.put(variable, Access::Once(Box::new(load)));
+    }
+
+    pub fn put(&mut self, variable: Variable, access: Access) {
         self.variables.push(variable);
-        self.access.push(Access::Once(Box::new(load)));
+        self.access.push(access);
     }
 
     /// Its shape is without the row names.
@@ -133,15 +136,13 @@ impl Catalogue {
         let dims = [table.rows as u64, table.data().count() as u64];
         let mut variable = Variable::new(name, &dims).complex(is_complex);
         variable.meaning.is_table = true;
-        self.variables.push(variable);
-        self.access.push(Access::Table(Rc::new(table)));
+        self.put(variable, Access::Table(Rc::new(table)));
     }
 
     pub fn add_lost(&mut self, name: &str, fault: Fault) {
         self.note_loss(name, &fault);
         let variable = Variable::new(name, &[0, 0]).unsupported("not readable");
-        self.variables.push(variable);
-        self.access.push(Access::Lost(fault));
+        self.put(variable, Access::Lost(fault));
     }
 
     pub fn note_loss(&mut self, name: &str, fault: &Fault) {
@@ -149,13 +150,9 @@ impl Catalogue {
     }
 
     /// Takes in the one variable of another file, under this name.
-    pub fn adopt(&mut self, other: Self, name: &str) {
-        let name = name.to_owned();
-        let renamed = other.variables.into_iter().map(|variable| Variable {
-            name: name.clone(),
-            ..variable
-        });
-        self.variables.extend(renamed);
+    pub fn adopt(&mut self, mut other: Self, name: &str) {
+        (other.variables.iter_mut()).for_each(|variable| variable.name = name.to_owned());
+        self.variables.extend(other.variables);
         self.access.extend(other.access);
         self.notes.extend(other.notes);
     }
@@ -170,21 +167,17 @@ impl Catalogue {
 
     /// Lists a variable that is not a numeric matrix.
     pub fn skip(&mut self, variable: Variable, other: &'static str) {
-        self.variables.push(variable.unsupported(other));
-        self.access.push(Access::None);
+        self.put(variable.unsupported(other), Access::None);
     }
 
     /// Counts a variable, field or group, `depth` levels down, against the limits.
     pub fn visit(&mut self, depth: usize) -> Parsed<()> {
         self.visited += 1;
         let remedy = "save the matrices that you need in a file of their own";
-        if depth > limits::DEPTH {
-            let limit = limits::DEPTH;
-            refuse!("its structs or groups are nested more than {limit} deep; {remedy}");
-        }
-        if self.visited > limits::VARIABLES {
-            let limit = limits::VARIABLES;
-            refuse!("it has more than {limit} variables; {remedy}");
+        if depth > DEPTH {
+            refuse!("its structs or groups are nested more than {DEPTH} deep; {remedy}");
+        } else if self.visited > VARIABLES {
+            refuse!("it has more than {VARIABLES} variables; {remedy}");
         }
         Ok(())
     }

@@ -11,6 +11,9 @@ use crate::linalg::{DenseMatrix, Matrix, memory};
 /// Entries decoded at a time.
 pub const PIECE: usize = 1 << 16;
 
+/// Real parts, and any imaginary ones.
+pub type Values = (Vec<f64>, Option<Vec<f64>>);
+
 /// The order in which a file stores entries.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
@@ -93,9 +96,8 @@ impl Filler {
         let mut decoded = std::mem::take(&mut self.decoded);
         for (k, piece) in bytes.chunks(PIECE * packing.size).enumerate() {
             decoded.resize(piece.len() / packing.size, 0.0);
-            for (part, (offset, element)) in
-                [packing.real].into_iter().chain(packing.imag).enumerate()
-            {
+            let parts = [packing.real].into_iter().chain(packing.imag);
+            for (part, (offset, element)) in parts.enumerate() {
                 element.decode(&piece[offset..], packing.size, &mut decoded);
                 self.place(part, &decoded, tile, start + k * PIECE);
             }
@@ -167,7 +169,7 @@ pub fn read_values(
 }
 
 /// The real and the imaginary values of an array, column after column.
-pub fn into_values(array: Array) -> (Vec<f64>, Option<Vec<f64>>) {
+pub fn into_values(array: Array) -> Values {
     let values = |matrix: Matrix| matrix.into_dense().into_values();
     (values(array.real), array.imag.map(values))
 }

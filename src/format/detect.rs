@@ -1,79 +1,63 @@
 //! Tells a file's format from its content: the registry of readers.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
 use super::archive::{Archive, file_name};
 use super::bytes::Bytes;
 use super::catalogue::Catalogue;
 use super::fault::{Fault, Parsed, quoted, refuse};
-use super::limits::{self, Budget};
-use super::{
-    compression, delimited, foreign, hdf5, libsvm, market, mat, numpy, octave, text, workbook,
-};
+use super::limits::{Budget, LAYERS};
+use super::{compression, foreign, grid, hdf5, libsvm, market, mat, numpy, octave, text, workbook};
 
-/// Which part of a workbook or an archive is meant.
+/// Which part of a table, a workbook or an archive is meant.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Part {
     pub sheet: Option<String>,
     pub member: Option<String>,
+    /// Lines of a table, rising and apart; none for all that hold data.
+    pub rows: Vec<RangeInclusive<usize>>,
 }
 
-/// What a file turned out to be.
-pub struct Listing {
-    /// The name of the format, for people.
-    pub format: &'static str,
-    pub catalogue: Catalogue,
-    /// All those of its workbook and its archive, if it lies in one.
-    pub sheets: Vec<String>,
-    pub members: Vec<String>,
-}
+const TABLE: &str = "table";
+const WORKBOOK: &str = "Excel workbook";
 
-struct Binary {
-    name: &'static str,
-    /// Judges by the first bytes.
-    recognises: fn(&[u8]) -> bool,
-    list: fn(&Bytes) -> Parsed<Catalogue>,
-}
+/// The name of a format, a test of the start of a file, and its reader.
+type Binary = (&'static str, fn(&[u8]) -> bool, fn(&Bytes) -> Listed);
+type Text = (&'static str, fn(&str) -> bool, fn(String, Budget) -> Listed);
+type Listed = Parsed<Catalogue>;
+/// With the name of its format.
+type Named = Parsed<(&'static str, Catalogue)>;
 
-struct Text {
-    name: &'static str,
-    recognises: fn(&str) -> bool,
-    list: fn(String, Budget) -> Parsed<Catalogue>,
-}
-
-#[rustfmt::skip]
 const BINARY: [Binary; 3] = [
-    Binary { name: "NPY", recognises: numpy::npy::recognises, list: numpy::npy::list },
-    Binary { name: "MAT v5 to v7", recognises: mat::v5::recognises, list: mat::v5::list },
-    Binary { name: "MAT v4", recognises: mat::v4::recognises, list: mat::v4::list },
+    ("NPY", numpy::recognises, numpy::list),
+    ("MAT v5 to v7", mat::v5::recognises, mat::v5::list),
+    ("MAT v4", mat::v4::recognises, mat::v4::list),
 ];
 
 /// Text that is none of these is taken for a table.
-#[rustfmt::skip]
 const TEXT: [Text; 3] = [
-    Text { name: "Matrix Market", recognises: market::recognises, list: market::list },
-    Text { name: "Octave text", recognises: octave::recognises, list: octave::list },
-    Text { name: "LIBSVM", recognises: libsvm::recognises, list: libsvm::list },
+    ("Matrix Market", market::recognises, market::list),
+    ("Octave text", octave::recognises, octave::list),
+    ("LIBSVM", libsvm::recognises, libsvm::list),
 ];
 
-pub fn list(bytes: &Bytes, path: &Path, part: &Part) -> Parsed<Listing> {
-    let listing = unwrap(bytes.clone(), Some(path), part.clone(), 0)?;
+pub fn list(bytes: &Bytes, path: &Path, part: &Part) -> Parsed<Catalogue> {
+    let (format, listing) = unwrap(bytes.clone(), Some(path), part.clone(), 0)?;
     if part.sheet.is_some() && listing.sheets.is_empty() {
         refuse!("the file is no workbook; leave out --sheet");
-    }
-    if part.member.is_some() && listing.members.is_empty() {
+    } else if part.member.is_some() && listing.members.is_empty() {
         refuse!("the file is no archive; leave out --member");
+    } else if !part.rows.is_empty() && ![TABLE, WORKBOOK].contains(&format) {
+        refuse!("the file is no table of text or workbook; leave out --rows");
     }
-    Ok(listing)
+    Ok(Catalogue { format, ..listing })
 }
 
 /// Takes off compression and archives. `path` is where the bytes lie on disk, if they do.
-fn unwrap(bytes: Bytes, path: Option<&Path>, part: Part, depth: usize) -> Parsed<Listing> {
-    if depth > limits::LAYERS {
-        refuse!(
-            "it is packed more than {} times over; unpack it first",
-            limits::LAYERS
-        );
+fn unwrap(bytes: Bytes, path: Option<&Path>, mut part: Part, depth: usize) -> Named {
+    if depth > LAYERS {
+        refuse!("it is packed more than {LAYERS} times over; unpack it first");
     }
     let head = bytes.peek(0, 512)?;
     if let Some(content) = compression::inflate(&bytes, &head, depth == 0)? {
@@ -81,39 +65,27 @@ fn unwrap(bytes: Bytes, path: Option<&Path>, part: Part, depth: usize) -> Parsed
         return unwrap(content, None, part, depth + 1);
     }
     let Some(archive) = Archive::open(&bytes, &head)? else {
-        return plain(bytes, &head, path).map(Listing::from);
+        return plain(bytes, &head, path, &part);
     };
-    foreign::refuse_package(archive.names())?;
-    if workbook::recognises(&archive) {
-        let (catalogue, sheets) = workbook::list(&archive, part.sheet.as_deref(), bytes.budget())?;
-        return Ok(Listing {
-            sheets,
-            ..("Excel workbook", catalogue).into()
-        });
-    }
-    if part.member.is_none() {
-        let has_arrays = archive.names().iter().any(|name| name.ends_with(".npy"));
-        if let Some(zip) = archive.zip().filter(|_| has_arrays) {
-            return Ok(("NPZ", numpy::npz::list(zip, &bytes)?).into());
+    foreign::refuse_package(&archive.names)?;
+    if let Some(catalogue) = workbook::list(&archive, part.sheet.as_deref(), &part.rows)? {
+        return Ok((WORKBOOK, catalogue));
+    } else if part.member.is_none() {
+        if let Some(catalogue) = numpy::list_zipped(&archive)? {
+            return Ok(("NPZ", catalogue));
         } else if let Some(catalogue) = collection(&archive)? {
-            return Ok(("Matrix Market collection", catalogue).into());
+            return Ok(("Matrix Market collection", catalogue));
         }
     }
-    let name = archive.choose(part.member.as_deref())?.to_owned();
-    let within = |fault: Fault| fault.at(quoted(file_name(&name)));
-    let (content, members) = (
-        archive.read(&name).map_err(within)?,
-        archive.names().to_vec(),
-    );
+    let name = archive.choose(part.member.take().as_deref())?;
+    let shown = quoted(file_name(name));
+    let within = |fault: Fault| fault.at(&shown);
+    let (content, members) = (archive.read(name).map_err(within)?, archive.names.clone());
     drop((archive, bytes));
-    let inner = Part {
-        member: None,
-        ..part
-    };
-    let mut listing = unwrap(content, None, inner, depth + 1).map_err(within)?;
-    let note = format!("read the member {}", quoted(file_name(&name)));
-    listing.catalogue.notes.insert(0, note);
-    Ok(Listing { members, ..listing })
+    let (format, mut catalogue) = unwrap(content, None, part, depth + 1).map_err(within)?;
+    (catalogue.notes).insert(0, format!("read the member {shown}"));
+    catalogue.members = members;
+    Ok((format, catalogue))
 }
 
 /// The SuiteSparse collection packs `name.mtx` with `name_b.mtx`, `name_x.mtx` and others so named.
@@ -134,29 +106,23 @@ fn collection(archive: &Archive) -> Parsed<Option<Catalogue>> {
     for (variable, ending) in [("A", ""), ("b", "_b"), ("x", "_x")] {
         let name = format!("{stem}{ending}.mtx");
         if files.contains(&name.as_str()) {
-            let read = || {
-                let bytes = archive.read(&name)?;
-                let budget = bytes.budget();
-                market::list(text::decode_lines(bytes.into_vec()?)?, budget)
-            };
+            let text = archive.read(&name).and_then(Bytes::into_vec);
+            let text = text.and_then(text::decode_lines);
+            let listed = text.and_then(|text| market::list(text, archive.bytes.budget()));
             let shown = quoted(file_name(&name));
-            catalogue.adopt(read().map_err(|fault| fault.at(&shown))?, variable);
-            catalogue
-                .notes
-                .push(format!("`{variable}` is the member {shown}"));
+            catalogue.adopt(listed.map_err(|fault| fault.at(&shown))?, variable);
+            (catalogue.notes).push(format!("`{variable}` is the member {shown}"));
         }
     }
     Ok(Some(catalogue))
 }
 
-fn plain(bytes: Bytes, head: &[u8], path: Option<&Path>) -> Parsed<(&'static str, Catalogue)> {
+fn plain(bytes: Bytes, head: &[u8], path: Option<&Path>, part: &Part) -> Named {
     if head.is_empty() {
         refuse!("the file is empty");
-    }
-    if let Some(format) = BINARY.iter().find(|format| (format.recognises)(head)) {
-        return Ok((format.name, (format.list)(&bytes)?));
-    }
-    if hdf5::recognises(&bytes)? {
+    } else if let Some((name, _, list)) = BINARY.iter().find(|format| format.1(head)) {
+        return Ok((name, list(&bytes)?));
+    } else if hdf5::recognises(&bytes)? {
         let matlab = head.starts_with(b"MATLAB");
         let name = if matlab { "MAT v7.3" } else { "HDF5" };
         return Ok((name, hdf5::list(&bytes, path, matlab)?));
@@ -168,20 +134,9 @@ fn plain(bytes: Bytes, head: &[u8], path: Option<&Path>) -> Parsed<(&'static str
     let (budget, sample) = (bytes.budget(), bytes.peek(0, 1 << 18)?);
     // Of a file that memory cannot hold, its first lines may still tell what to cut from it.
     let text = bytes.into_vec().and_then(text::decode_lines);
-    let text = text.map_err(|fault| delimited::with_text_columns(fault, sample))?;
-    match TEXT.iter().find(|format| (format.recognises)(&text)) {
-        Some(format) => Ok((format.name, (format.list)(text, budget)?)),
-        None => Ok(("table", delimited::list(text, None)?)),
-    }
-}
-
-impl From<(&'static str, Catalogue)> for Listing {
-    fn from((format, catalogue): (&'static str, Catalogue)) -> Self {
-        Self {
-            format,
-            catalogue,
-            sheets: Vec::new(),
-            members: Vec::new(),
-        }
+    let text = text.map_err(|fault| grid::with_text_columns(fault, sample))?;
+    match TEXT.iter().find(|format| format.1(&text)) {
+        Some((name, _, list)) => Ok((name, list(text, budget)?)),
+        None => Ok((TABLE, grid::list(grid::of_text(text)?, &part.rows)?)),
     }
 }

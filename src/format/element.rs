@@ -133,11 +133,7 @@ fn half(bytes: [u8; 2]) -> f64 {
         31 => f64::NAN,
         exponent => (1024.0 + fraction) * 2f64.powi(exponent - 25),
     };
-    if bits >> 15 == 1 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    magnitude.copysign(f64::from(bits as i16))
 }
 
 /// The `long double` of x86: 80 bits, and six bytes of padding that may hold anything.
@@ -154,9 +150,5 @@ fn extended(bytes: [u8; 16]) -> f64 {
             mantissa as f64 * 2f64.powi(power / 2) * 2f64.powi(power - power / 2)
         }
     };
-    if bits >> 79 & 1 == 1 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    magnitude.copysign(f64::from((bits >> 64) as i16))
 }

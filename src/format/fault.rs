@@ -62,24 +62,14 @@ impl From<crate::Error> for Fault {
 
 /// Fails as a damaged file unless `sound` holds.
 pub fn ensure(sound: bool, otherwise: &str) -> Parsed<()> {
-    if sound {
-        Ok(())
-    } else {
-        Err(Fault::damaged(otherwise))
-    }
+    sound.then_some(()).ok_or_else(|| Fault::damaged(otherwise))
 }
 
 /// Text from a file, in backquotes and short enough for a message.
 pub fn quoted(text: &str) -> String {
     let line = text.lines().next().unwrap_or_default();
-    let words = line
-        .split('\t')
-        .map(str::trim)
-        .filter(|word| !word.is_empty());
-    let mut tidy = words
-        .flat_map(|word| [" ", word])
-        .skip(1)
-        .flat_map(str::chars);
+    let cells = line.split('\t').map(str::trim).filter(|s| !s.is_empty());
+    let mut tidy = cells.flat_map(|s| [" ", s]).skip(1).flat_map(str::chars);
     let shown: String = tidy.by_ref().take(40).collect();
     let is_cut = tidy.next().is_some() || line.len() < text.trim_end().len();
     let more = if is_cut { "…" } else { "" };

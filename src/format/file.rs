@@ -7,8 +7,8 @@ use std::rc::Rc;
 use super::archive::matching;
 use super::bytes::Bytes;
 use super::catalogue::{Access, Catalogue, Variable};
-use super::detect::{self, Listing, Part};
-use super::fault::{Fault, Parsed, refuse};
+use super::detect::{self, Part};
+use super::fault::{Parsed, refuse};
 use super::table::{Pick, Selected, Table};
 use super::{Array, limits, sparse};
 use crate::error::nearest;
@@ -19,10 +19,7 @@ pub struct DataFile {
     path: PathBuf,
     bytes: Bytes,
     part: Part,
-    format: &'static str,
     catalogue: Catalogue,
-    sheets: Vec<String>,
-    members: Vec<String>,
 }
 
 impl DataFile {
@@ -31,7 +28,7 @@ impl DataFile {
         Self::open_part(path, &Part::default())
     }
 
-    /// Opens one sheet of a workbook, or one member of an archive.
+    /// Opens one sheet of a workbook, one member of an archive, or some rows of a table.
     pub fn open_part(path: &Path, part: &Part) -> Result<Self> {
         if path.is_dir() {
             return Err(Error::file(path, "is a folder; name a data file"));
@@ -43,41 +40,32 @@ impl DataFile {
 
     /// A file that exists only in memory.
     #[cfg(any(test, fuzzing))]
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::list(Path::new("memory"), bytes.to_vec().into(), Part::default())
+    pub fn from_bytes(bytes: &[u8], part: Part) -> Result<Self> {
+        Self::list(Path::new("memory"), bytes.to_vec().into(), part)
     }
 
     fn list(path: &Path, bytes: Bytes, part: Part) -> Result<Self> {
-        let listing = detect::list(&bytes, path, &part);
-        let Listing {
-            format,
-            catalogue,
-            sheets,
-            members,
-        } = listing.map_err(|fault| Error::file(path, fault))?;
         Ok(Self {
+            catalogue: detect::list(&bytes, path, &part)
+                .map_err(|fault| Error::file(path, fault))?,
             path: path.to_owned(),
             bytes,
             part,
-            format,
-            catalogue,
-            sheets,
-            members,
         })
     }
 
     /// Opens the sheet or member of this name in the same workbook or archive, if there is one.
     pub fn sibling(&self, name: &str) -> Option<Result<Self>> {
-        let (sheet, member) = match Some(name.to_owned()) {
-            sheet if matching(&self.sheets, name).len() == 1 => (sheet, self.part.member.clone()),
-            member if !matching(&self.members, name).is_empty() => (None, member),
+        let (sheets, members) = (&self.catalogue.sheets, &self.catalogue.members);
+        let mut part = Part::default();
+        match Some(name.to_owned()) {
+            sheet if matching(sheets, name).len() == 1 => {
+                (part.sheet, part.member) = (sheet, self.part.member.clone())
+            }
+            member if !matching(members, name).is_empty() => part.member = member,
             _ => return None,
-        };
-        Some(Self::list(
-            &self.path,
-            self.bytes.clone(),
-            Part { sheet, member },
-        ))
+        }
+        Some(Self::list(&self.path, self.bytes.clone(), part))
     }
 
     pub fn path(&self) -> &Path {
@@ -86,7 +74,7 @@ impl DataFile {
 
     /// The name of the format, for people.
     pub fn format(&self) -> &'static str {
-        self.format
+        self.catalogue.format
     }
 
     pub fn variables(&self) -> &[Variable] {
@@ -99,10 +87,8 @@ impl DataFile {
 
     /// What has been skipped or assumed since the last call, each note with the file's name.
     pub fn take_notes(&mut self) -> Vec<String> {
-        let notes = self.catalogue.notes.drain(..);
-        notes
-            .map(|note| format!("{}: {note}", self.path.display()))
-            .collect()
+        let placed = |note| format!("{}: {note}", self.path.display());
+        self.catalogue.notes.drain(..).map(placed).collect()
     }
 
     /// The columns of a variable, if it is a table.
@@ -114,11 +100,8 @@ impl DataFile {
     }
 
     fn access(&self, variable: &Variable) -> Option<&Access> {
-        let place = self
-            .variables()
-            .iter()
-            .position(|v| v.name == variable.name)?;
-        self.catalogue.access.get(place)
+        let mut all = self.variables().iter().zip(&self.catalogue.access);
+        Some(all.find(|(known, _)| known.name == variable.name)?.1)
     }
 
     /// The variable of this name. Failing that, the only one whose name differs from it just by
@@ -143,23 +126,18 @@ impl DataFile {
 
     /// As [`find`](Self::find), with an error unless the variable is a numeric matrix.
     pub fn variable(&self, name: &str) -> Result<&Variable> {
-        match self.find(name) {
-            Some(variable) if variable.supported => Ok(variable),
-            Some(variable @ Variable { name, other, .. }) => Err(match self.access(variable) {
-                Some(Access::Lost(fault)) => self.error(format_args!("variable `{name}`: {fault}")),
-                _ => self.error(format_args!(
-                    "`{name}` is {other}; save its numbers as a plain matrix"
-                )),
-            }),
-            None => {
-                let names = self.variables().iter().map(|v| v.name.as_str());
-                let hint = match nearest(name, names) {
-                    Some(guess) => format!("did you mean `{guess}`?"),
-                    None => format!("it holds {}", self.summary()),
-                };
-                Err(self.error(format_args!("there is no variable `{name}`; {hint}")))
-            }
-        }
+        let Some(variable @ Variable { name, other, .. }) = self.find(name) else {
+            let hint = match nearest(name, self.variables().iter().map(|v| v.name.as_str())) {
+                Some(guess) => format!("did you mean `{guess}`?"),
+                None => format!("it holds {}", self.summary()),
+            };
+            return Err(self.error(format_args!("there is no variable `{name}`; {hint}")));
+        };
+        Err(self.error(match self.access(variable) {
+            _ if variable.supported => return Ok(variable),
+            Some(Access::Lost(fault)) => format!("variable `{name}`: {fault}"),
+            _ => format!("`{name}` is {other}; save its numbers as a plain matrix"),
+        }))
     }
 
     /// The first variables with their shapes, for a message.
@@ -218,22 +196,16 @@ impl DataFile {
             refuse!("the file has several of this name; save it again with one");
         };
         if matches!(self.catalogue.access[index], Access::None) {
-            let again = detect::list(&self.bytes, &self.path, &self.part)?.catalogue;
+            let again = detect::list(&self.bytes, &self.path, &self.part)?;
             let outline = |v: &Variable| (v.name.clone(), v.shape(), v.sparse, v.complex);
-            if again
-                .variables
-                .iter()
-                .map(outline)
-                .eq(self.variables().iter().map(outline))
-            {
+            let known = self.variables().iter().map(outline);
+            if known.eq(again.variables.iter().map(outline)) {
                 self.catalogue.access = again.access;
             }
         }
         match std::mem::take(&mut self.catalogue.access[index]) {
             Access::Once(load) => load(),
-            _ => Err(Fault(
-                "the file changed while it was read; try again".into(),
-            )),
+            _ => refuse!("the file changed while it was read; try again"),
         }
     }
 }

@@ -36,14 +36,11 @@ pub fn list(text: String, budget: Budget) -> Parsed<Catalogue> {
     let (entries, lines) = (count(b':'), count(b'\n') + 1);
     budget.doubles(3 * (entries + lines) as u64)?;
     // Samples come as rows, so this is the transpose.
-    let mut transpose = Columns {
-        rows: 0,
-        starts: vec![0],
-        indices: Vec::with_capacity(entries),
-        real: Vec::with_capacity(entries),
-        imag: None,
-    };
-    transpose.starts.reserve_exact(lines);
+    let mut transpose = Columns::default();
+    transpose.indices.reserve_exact(entries);
+    transpose.real.reserve_exact(entries);
+    transpose.starts.reserve_exact(lines + 1);
+    transpose.starts.push(0);
     let (mut labels, mut features) = (Vec::with_capacity(lines), Vec::new());
     for (at, line) in samples(&text) {
         labels.push(parse_sample(line, &mut features).map_err(|fault| fault.at_line(at))?);
@@ -73,10 +70,8 @@ fn parse_sample(line: &str, features: &mut Vec<(u32, f64)>) -> Parsed<f64> {
     let mut words = line.split_whitespace();
     let label = words.next().unwrap_or_default();
     let Some(label) = text::real(label) else {
-        refuse!(
-            "{} is not a label; a line starts with one number",
-            quoted(label)
-        );
+        let label = quoted(label);
+        refuse!("{label} is not a label; a line starts with one number");
     };
     for word in words.filter(|word| !word.starts_with("qid:")) {
         let feature = word.split_once(':');

@@ -36,10 +36,7 @@ impl Budget {
 
     /// Grants a stream, a member or a sheet of `len` bytes.
     pub fn inflated(self, len: u64) -> Parsed<()> {
-        let most = self
-            .0
-            .saturating_mul(INFLATION)
-            .saturating_add(INFLATED_ALLOWANCE);
+        let most = (self.0.saturating_mul(INFLATION)).saturating_add(INFLATED_ALLOWANCE);
         if len > most {
             refuse!(
                 "it inflates to more than {}, the limit for a file of this size; \
@@ -106,9 +103,7 @@ pub fn reserve<T>(list: &mut Vec<T>, more: usize) -> Parsed<()> {
     let bytes = |count: usize| (count as u64).saturating_mul(size_of::<T>() as u64);
     let (held, whole) = (bytes(list.len()), bytes(list.len().saturating_add(more)));
     if check_memory(bytes(more)).is_err() || list.try_reserve_exact(more).is_err() {
-        let room = Room::now()
-            .least()
-            .map(|room| (room + held).saturating_sub(4 * SMALL));
+        let room = (Room::now().least()).map(|room| (room + held).saturating_sub(4 * SMALL));
         return Err(shortage(whole, room.filter(|&room| room < whole)));
     }
     Ok(())

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{Array, delimited, hdf5, mat};
+use super::{Array, grid, hdf5, mat};
 use crate::atomic;
 use crate::report::npy;
 use crate::{Error, Result};
@@ -15,7 +15,7 @@ const WRITERS: [(&str, Writer); 5] = [
     ("h5", hdf5::write),
     ("hdf5", hdf5::write),
     ("npy", |out, all| npy::write(out, first(all)?)),
-    ("csv", |out, all| delimited::write_csv(out, first(all)?)),
+    ("csv", |out, all| grid::write_csv(out, first(all)?)),
 ];
 
 /// Writes a file whole or not at all. NPY and CSV hold only the first variable.

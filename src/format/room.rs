@@ -47,17 +47,14 @@ fn field(text: &str, name: &str) -> Option<u64> {
 /// The tightest cap of the process's control group and those around it, in either version.
 fn group_cap(groups: &str) -> Option<u64> {
     let versions = [
-        ("0::/", "/sys/fs/cgroup", "memory.max"),
-        (
-            ":memory:/",
-            "/sys/fs/cgroup/memory",
-            "memory.limit_in_bytes",
-        ),
+        ("0::/", "", "memory.max"),
+        (":memory:/", "memory", "memory.limit_in_bytes"),
     ];
     let cap = |(mark, root, file): (&str, &str, &str)| {
+        let root = Path::new("/sys/fs/cgroup").join(root);
         let group = groups.lines().find_map(|line| line.split_once(mark));
         let caps = Path::new(group.map_or("", |(_, group)| group)).ancestors();
-        let caps = caps.map(|group| fs::read_to_string(Path::new(root).join(group).join(file)));
+        let caps = caps.map(|group| fs::read_to_string(root.join(group).join(file)));
         caps.filter_map(|cap| cap.ok()?.trim().parse().ok()).min()
     };
     versions.into_iter().filter_map(cap).min()

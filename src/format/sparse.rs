@@ -1,19 +1,16 @@
 //! Assembles sparse matrices from the forms in which files store them.
 
 use super::Array;
-use super::fault::{Fault, Parsed, ensure};
+use super::dense::Values;
+use super::fault::{Fault, Parsed, ensure, refuse};
 use super::limits::{check_memory, reserve};
 use crate::linalg::{Matrix, SparseMatrix};
 
 /// A stored index or size, which must be a whole number.
 pub fn whole(value: f64) -> Parsed<u64> {
-    if (0.0..9e15).contains(&value) && value.fract() == 0.0 {
-        Ok(value as u64)
-    } else {
-        Err(Fault::damaged(format_args!(
-            "{value:?} stands for an index or a size"
-        )))
-    }
+    let is_whole = (0.0..9e15).contains(&value) && value.fract() == 0.0;
+    let fault = || Fault::damaged(format_args!("{value:?} stands for an index or a size"));
+    is_whole.then_some(value as u64).ok_or_else(fault)
 }
 
 /// Stored indices from 0, each below `bound`.
@@ -41,6 +38,7 @@ pub fn starts(stored: &[f64], lines: usize) -> Parsed<Vec<usize>> {
 }
 
 /// Compressed sparse columns, in any order within a column, perhaps with spare room at the end.
+#[derive(Default)]
 pub struct Columns {
     pub rows: usize,
     pub starts: Vec<usize>,
@@ -50,15 +48,35 @@ pub struct Columns {
 }
 
 impl Columns {
+    /// From the three arrays of a file. The `values` of so many entries are read last, to save memory.
+    pub fn stored(
+        shape: (usize, usize),
+        pointers: &[f64],
+        mut places: Vec<f64>,
+        values: impl FnOnce(usize) -> Parsed<Values>,
+    ) -> Parsed<Self> {
+        let (rows, starts) = (shape.0, starts(pointers, shape.1)?);
+        places.truncate(starts[shape.1]);
+        let indices = indices(places, rows)?;
+        let (real, imag) = values(indices.len())?;
+        Ok(Self {
+            rows,
+            starts,
+            indices,
+            real,
+            imag,
+        })
+    }
+
     /// The matrix, and the number of entries that were added to an earlier one in their place.
     pub fn summed(mut self) -> Parsed<(Array, usize)> {
         let stored = self.starts[self.starts.len() - 1];
-        let lens = [self.indices.len(), self.real.len()];
-        let mut lens = lens.into_iter().chain(self.imag.as_ref().map(Vec::len));
-        ensure(
-            lens.all(|len| len >= stored),
-            "a sparse matrix has fewer entries than it claims",
-        )?;
+        let values = self
+            .imag
+            .iter()
+            .fold(self.real.len(), |n, imag| n.min(imag.len()));
+        let has_all = values.min(self.indices.len()) >= stored;
+        ensure(has_all, "a sparse matrix has fewer entries than it claims")?;
         let kept = self.sort_and_merge();
         self.indices.truncate(kept);
         let part = |starts, indices, mut values: Vec<f64>| {
@@ -131,9 +149,9 @@ impl Triplets {
     pub fn push(&mut self, i: u64, j: u64, (real, imag): (f64, f64)) -> Parsed<()> {
         let (rows, cols) = self.shape;
         if !(1..=rows as u64).contains(&i) || !(1..=cols as u64).contains(&j) {
-            return Err(Fault(format!(
+            refuse!(
                 "entry ({i}, {j}) lies outside the {rows}×{cols} matrix, whose indices start at 1"
-            )));
+            );
         }
         reserve(&mut self.places, 1)?;
         reserve(&mut self.real, 1)?;
@@ -182,24 +200,13 @@ impl Triplets {
 pub fn from_scipy(
     (rows, cols): (usize, usize),
     by_rows: bool,
-    mut read: impl FnMut(&str) -> Parsed<(Vec<f64>, Option<Vec<f64>>)>,
+    read: impl Fn(&str) -> Parsed<Values>,
 ) -> Parsed<Array> {
-    let (rows, cols) = if by_rows { (cols, rows) } else { (rows, cols) };
-    let starts = starts(&read("indptr")?.0, cols)?;
-    let indices = indices(read("indices")?.0, rows)?;
-    let (real, imag) = read("data")?;
-    let columns = Columns {
-        rows,
-        starts,
-        indices,
-        real,
-        imag,
-    };
-    let (array, _) = columns.summed()?;
-    if by_rows {
-        transposed(array)
-    } else {
-        Ok(array)
+    let shape = if by_rows { (cols, rows) } else { (rows, cols) };
+    let (starts, indices) = (read("indptr")?.0, read("indices")?.0);
+    match Columns::stored(shape, &starts, indices, |_| read("data"))?.summed()? {
+        (array, _) if by_rows => transposed(array),
+        (array, _) => Ok(array),
     }
 }
 

@@ -48,7 +48,7 @@ fn fixtures() -> Vec<(PathBuf, Vec<u8>)> {
 
 /// The variables that can be read, each checked against what was listed.
 fn readable(bytes: &[u8]) -> Vec<(String, Array)> {
-    let Ok(mut file) = DataFile::from_bytes(bytes) else {
+    let Ok(mut file) = DataFile::from_bytes(bytes, Part::default()) else {
         return Vec::new();
     };
     let listed = file.variables().to_vec().into_iter();

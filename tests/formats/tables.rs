@@ -109,7 +109,6 @@ fn faults_and_doubts_are_errors_with_their_place() {
         ("u,v,y\np,1,2\nq,3\nr,4,5\n", "line 3, column 3"),
         ("u,v,y\nq,3\np,1,2\nr,4,5\n", "line 2, column"),
         ("1,2,3\nsum,5,6\n", "line 2, column 1: `sum`"),
-        ("p,1,2\nq,3,4\nTotal,4,6\n", "line 3, column 1: the row `Total`"),
         ("#DIV/0!\n2\n3\n", "line 1, column 1: `#DIV/0!` is not a number"),
         ("5%\n2\n3\n", "line 1, column 1: `5%` is not a number"),
         ("m,1,2\nf,3,4\nm,5,6\n", "line 1, column 1: `m` is not a number"),

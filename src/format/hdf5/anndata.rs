@@ -4,12 +4,14 @@ use super::member::Parts;
 use super::{Content, Member};
 use crate::format::catalogue::{Catalogue, Variable};
 use crate::format::dense;
-use crate::format::fault::{Parsed, ensure, quoted, refuse};
+use crate::format::fault::{Parsed, ensure, quoted};
 use crate::format::limits::Budget;
-use crate::format::table::{Cells, Column, Kind, Table, TakeNumber, TakeWord};
+use crate::format::table::{Cells, Column, Kind, Table, TakeWord};
 
 /// The annotations that are taken for b unasked.
 const TARGETS: [&str; 4] = ["b", "y", "target", "response"];
+/// Before version 0.8, the categories of all columns lie in this group beside their codes.
+const OLD_CATEGORIES: &str = "__categories";
 
 /// Marks all but `X` and a target as incidental, and names the columns of `X` and its layers.
 /// `variables` are those that were found in the group, under `prefix`.
@@ -51,20 +53,32 @@ fn strings(member: &Member, budget: Budget) -> Parsed<Vec<String>> {
     }
 }
 
-/// Lists a group if it is one column of annotations.
-pub fn list(name: &str, group: &Member, budget: Budget, catalogue: &mut Catalogue) -> Parsed<bool> {
-    let values = match group.text("encoding-type") {
-        Some("categorical") => "codes",
-        Some("nullable-integer" | "nullable-boolean" | "nullable-string-array") => "values",
-        _ => return Ok(false),
+/// Lists a member if it is one column of annotations, with its categories or its mask.
+pub fn list(
+    name: &str,
+    member: &Member,
+    siblings: &[Member],
+    budget: Budget,
+    catalogue: &mut Catalogue,
+) -> Parsed<bool> {
+    let part = |group: &Member, name: &str| Parts::of(group)?.get(name).cloned();
+    let levels = siblings.iter().find(|other| other.name == OLD_CATEGORIES);
+    let (stored, categories) = match (member.text("encoding-type"), levels) {
+        (Some("categorical"), _) => (part(member, "codes")?, Some(part(member, "categories")?)),
+        (Some("nullable-integer" | "nullable-boolean" | "nullable-string-array"), _) => {
+            (part(member, "values")?, None)
+        }
+        (None, Some(levels)) if member.has("categories") => {
+            (member.clone(), Some(part(levels, &member.name)?))
+        }
+        _ => return Ok(member.name == OLD_CATEGORIES),
     };
-    let parts = Parts::of(group)?;
-    let stored = parts.get(values)?.clone();
+    let member = member.clone();
     let variable = Variable::new(name, &[stored.count()]);
     let (rows, _) = budget.shape(stored.count(), 1)?;
-    match parts.get("categories").cloned() {
+    match categories {
         _ if stored.content != Content::Real => catalogue.skip(variable, "text"),
-        Ok(categories) if categories.content != Content::Real => {
+        Some(categories) if categories.content != Content::Real => {
             let cells = Categories {
                 name: name.to_owned(),
                 levels: strings(&categories, budget)?,
@@ -72,7 +86,7 @@ pub fn list(name: &str, group: &Member, budget: Budget, catalogue: &mut Catalogu
                 budget,
             };
             let column = Column {
-                name: group.name.clone(),
+                name: member.name,
                 kind: Kind::Text,
                 flaw: Some(format!("{} holds categories", quoted(name))),
                 ..Column::default()
@@ -81,13 +95,13 @@ pub fn list(name: &str, group: &Member, budget: Budget, catalogue: &mut Catalogu
         }
         categories => catalogue.add(variable, move || {
             let mut values = stored.values(budget)?.0;
-            if let Ok(categories) = categories {
+            if let Some(categories) = categories {
                 let levels = categories.values(budget)?.0;
                 values.iter_mut().for_each(|code| {
                     *code = level(&levels, *code).map_or(f64::NAN, |level| *level)
                 });
             } else {
-                let mask = parts.get("mask")?.values(budget)?.0;
+                let mask = part(&member, "mask")?.values(budget)?.0;
                 ensure(mask.len() == rows, "a mask does not fit its values")?;
                 let masked = values.iter_mut().zip(mask).filter(|(_, mask)| *mask != 0.0);
                 masked.for_each(|(value, _)| *value = f64::NAN);
@@ -111,15 +125,9 @@ struct Categories {
 }
 
 impl Cells for Categories {
-    fn numbers(&self, columns: &[usize], _: &mut TakeNumber) -> Parsed<Option<String>> {
-        if !columns.is_empty() {
-            refuse!("`{}` holds categories, not numbers", self.name);
-        }
-        Ok(None)
-    }
-
-    fn words(&self, _: &[usize], take: &mut TakeWord) -> Parsed<()> {
-        let mut codes = self.codes.values(self.budget)?.0.into_iter().enumerate();
+    fn words(&self, columns: &[usize], take: &mut TakeWord) -> Parsed<()> {
+        let codes = self.codes.values(self.budget)?.0.into_iter().enumerate();
+        let mut codes = codes.filter(|_| !columns.is_empty());
         codes.try_for_each(|(row, code)| {
             take(0, row, level(&self.levels, code).map_or("", String::as_str))
         })

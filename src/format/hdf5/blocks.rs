@@ -2,23 +2,19 @@
 //!
 //! Sections are those of the HDF5 File Format Specification, version 4.0.
 
-const NIL: u16 = 0;
-const LINK: u16 = 6;
-const LAYOUT: u16 = 8;
+const NIL: u8 = 0;
+const LINK: u8 = 6;
+const LAYOUT: u8 = 8;
 const CHUNKED: u8 = 2;
 
-/// A name in a group that stands for a path.
-pub struct Link {
-    pub name: String,
-    /// `None` if it leads to another file.
-    pub path: Option<String>,
-}
+/// A name in a group, and the path that it stands for; none if it leads to another file.
+pub type Link = (String, Option<String>);
 
 /// A block of an object header of version 2 (IV.A.1.b), whose checksum is right.
 struct HeaderBlock<'a> {
     prefix: &'a [u8],
-    /// The type, the bytes before the body, and the body.
-    messages: Vec<(u16, &'a [u8], &'a [u8])>,
+    /// The type, the bytes before the body, and the body, of all but `NIL`.
+    messages: Vec<(u8, &'a [u8], &'a [u8])>,
 }
 
 impl<'a> HeaderBlock<'a> {
@@ -39,7 +35,7 @@ impl<'a> HeaderBlock<'a> {
         while let Some((head, after)) = rest.split_at_checked(if *ordered { 6 } else { 4 }) {
             let body;
             (body, rest) = after.split_at_checked(number(&head[1..3]))?;
-            messages.push((head[0].into(), head, body));
+            messages.extend((head[0] != NIL).then_some((head[0], head, body)));
         }
         (lookup3(content).to_le_bytes() == *checksum).then_some(Self { prefix, messages })
     }
@@ -48,25 +44,15 @@ impl<'a> HeaderBlock<'a> {
 /// The block as the reader can take it, if that differs.
 pub fn amended(block: &[u8], ordered: &mut bool) -> Option<Vec<u8>> {
     if let Some(symbols) = symbols(block) {
-        let hard: Vec<&[u8]> = symbols
-            .filter(|symbol| soft_link(symbol).is_none())
-            .collect();
-        let mut amended = [
-            &block[..6],
-            &(hard.len() as u16).to_le_bytes(),
-            &hard.concat(),
-        ]
-        .concat();
+        let hard: Vec<&[u8]> = symbols.filter(|s| soft_link(s).is_none()).collect();
+        let count = (hard.len() as u16).to_le_bytes();
+        let mut amended = [&block[..6], &count, &hard.concat()].concat();
         amended.resize(block.len(), 0);
         return Some(amended);
     }
     let header = HeaderBlock::parse(block, ordered)?;
     let (mut amended, mut differs) = (header.prefix.to_vec(), false);
-    for (kind, head, body) in header
-        .messages
-        .into_iter()
-        .filter(|message| message.0 != NIL)
-    {
+    for (kind, head, body) in header.messages {
         let older = (kind == LAYOUT).then(|| older_layout(body)).flatten();
         differs |= older.is_some();
         let body = older.as_deref().unwrap_or(body);
@@ -89,9 +75,7 @@ fn older_layout(body: &[u8]) -> Option<Vec<u8>> {
     match *body {
         [4 | 5, CHUNKED, flags, rank, 3, ref rest @ ..] => {
             let (sides, index) = rest.split_at_checked(3 * usize::from(rank))?;
-            let sides = sides
-                .chunks(3)
-                .flat_map(|side| [side[0], side[1], side[2], 0]);
+            let sides = sides.chunks(3).flat_map(|n| [n[0], n[1], n[2], 0]);
             let fields = [4, CHUNKED, flags, rank, 4].into_iter().chain(sides);
             Some(fields.chain(index.iter().copied()).collect())
         }
@@ -108,18 +92,10 @@ pub fn links(blocks: &[Vec<u8>]) -> Vec<Link> {
             names = block;
         } else if let Some(symbols) = symbols(block) {
             let text = |at: usize| Some(text(names.get(at..)?.split(|&byte| byte == 0).next()?));
-            let link = |(name, path)| {
-                Some(Link {
-                    name: text(name)?,
-                    path: Some(text(path)?),
-                })
-            };
+            let link = |(name, path)| Some((text(name)?, Some(text(path)?)));
             links.extend(symbols.filter_map(soft_link).filter_map(link));
         } else if let Some(header) = HeaderBlock::parse(block, &mut ordered) {
-            let bodies = header
-                .messages
-                .into_iter()
-                .filter(|message| message.0 == LINK);
+            let bodies = header.messages.iter().filter(|(kind, ..)| *kind == LINK);
             links.extend(bodies.filter_map(|(_, _, body)| link(body)));
         } else if let Some(link) = link(block) {
             // A large group keeps each link on its own, in a heap.
@@ -153,24 +129,16 @@ fn soft_link(symbol: &[u8]) -> Option<(usize, usize)> {
 
 /// A link message (IV.A.2.g), unless it is a hard link.
 fn link(body: &[u8]) -> Option<Link> {
-    let [
-        1,
-        flags @ (0x08..=0x0f | 0x18..=0x1f),
-        kind @ (1 | 64),
-        ref rest @ ..,
-    ] = *body
-    else {
+    let (&[1, flags, kind @ (1 | 64)], rest) = body.split_first_chunk()? else {
         return None;
     };
+    let rest = (flags & 0xe8 == 0x08).then_some(rest)?;
     let rest = rest.get(usize::from((flags & 4) * 2 + (flags & 0x10) / 16)..)?;
     let (len, rest) = rest.split_at_checked(1 << (flags & 3))?;
     let (name, rest) = rest.split_at_checked(number(len))?;
     let (len, rest) = rest.split_at_checked(2)?;
     let path = rest.get(..number(len))?;
-    Some(Link {
-        name: text(name),
-        path: (kind == 1).then(|| text(path)),
-    })
+    Some((text(name), (kind == 1).then(|| text(path))))
 }
 
 fn number(bytes: &[u8]) -> usize {

@@ -14,6 +14,7 @@ use super::view::View;
 use super::{Attribute, Content, Member, Object};
 use crate::format::bytes::Bytes;
 use crate::format::dense::{Filler, PIECE};
+use crate::format::element::Packing;
 use crate::format::fault::{Fault, Parsed, ensure, quoted};
 use crate::format::limits::product;
 
@@ -46,12 +47,13 @@ pub fn open(source: &Bytes) -> Parsed<Member> {
     let view = View::new(source);
     let opened = hdf5_pure::File::from_source(view.clone())?;
     source.holds(0, opened.superblock().eof_address)?;
-    let root = Node {
+    let root = Rc::new(Node {
         target: Target::Group(opened.root()),
         view,
         is_behind_link: false,
-    };
-    root.describe(String::new())
+    });
+    let mut member = Member::new(String::new(), root.clone());
+    root.describe(&mut member).map(|()| member)
 }
 
 struct Node {
@@ -64,7 +66,7 @@ struct Node {
 enum Target {
     Group(Group),
     Dataset(Box<Dataset>),
-    Nothing,
+    Lost(Fault),
 }
 
 impl Node {
@@ -78,109 +80,70 @@ impl Node {
 
     /// What cannot be opened costs only itself.
     fn child(&self, name: String, target: Parsed<Target>, is_link: bool) -> Member {
-        let node = |target| Self {
-            target,
+        let node = Rc::new(Self {
+            target: target.unwrap_or_else(Target::Lost),
             view: self.view.clone(),
             is_behind_link: self.is_behind_link || is_link,
-        };
-        let described = target.and_then(|target| node(target).describe(name.clone()));
-        described.unwrap_or_else(|fault| Member {
-            name,
-            content: Content::Unknown,
-            dims: Vec::new(),
-            attributes: HashMap::new(),
-            element: None,
-            fault: Some(fault),
-            object: Rc::new(node(Target::Nothing)),
-        })
+        });
+        let mut member = Member::new(name, node.clone());
+        if let Err(fault) = node.describe(&mut member) {
+            (member.content, member.fault) = (Content::Unknown, Some(fault));
+        }
+        member
     }
 
-    fn describe(self, name: String) -> Parsed<Member> {
+    fn describe(&self, member: &mut Member) -> Parsed<()> {
         self.view.refill();
-        let (mut content, mut dims, mut element, mut fault) =
-            (Content::Group, Vec::new(), None, None);
-        let attributes = match &self.target {
+        member.attributes = match &self.target {
             Target::Dataset(dataset) => {
                 let datatype = dataset.datatype().ok();
                 let packing = datatype.as_ref().and_then(packing);
-                content = match (packing, datatype) {
+                member.content = match (packing, datatype) {
                     (Some(packing), _) if packing.is_complex() => Content::Complex,
                     (Some(_), _) => Content::Real,
-                    (
-                        _,
-                        Some(
-                            Datatype::String { .. }
-                            | Datatype::VariableLength {
-                                is_string: true, ..
-                            },
-                        ),
-                    ) => Content::Text,
+                    (_, Some(Datatype::String { .. })) => Content::Text,
+                    (_, Some(Datatype::VariableLength { is_string, .. })) if is_string => {
+                        Content::Text
+                    }
                     _ => Content::Other,
                 };
-                element = packing.map(|packing| (packing.real.1.kind, packing.real.1.size()));
-                fault = check_storage(dataset)
-                    .err()
-                    .filter(|_| content != Content::Other);
-                dims = dataset.shape()?;
+                let is_used = member.content != Content::Other;
+                member.fault = check_storage(dataset).err().filter(|_| is_used);
+                member.element = packing.map(|Packing { real, .. }| (real.1.kind, real.1.size()));
+                member.dims = dataset.shape()?;
                 attributes(dataset.attrs()?, dataset.attr_datatypes()?)
             }
             Target::Group(group) => attributes(group.attrs()?, group.attr_datatypes()?),
-            Target::Nothing => HashMap::new(),
+            Target::Lost(fault) => return Err(fault.clone()),
         };
-        let object = Rc::new(self);
-        Ok(Member {
-            name,
-            content,
-            dims,
-            attributes,
-            element,
-            fault,
-            object,
-        })
+        Ok(())
     }
 
     /// What a link in `group` leads to. `hops` counts the links that were followed.
-    fn follow(&self, group: &Group, link: &Link, hops: &mut usize) -> Parsed<Target> {
-        let path = (link.path.as_ref()).ok_or_else(|| gave_up("it is a link to another file"))?;
-        let nowhere = || {
-            Fault(format!(
-                "it is a link to {}, which is not there",
-                quoted(path)
-            ))
-        };
+    fn follow(&self, group: &Group, (_, path): &Link, hops: &mut usize) -> Parsed<Target> {
+        let path = (path.as_ref()).ok_or_else(|| gave_up("it is a link to another file"))?;
+        let shown = quoted(path);
+        let nowhere = Fault(format!("it is a link to {shown}, which is not there"));
         *hops += 1;
         let start = group.group(if path.starts_with('/') { "/" } else { "." })?;
         let mut names = path.split('/').filter(|name| !matches!(*name, "" | "."));
         names.try_fold(Target::Group(start), |target, name| {
             let Target::Group(group) = target else {
-                return Err(nowhere());
+                return Err(nowhere.clone());
             };
-            let dataset = |_| {
-                group
-                    .dataset(name)
-                    .map(|dataset| Target::Dataset(dataset.into()))
-            };
-            group
-                .group(name)
-                .map(Target::Group)
-                .or_else(dataset)
-                .or_else(|_| {
-                    let links = self.view.links(&group);
-                    let next = links
-                        .iter()
-                        .find(|link| link.name == name && *hops < MOST_LINKS);
-                    self.follow(&group, next.ok_or_else(nowhere)?, hops)
-                })
+            let dataset = |_| Ok(Target::Dataset(group.dataset(name)?.into()));
+            let hard = group.group(name).map(Target::Group).or_else(dataset);
+            hard.or_else(|_: Fault| {
+                let mut links = self.view.links(&group).into_iter();
+                let next = links.find(|link| link.0 == name && *hops < MOST_LINKS);
+                self.follow(&group, &next.ok_or(nowhere.clone())?, hops)
+            })
         })
     }
 }
 
 fn check_storage(dataset: &Dataset) -> Parsed<()> {
-    if let Some(filter) = dataset
-        .filters()
-        .iter()
-        .find(|filter| !FILTERS.contains(filter))
-    {
+    if let Some(filter) = dataset.filters().iter().find(|id| !FILTERS.contains(id)) {
         let name = match filter {
             4 => " (szip)",
             307 => " (bzip2)",
@@ -188,9 +151,8 @@ fn check_storage(dataset: &Dataset) -> Parsed<()> {
             32015 => " (zstd)",
             _ => "",
         };
-        return Err(gave_up(format_args!(
-            "it is compressed with filter {filter}{name}"
-        )));
+        let cause = format!("it is compressed with filter {filter}{name}");
+        return Err(gave_up(cause));
     }
     match dataset.layout()? {
         Layout::Virtual => Err(gave_up("it is a virtual dataset")),
@@ -210,8 +172,8 @@ fn attributes(
     let convert = |value: AttrValue| {
         let signed = || Some(value.to_i64s()?.into_iter().map(|n| n as f64).collect());
         let unsigned = || Some(value.to_u64s()?.into_iter().map(|n| n as f64).collect());
-        let numbers = value.to_f64s().or_else(signed).or_else(unsigned);
-        (numbers.map(Attribute::Numbers))
+        (signed().or_else(unsigned).map(Attribute::Integers))
+            .or_else(|| value.to_f64s().map(Attribute::Floats))
             .or_else(|| Some(Attribute::Texts(value.as_strings()?.to_vec())))
     };
     let attribute = |name: String| {
@@ -237,7 +199,7 @@ impl Object for Node {
             self.view.refill();
             match self.follow(group, &link, &mut 0) {
                 Ok(Target::Group(_)) if self.is_behind_link => {}
-                target => members.push(self.child(link.name, target, true)),
+                target => members.push(self.child(link.0, target, true)),
             }
         }
         Ok(members)
@@ -247,16 +209,12 @@ impl Object for Node {
         let (dataset, view) = self.dataset()?;
         self.check_claim()?;
         let stored = product(&dataset.shape()?).saturating_mul(dataset.element_size()?);
-        let pointed_to = dataset
-            .datatype()
-            .is_ok_and(|kind| !matches!(kind, Datatype::String { .. }));
-        view.bytes.budget().doubles(stored / 2)?;
-        if !pointed_to {
+        let budget = view.bytes.budget();
+        budget.doubles(stored / 2)?;
+        if let Datatype::String { .. } = dataset.datatype()? {
             return Ok(dataset.read_string()?);
         }
-        view.bytes
-            .budget()
-            .doubles(dataset.vlen_string_payload_size()? / 4)?;
+        budget.doubles(dataset.vlen_string_payload_size()? / 4)?;
         Ok(dataset.read_vlen_strings(VlenStringReadOptions::default())?)
     }
 
@@ -268,12 +226,9 @@ impl Object for Node {
         ensure(!dims.iter().zip(&most).any(exceeds), MISFIT)?;
         let len = product(&dims).saturating_mul(dataset.element_size()?);
         match dataset.layout()? {
-            Layout::Contiguous {
-                address: Some(address),
-                size,
-            } => {
-                ensure(size == len, MISFIT)?;
-                view.bytes.holds(address, size)
+            Layout::Contiguous { address, size } => {
+                let check = |at| ensure(size == len, MISFIT).and(view.bytes.holds(at, size));
+                address.map_or(Ok(()), check)
             }
             Layout::Compact { size } => ensure(size == len, MISFIT),
             _ => Ok(()),

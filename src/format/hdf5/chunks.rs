@@ -93,13 +93,12 @@ impl<'a> Chunks<'a> {
                         ensure(chunk.storage_size == len, "a chunk has the wrong size")?;
                         Box::new(stored)
                     }
+                    // `hdf5-pure` has this too, but is built without optimisation.
                     Some(LZF) => {
                         let packed = self.source.peek(chunk.address, chunk.storage_size)?;
                         limits::check_memory(len)?;
-                        let bytes = lzf(&packed, len as usize);
-                        Box::new(io::Cursor::new(
-                            bytes.ok_or_else(|| Fault::damaged("a chunk cannot be unpacked"))?,
-                        ))
+                        let bytes = lzf::decompress(&packed, len as usize);
+                        Box::new(io::Cursor::new(bytes.map_err(Fault::damaged)?))
                     }
                     Some(_) => Box::new(ZlibDecoder::new(BufReader::new(stored))),
                 };
@@ -149,27 +148,4 @@ impl<'a> Chunks<'a> {
         }
         Ok(())
     }
-}
-
-/// Exactly `len` bytes. Each run is up to 32 bytes as they are, or a copy of earlier ones.
-///
-/// `hdf5-pure` can do this too, but it is built without optimisation, and is four times slower.
-fn lzf(mut packed: &[u8], len: usize) -> Option<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(len);
-    while let Some(&control) = packed.split_off_first() {
-        let (short, low) = (usize::from(control >> 5), usize::from(control & 31));
-        let mut next = || packed.split_off_first().map(|&byte| usize::from(byte));
-        if short == 0 {
-            bytes.extend(packed.split_off(..=low)?);
-        } else {
-            let count = 2 + short + if short == 7 { next()? } else { 0 };
-            let from = bytes.len().checked_sub((low << 8) + next()? + 1)?;
-            // A copy may overlap what it writes.
-            (from..from + count).for_each(|k| bytes.push(bytes[k]));
-        }
-        if bytes.len() > len {
-            return None;
-        }
-    }
-    (bytes.len() == len).then_some(bytes)
 }

@@ -31,12 +31,8 @@ fn element(datatype: &Datatype) -> Option<Element> {
             byte_order,
             layout,
         } if layout.bit_offset == 0 && u64::from(layout.bit_precision) == 8 * *size as u64 => {
-            let kind = if layout.signed {
-                Kind::Signed
-            } else {
-                Kind::Unsigned
-            };
-            (kind, size, byte_order)
+            let signed = layout.signed.then_some(Kind::Signed);
+            (signed.unwrap_or(Kind::Unsigned), size, byte_order)
         }
         Datatype::FloatingPoint {
             size,

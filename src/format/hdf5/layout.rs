@@ -31,17 +31,14 @@ impl Walk {
     fn group(&mut self, prefix: &str, group: &Member, depth: usize) -> Parsed<()> {
         let mut members = group.object.members()?;
         members.sort_by(|a, b| a.name.cmp(&b.name));
-        let (described, first) = (
-            netcdf::described(group, &members),
-            self.catalogue.variables.len(),
-        );
+        let described = netcdf::described(group, &members);
+        let first = self.catalogue.variables.len();
         for member in &members {
             self.catalogue.visit(depth)?;
-            let name = format!("{prefix}{}", member.name);
-            if matches!(name.as_str(), "#refs#" | "#subsystem#") {
-                continue;
-            }
+            let name = format!("{prefix}{}", netcdf::name(member));
+            let is_internal = matches!(name.as_str(), "#refs#" | "#subsystem#");
             match &member.fault {
+                _ if is_internal || netcdf::is_hidden(member, &members) => continue,
                 Some(fault) if member.content == Content::Unknown => {
                     self.catalogue.add_lost(&name, fault.clone());
                     continue;
@@ -53,6 +50,8 @@ impl Walk {
                 self.octave(&name, member, depth)?;
             } else if self.matlab || member.has("MATLAB_class") {
                 self.matlab(&name, member.clone(), depth)?;
+            } else if anndata::list(&name, member, &members, self.budget, &mut self.catalogue)? {
+                continue;
             } else if member.content != Content::Group {
                 let meaning = netcdf::meaning(member, &members, &described, self.budget);
                 self.dataset(&name, member.clone(), meaning);
@@ -68,8 +67,7 @@ impl Walk {
     /// Lists a group if some program keeps one variable in it.
     fn one_variable(&mut self, name: &str, group: &Member) -> Parsed<bool> {
         Ok(self.scipy_sparse(name, group)?
-            || pandas::list(name, group, self.budget, &mut self.catalogue)?
-            || anndata::list(name, group, self.budget, &mut self.catalogue)?)
+            || pandas::list(name, group, self.budget, &mut self.catalogue)?)
     }
 
     /// A dataset of h5py or netCDF.
@@ -85,25 +83,26 @@ impl Walk {
                 self.catalogue.notes.extend(encoding.note(name));
                 let fill = encoding.fill();
                 let load = move || encoding.decode(data.read(shape, Order::ByRows, budget)?);
-                return self
-                    .catalogue
-                    .add(variable.meaning(Meaning { fill, ..meaning }), load);
+                let variable = variable.meaning(Meaning { fill, ..meaning });
+                return self.catalogue.add(variable, load);
             }
             _ => "not numeric",
         };
         self.catalogue.skip(variable.meaning(meaning), other);
     }
 
-    /// A dataset of MATLAB or Octave.
-    fn dense(&mut self, name: &str, data: Member) {
+    /// A dataset of MATLAB or Octave, whose class may be an `other` than a matrix.
+    fn dense(&mut self, name: &str, data: Member, other: Option<&'static str>) {
         let variable = data.variable(name, Order::ByColumns);
         let (shape, budget) = (variable.shape(), self.budget);
         match data.content {
-            Content::Real | Content::Complex => {
+            Content::Real | Content::Complex if other.is_none() => {
                 let load = move || data.read(shape, Order::ByColumns, budget);
                 self.catalogue.add(variable, load);
             }
-            _ => self.catalogue.skip(variable, "not numeric"),
+            _ => self
+                .catalogue
+                .skip(variable, other.unwrap_or("not numeric")),
         }
     }
 
@@ -137,24 +136,17 @@ impl Walk {
             Some("function_handle") => Some("a function"),
             Some(_) => Some("an object"),
         };
-        if member
-            .sizes_in("MATLAB_empty")
-            .is_some_and(|flag| flag != [0])
-            && !is_group
-        {
+        let empty = member.sizes_in("MATLAB_empty");
+        if empty.is_some_and(|flag| flag != [0]) && !is_group {
             return self.empty(name, &member, other);
         }
         match (other, member.sizes_in("MATLAB_sparse").as_deref()) {
-            (Some(other), _) => {
-                let variable = member.variable(name, Order::ByColumns);
-                self.catalogue.skip(variable, other);
-            }
             (None, Some(&[rows])) => {
                 let parts = Parts::of(&member)?;
                 let cols = parts.get("jc")?.count().saturating_sub(1);
                 self.sparse(name, [rows, cols], parts, ["jc", "ir"]);
             }
-            (None, _) => self.dense(name, member),
+            _ => self.dense(name, member, other),
         }
         Ok(())
     }
@@ -172,10 +164,7 @@ impl Walk {
             self.group(&format!("{name}."), value, depth + 1)?;
         } else if member.has("OCTAVE_EMPTY_MATRIX") {
             self.empty(name, value, other)?;
-        } else if let Some(other) = other {
-            let variable = value.variable(name, Order::ByColumns);
-            self.catalogue.skip(variable, other);
-        } else if kind.starts_with("sparse") {
+        } else if other.is_none() && kind.starts_with("sparse") {
             let parts = Parts::of(value)?;
             let size = |name| match parts.get(name)?.sizes(self.budget)?[..] {
                 [size] => Ok(size),
@@ -183,7 +172,7 @@ impl Walk {
             };
             self.sparse(name, [size("nr")?, size("nc")?], parts, ["cidx", "ridx"]);
         } else {
-            self.dense(name, value.clone());
+            self.dense(name, value.clone(), other);
         }
         Ok(())
     }
@@ -192,24 +181,13 @@ impl Walk {
     fn sparse(&mut self, name: &str, dims: [u64; 2], parts: Parts, names: [&'static str; 2]) {
         let budget = self.budget;
         self.catalogue.add(parts.variable(name, &dims), move || {
-            let (rows, cols) = budget.shape(dims[0], dims[1])?;
-            let starts = sparse::starts(&parts.get(names[0])?.values(budget)?.0, cols)?;
+            let shape = budget.shape(dims[0], dims[1])?;
+            let starts = parts.get(names[0])?.values(budget)?.0;
             let entries = |name| match parts.get(name) {
-                Err(_) if starts[cols] == 0 => Ok((Vec::new(), None)),
+                Err(_) if starts.last() == Some(&0.0) => Ok((Vec::new(), None)),
                 part => part?.values(budget),
             };
-            let mut indices = entries(names[1])?.0;
-            indices.truncate(starts[cols]);
-            let indices = sparse::indices(indices, rows)?;
-            let (real, imag) = entries("data")?;
-            let columns = Columns {
-                rows,
-                starts,
-                indices,
-                real,
-                imag,
-            };
-            columns.distinct()
+            Columns::stored(shape, &starts, entries(names[1])?.0, |_| entries("data"))?.distinct()
         });
     }
 

@@ -3,13 +3,11 @@
 use super::{Attribute, Content, Member};
 use crate::format::Array;
 use crate::format::catalogue::Variable;
-use crate::format::dense::{self, Filler, Order};
+use crate::format::dense::{self, Filler, Order, Values};
 use crate::format::fault::{Fault, Parsed, ensure};
 use crate::format::limits::{Budget, product};
 use crate::format::sparse::whole;
 use crate::text::number;
-
-type Values = (Vec<f64>, Option<Vec<f64>>);
 
 /// The members of a group that is one variable.
 pub struct Parts(pub Vec<Member>);
@@ -44,7 +42,9 @@ impl Member {
 
     pub fn sizes_in(&self, attribute: &str) -> Option<Vec<u64>> {
         match self.attributes.get(attribute)? {
-            Attribute::Numbers(sizes) => sizes.iter().map(|&size| whole(size).ok()).collect(),
+            Attribute::Integers(sizes) | Attribute::Floats(sizes) => {
+                sizes.iter().map(|&size| whole(size).ok()).collect()
+            }
             _ => None,
         }
     }

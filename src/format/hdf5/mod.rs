@@ -56,6 +56,21 @@ struct Member {
     object: Rc<dyn Object>,
 }
 
+impl Member {
+    /// A group without attributes, until more is known of it.
+    fn new(name: String, object: Rc<dyn Object>) -> Self {
+        Self {
+            name,
+            content: Content::Group,
+            dims: Vec::new(),
+            attributes: HashMap::new(),
+            element: None,
+            fault: None,
+            object,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Content {
     Group,
@@ -70,7 +85,8 @@ enum Content {
 #[derive(Clone)]
 enum Attribute {
     Texts(Vec<String>),
-    Numbers(Vec<f64>),
+    Integers(Vec<f64>),
+    Floats(Vec<f64>),
     Other,
 }
 

@@ -10,25 +10,30 @@ use crate::format::limits::Budget;
 use crate::text::number;
 
 /// Attributes whose words are the names of variables that describe another.
-const REFERENCES: [&str; 5] = [
-    "coordinates",
-    "bounds",
-    "ancillary_variables",
-    "grid_mapping",
-    "climatology",
-];
+const REFERENCES: &str = "coordinates bounds ancillary_variables grid_mapping climatology";
 
 /// Whether the dataset only stands for the length of an axis, and has no values.
 pub fn is_dimension(member: &Member) -> bool {
     (member.text("NAME")).is_some_and(|name| name.starts_with("This is a netCDF dimension"))
 }
 
+/// A variable that has the name of a dimension, and is not its coordinate, is stored after this.
+const RENAMED: &str = "_nc4_non_coord_";
+
+pub fn name(member: &Member) -> &str {
+    member.name.strip_prefix(RENAMED).unwrap_or(&member.name)
+}
+
+/// Whether it is a dimension whose name a variable has.
+pub fn is_hidden(member: &Member, siblings: &[Member]) -> bool {
+    is_dimension(member)
+        && (siblings.iter()).any(|other| other.name.strip_prefix(RENAMED) == Some(&member.name))
+}
+
 /// The names in a group that its members, or the group itself, call coordinates or the like.
 pub fn described<'a>(group: &'a Member, members: &'a [Member]) -> Vec<&'a str> {
-    let lists = members
-        .iter()
-        .chain([group])
-        .flat_map(|member| REFERENCES.map(|key| member.text(key)));
+    let all = members.iter().chain([group]);
+    let lists = all.flat_map(|member| REFERENCES.split(' ').map(|key| member.text(key)));
     lists.flatten().flat_map(str::split_whitespace).collect()
 }
 
@@ -38,27 +43,20 @@ pub fn meaning(
     described: &[&str],
     budget: Budget,
 ) -> Meaning {
-    let is_time = member
-        .text("units")
-        .is_some_and(|units| units.contains(" since "));
+    let is_time = (member.text("units")).is_some_and(|units| units.contains(" since "));
     let axes = member.sizes_in("_Netcdf4Coordinates").unwrap_or_default();
     let names_columns = |other: &&Member| {
-        other.is_scale()
-            && other.content == Content::Text
-            && other.sizes_in("_Netcdf4Dimid").as_deref() == axes.get(1..)
+        let is_theirs = axes.len() == 2 && other.sizes_in("_Netcdf4Dimid") == Some(vec![axes[1]]);
+        is_theirs && other.is_scale() && other.content == Content::Text
     };
-    let names = (axes.len() == 2)
-        .then(|| siblings.iter().find(names_columns))
-        .flatten();
-    let names = names.and_then(|names| names.texts(budget).ok());
+    let names = (siblings.iter().find(names_columns)).and_then(|names| names.texts(budget).ok());
+    let names = names.filter(|names| Some(&(names.len() as u64)) == member.dims.get(1));
     Meaning {
         is_incidental: member.is_scale()
             || is_time
             || member.has("flag_meanings")
-            || described.contains(&member.name.as_str()),
-        names: names
-            .filter(|names| Some(&(names.len() as u64)) == member.dims.get(1))
-            .map(Into::into),
+            || described.contains(&name(member)),
+        names: names.map(Into::into),
         axes,
         ..Meaning::default()
     }
@@ -79,7 +77,9 @@ impl Encoding {
     pub fn of(member: &Member) -> Option<Self> {
         let numbers = |key: &str| match member.attributes.get(key) {
             None => Some(Vec::new()),
-            Some(Attribute::Numbers(numbers)) => Some(numbers.clone()),
+            Some(Attribute::Integers(numbers) | Attribute::Floats(numbers)) => {
+                Some(numbers.clone())
+            }
             Some(Attribute::Texts(texts)) => {
                 texts.iter().map(|text| text.trim().parse().ok()).collect()
             }
@@ -90,48 +90,53 @@ impl Encoding {
             [number] => Some(number),
             _ => None,
         };
-        let is_netcdf = member.has("_Netcdf4Coordinates")
-            || member.has("_Netcdf4Dimid")
-            || member.has("DIMENSION_LIST");
+        let marks = ["_Netcdf4Coordinates", "_Netcdf4Dimid", "DIMENSION_LIST"];
+        let is_netcdf = marks.iter().any(|mark| member.has(mark));
         let mut missing = numbers("_FillValue")?;
         if missing.is_empty() && is_netcdf {
             missing.extend(member.element.and_then(default_fill));
         }
         missing.extend(numbers("missing_value").unwrap_or_default());
         missing.retain(|value| !value.is_nan());
-        let mut valid = match numbers("valid_range").filter(|_| is_netcdf).as_deref() {
-            Some(&[least, most]) => [least, most],
+        let valid = match numbers("valid_range").as_deref() {
+            Some(&[least, most]) => [Some(least), Some(most)],
             _ => [
-                ("valid_min", f64::NEG_INFINITY),
-                ("valid_max", f64::INFINITY),
-            ]
-            .map(|(key, default)| one(key, default).filter(|_| is_netcdf).unwrap_or(default)),
+                one("valid_min", -f64::INFINITY),
+                one("valid_max", f64::INFINITY),
+            ],
         };
-        let is_unsigned = member
-            .text("_Unsigned")
-            .is_some_and(|flag| flag.eq_ignore_ascii_case("true"));
+        let is_unsigned =
+            (member.text("_Unsigned")).is_some_and(|s| s.eq_ignore_ascii_case("true"));
         let wrap = match member.element {
             Some((Kind::Signed, size)) if is_unsigned => 256f64.powi(size as i32),
             _ => 0.0,
         };
         // The attribute may be of a wider type than the numbers that it is compared with.
-        for value in missing
-            .iter_mut()
-            .chain(&mut valid)
-            .filter(|value| value.is_finite())
-        {
-            match member.element {
-                Some((Kind::Float, 4)) => *value = f64::from(*value as f32),
-                _ if *value < 0.0 => *value += wrap,
-                _ => {}
+        let stored = |value: f64| match member.element {
+            Some((Kind::Float, 4)) => f64::from(value as f32),
+            _ => value + if value < 0.0 { wrap } else { 0.0 },
+        };
+        let (scale, offset) = (one("scale_factor", 1.0)?, one("add_offset", 0.0)?);
+        // Over packed integers, a range of floats is in the unpacked units.
+        let is_float = |key| matches!(member.attributes.get(key), Some(Attribute::Floats(_)));
+        let is_unpacked = member.element.is_some_and(|(kind, _)| kind != Kind::Float)
+            && ["valid_range", "valid_min", "valid_max"]
+                .into_iter()
+                .any(is_float);
+        let mut valid = match valid {
+            [Some(least), Some(most)] if is_netcdf && is_unpacked => {
+                [least, most].map(|bound| ((bound - offset) / scale).round())
             }
-        }
+            [Some(least), Some(most)] if is_netcdf => [least, most].map(stored),
+            _ => [-f64::INFINITY, f64::INFINITY],
+        };
+        valid.sort_by(f64::total_cmp);
         Some(Self {
-            missing,
+            missing: missing.into_iter().map(stored).collect(),
             valid,
             wrap,
-            scale: one("scale_factor", 1.0)?,
-            offset: one("add_offset", 0.0)?,
+            scale,
+            offset,
         })
     }
 
@@ -161,22 +166,13 @@ impl Encoding {
         let (rows, cols) = (array.rows(), array.cols());
         let (mut real, mut imag) = dense::into_values(array);
         for value in &mut real {
-            let stored = if *value < 0.0 {
-                *value + self.wrap
-            } else {
-                *value
-            };
-            let is_missing =
-                self.missing.contains(&stored) || stored < self.valid[0] || stored > self.valid[1];
-            *value = if is_missing {
-                f64::NAN
-            } else {
-                stored * self.scale + self.offset
-            };
+            let stored = *value + if *value < 0.0 { self.wrap } else { 0.0 };
+            *value = stored * self.scale + self.offset;
+            if self.missing.contains(&stored) || stored < self.valid[0] || stored > self.valid[1] {
+                *value = f64::NAN;
+            }
         }
-        imag.iter_mut()
-            .flatten()
-            .for_each(|value| *value *= self.scale);
+        (imag.iter_mut().flatten()).for_each(|value| *value *= self.scale);
         dense::array(rows, cols, real, imag)
     }
 }

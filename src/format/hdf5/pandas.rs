@@ -6,8 +6,7 @@ use crate::format::catalogue::{Catalogue, Variable};
 use crate::format::dense::Order;
 use crate::format::fault::{Fault, Parsed, ensure, quoted};
 use crate::format::limits::{self, Budget};
-use crate::format::table::{Cells, Column, Kind, Table, TakeNumber, TakeWord};
-use crate::text::number;
+use crate::format::table::{Cells, Column, Kind, Table, TakeNumber};
 
 /// Lists a group if pandas has written it.
 pub fn list(name: &str, group: &Member, budget: Budget, catalogue: &mut Catalogue) -> Parsed<bool> {
@@ -46,10 +45,10 @@ pub fn list(name: &str, group: &Member, budget: Budget, catalogue: &mut Catalogu
 fn kind_of(values: &Member) -> Kind {
     match (values.content, values.text("value_type")) {
         (_, Some(kind)) if kind.starts_with("datetime") || kind.starts_with("timedelta") => {
-            Kind::Dates
+            Kind::Unreadable("dates")
         }
         (Content::Real | Content::Complex, None) => Kind::Numbers,
-        _ => Kind::Unreadable("pickled Python objects"),
+        _ => Kind::Unreadable("pickled text or objects, which CSV would keep"),
     }
 }
 
@@ -58,16 +57,15 @@ fn frame(name: &str, parts: &Parts, budget: Budget) -> Parsed<Table> {
     limits::check_memory(names.len() as u64 * 2 * size_of::<Column>() as u64)?;
     let mut order: Vec<usize> = (0..names.len()).collect();
     order.sort_by_key(|&j| &names[j]);
-    let (mut columns, mut places) = (
-        vec![Column::default(); names.len()],
-        vec![None; names.len()],
-    );
+    let mut columns = vec![Column::default(); names.len()];
+    let mut places = vec![None; names.len()];
     let (mut blocks, mut rows) = (Vec::new(), None);
-    while let Ok(values) = parts.get(&format!("block{}_values", blocks.len())) {
-        let items = parts
-            .get(&format!("block{}_items", blocks.len()))?
-            .texts(budget)?;
-        let kind = kind_of(values);
+    let block = |k: usize, part: &str| parts.get(&format!("block{k}_{part}"));
+    while let Ok(values) = block(blocks.len(), "values") {
+        let (items, kind) = (
+            block(blocks.len(), "items")?.texts(budget)?,
+            kind_of(values),
+        );
         if kind == Kind::Numbers {
             let fits = matches!(values.dims[..], [len, width] if len == *rows.get_or_insert(len) && width == items.len() as u64);
             ensure(fits, "a block does not fit its frame")?;
@@ -75,24 +73,17 @@ fn frame(name: &str, parts: &Parts, budget: Budget) -> Parsed<Table> {
         for (k, item) in items.iter().enumerate() {
             let found = order.binary_search_by_key(&item, |&j| &names[j]);
             let j = order[found.map_err(|_| Fault::damaged("a column has no name"))?];
-            let flaw = match &kind {
-                Kind::Dates => Some("dates"),
-                Kind::Unreadable(_) => Some(
-                    "text or other objects, which pandas pickles (save the frame as CSV to use them)",
-                ),
+            let flaw = match kind {
+                Kind::Unreadable(what) => Some(format!("{} holds {what}", quoted(item))),
                 _ => None,
             };
             places[j] = Some((blocks.len(), k));
             columns[j] = Column {
                 name: item.clone(),
-                kind: if kind == Kind::Dates {
-                    Kind::Unreadable("dates")
-                } else {
-                    kind.clone()
-                },
+                kind: kind.clone(),
                 is_complex: values.content == Content::Complex,
                 may_be_whole: true,
-                flaw: flaw.map(|what| format!("{} holds {what}", quoted(item))),
+                flaw,
                 ..Column::default()
             };
         }
@@ -120,12 +111,8 @@ struct Blocks {
 impl Cells for Blocks {
     fn numbers(&self, columns: &[usize], take: &mut TakeNumber) -> Parsed<Option<String>> {
         for (number, block) in self.blocks.iter().enumerate() {
-            let mut wanted = columns
-                .iter()
-                .map(|&j| self.places[j])
-                .enumerate()
-                .filter(|(_, place)| place.0 == number)
-                .peekable();
+            let places = columns.iter().map(|&j| self.places[j]).enumerate();
+            let mut wanted = places.filter(|(_, place)| place.0 == number).peekable();
             let (Some(_), &[rows, width]) = (wanted.peek(), &block.dims[..]) else {
                 continue;
             };
@@ -133,29 +120,11 @@ impl Cells for Blocks {
             for (k, (_, j)) in wanted {
                 for i in 0..array.rows() {
                     let imag = array.imag.as_ref().map_or(0.0, |imag| imag.get(i, j));
-                    take(k, i, (array.real.get(i, j), imag));
+                    take(k, i, (array.real.get(i, j), imag))?;
                 }
             }
         }
         Ok(None)
-    }
-
-    fn words(&self, columns: &[usize], take: &mut TakeWord) -> Parsed<()> {
-        let mut outcome = Ok(());
-        self.numbers(columns, &mut |k, row, (value, _)| {
-            if outcome.is_ok() {
-                outcome = take(
-                    k,
-                    row,
-                    &if value.is_nan() {
-                        String::new()
-                    } else {
-                        number(value)
-                    },
-                );
-            }
-        })?;
-        outcome
     }
 
     fn place(&self, row: usize, column: usize) -> String {

@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use hdf5_metno::types::{FixedAscii, FixedUnicode, TypeDescriptor, VarLenAscii, VarLenUnicode};
+use hdf5_metno::types::{
+    FixedAscii, FixedUnicode, TypeDescriptor as Type, VarLenAscii, VarLenUnicode,
+};
 use hdf5_metno::{Container, Dataset, Group, H5Type, Hyperslab, Location, SliceOrIndex};
 
 use super::builtin::GAVE_UP;
@@ -37,8 +39,7 @@ pub fn complete(
     for (variable, second) in system.variables.into_iter().zip(system.access) {
         let left_out = format!("`{}` is left out", variable.name);
         let Some(index) = (builtin.variables.iter()).position(|v| v.name == variable.name) else {
-            builtin.variables.push(variable);
-            builtin.access.push(second);
+            builtin.put(variable, second);
             continue;
         };
         let (notes, slot) = (builtin.notes.len(), &mut builtin.access[index]);
@@ -73,60 +74,43 @@ enum Node {
 }
 
 fn member(name: String, node: Node) -> Parsed<Member> {
-    let (location, content, dims): (&Location, _, _) = match &node {
-        Node::Group(group) => (group, Content::Group, Vec::new()),
-        Node::Dataset(dataset) => (dataset, content(dataset), dataset.get_shape()?),
+    let node = Rc::new(node);
+    let mut member = Member::new(name, node.clone());
+    let location: &Location = match &*node {
+        Node::Group(group) => group,
+        Node::Dataset(dataset) => {
+            (member.content, member.element) = content(dataset);
+            member.dims = dataset.get_shape()?.iter().map(|&n| n as u64).collect();
+            dataset
+        }
     };
-    let attributes = location.attr_names()?.into_iter().map(|name| {
-        let value = location
-            .attr(&name)
-            .ok()
-            .and_then(|value| attribute(&value));
-        (name, value.unwrap_or(Attribute::Other))
-    });
-    Ok(Member {
-        name,
-        content,
-        dims: dims.into_iter().map(|dim| dim as u64).collect(),
-        attributes: attributes.collect(),
-        element: match &node {
-            Node::Dataset(dataset) => element(dataset),
-            Node::Group(_) => None,
-        },
-        fault: None,
-        object: Rc::new(node),
-    })
+    for name in location.attr_names()? {
+        let value = (location.attr(&name).ok()).and_then(|value| attribute(&value));
+        (member.attributes).insert(name, value.unwrap_or(Attribute::Other));
+    }
+    Ok(member)
 }
 
-fn descriptor(container: &Container) -> Option<TypeDescriptor> {
+fn descriptor(container: &Container) -> Option<Type> {
     container.dtype().ok()?.to_descriptor().ok()
 }
 
-fn content(dataset: &Dataset) -> Content {
-    use TypeDescriptor::{
-        Boolean, FixedAscii, FixedUnicode, Float, Integer, Unsigned, VarLenAscii, VarLenUnicode,
-    };
+/// With the type and the size of real numbers.
+fn content(dataset: &Dataset) -> (Content, Option<(Kind, usize)>) {
     match descriptor(dataset) {
-        Some(Integer(_) | Unsigned(_) | Float(_) | Boolean) => Content::Real,
-        _ if complex_parts(dataset).is_some() => Content::Complex,
-        Some(FixedAscii(_) | FixedUnicode(_) | VarLenAscii | VarLenUnicode) => Content::Text,
-        _ => Content::Other,
+        Some(Type::Integer(size)) => (Content::Real, Some((Kind::Signed, size as usize))),
+        Some(Type::Unsigned(size)) => (Content::Real, Some((Kind::Unsigned, size as usize))),
+        Some(Type::Float(size)) => (Content::Real, Some((Kind::Float, size as usize))),
+        Some(Type::Boolean) => (Content::Real, None),
+        Some(Type::FixedAscii(_) | Type::FixedUnicode(_)) => (Content::Text, None),
+        Some(Type::VarLenAscii | Type::VarLenUnicode) => (Content::Text, None),
+        _ if complex_parts(dataset).is_some() => (Content::Complex, None),
+        _ => (Content::Other, None),
     }
 }
 
-fn element(dataset: &Dataset) -> Option<(Kind, usize)> {
-    let descriptor = descriptor(dataset)?;
-    let kind = match descriptor {
-        TypeDescriptor::Integer(_) => Kind::Signed,
-        TypeDescriptor::Unsigned(_) => Kind::Unsigned,
-        TypeDescriptor::Float(_) => Kind::Float,
-        _ => return None,
-    };
-    Some((kind, descriptor.size()))
-}
-
 fn complex_parts(dataset: &Dataset) -> Option<[&'static str; 2]> {
-    let TypeDescriptor::Compound(compound) = descriptor(dataset)? else {
+    let Type::Compound(compound) = descriptor(dataset)? else {
         return None;
     };
     let names = compound.fields.iter().map(|field| field.name.as_str());
@@ -134,32 +118,24 @@ fn complex_parts(dataset: &Dataset) -> Option<[&'static str; 2]> {
 }
 
 fn attribute(value: &Container) -> Option<Attribute> {
+    let numbers = || (value.size() <= 64).then(|| value.read_raw().ok())?;
     match descriptor(value)? {
-        TypeDescriptor::Integer(_) | TypeDescriptor::Unsigned(_) | TypeDescriptor::Float(_)
-            if value.size() <= 64 =>
-        {
-            value.read_raw().ok().map(Attribute::Numbers)
-        }
+        Type::Integer(_) | Type::Unsigned(_) => numbers().map(Attribute::Integers),
+        Type::Float(_) => numbers().map(Attribute::Floats),
         _ => texts(value).map(Attribute::Texts),
     }
 }
 
 fn texts(value: &Container) -> Option<Vec<String>> {
     fn read<T: H5Type + ToString>(value: &Container) -> Option<Vec<String>> {
-        Some(
-            value
-                .read_raw::<T>()
-                .ok()?
-                .iter()
-                .map(T::to_string)
-                .collect(),
-        )
+        let texts = value.read_raw::<T>().ok()?;
+        Some(texts.iter().map(T::to_string).collect())
     }
     match descriptor(value)? {
-        TypeDescriptor::FixedAscii(_) => read::<FixedAscii<256>>(value),
-        TypeDescriptor::FixedUnicode(_) => read::<FixedUnicode<256>>(value),
-        TypeDescriptor::VarLenAscii => read::<VarLenAscii>(value),
-        TypeDescriptor::VarLenUnicode => read::<VarLenUnicode>(value),
+        Type::FixedAscii(_) => read::<FixedAscii<256>>(value),
+        Type::FixedUnicode(_) => read::<FixedUnicode<256>>(value),
+        Type::VarLenAscii => read::<VarLenAscii>(value),
+        Type::VarLenUnicode => read::<VarLenUnicode>(value),
         _ => None,
     }
 }
@@ -207,7 +183,7 @@ impl Object for Node {
             Some(["real", _]) => fill_complex!(dataset, filler, real, imag),
             Some(["re", _]) => fill_complex!(dataset, filler, re, im),
             Some(_) => fill_complex!(dataset, filler, r, i),
-            None if descriptor(dataset) == Some(TypeDescriptor::Boolean) => {
+            None if descriptor(dataset) == Some(Type::Boolean) => {
                 fill(dataset, filler, &[|&flag: &bool| f64::from(flag)])
             }
             None => fill(dataset, filler, &[|&value: &f64| value]),

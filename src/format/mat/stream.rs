@@ -69,9 +69,8 @@ impl Stream {
         match &mut self.bytes {
             Feed::Plain(file) => file.seek_relative(gap as i64)?,
             Feed::Inflated(decoder) => {
-                if io::copy(&mut decoder.take(gap), &mut io::sink())? < gap {
-                    return Err(Fault::cut());
-                }
+                let passed = io::copy(&mut decoder.take(gap), &mut io::sink())?;
+                (passed == gap).then_some(()).ok_or_else(Fault::cut)?;
             }
         }
         self.position = position;
@@ -103,10 +102,8 @@ impl Stream {
             _ => return Err(Fault::damaged("a data element has no valid tag")),
         };
         let len = u64::from(len);
-        ensure(
-            self.position + len <= self.end,
-            "a data element claims more than the file holds",
-        )?;
+        let fits = self.position + len <= self.end;
+        ensure(fits, "a data element claims more than the file holds")?;
         Ok(Tag { kind, len })
     }
 

@@ -8,7 +8,7 @@ use crate::format::catalogue::{Catalogue, Variable};
 use crate::format::dense;
 use crate::format::element::Endian;
 use crate::format::fault::{Fault, Parsed, ensure};
-use crate::format::sparse::{self, Columns};
+use crate::format::sparse::Columns;
 
 const HEADER: u64 = 128;
 /// The longest name of a variable or field; MATLAB's own limit is 2048.
@@ -37,10 +37,8 @@ pub fn list(source: &Bytes) -> Parsed<Catalogue> {
         };
         let (kind, len) = (endian.u32(kind), u64::from(endian.u32(len)));
         let compressed = kind == tag::COMPRESSED;
-        ensure(
-            compressed || kind == tag::MATRIX,
-            "a variable has no valid tag",
-        )?;
+        let is_variable = compressed || kind == tag::MATRIX;
+        ensure(is_variable, "a variable has no valid tag")?;
         source.holds(position + 8, len)?;
         let start = position + if compressed { 8 } else { 0 };
         position += 8 + len;
@@ -57,6 +55,7 @@ pub fn list(source: &Bytes) -> Parsed<Catalogue> {
 }
 
 /// What precedes the values of an array.
+#[derive(Default)]
 struct Header {
     flags: u32,
     dims: Vec<u64>,
@@ -69,11 +68,8 @@ impl Header {
         let Tag { kind, len } = stream.tag()?;
         ensure(kind == tag::MATRIX, "a variable is not an array")?;
         stream.end = stream.position + len;
-        let mut header = Self {
-            flags: class::DOUBLE,
-            dims: vec![0, 0],
-            name: String::new(),
-        };
+        let mut header = Self::default();
+        (header.flags, header.dims) = (class::DOUBLE, vec![0, 0]);
         // A field that was never set has no header.
         if len == 0 {
             return Ok(header);
@@ -165,10 +161,8 @@ fn read(extent: &Extent, offset: u64, sparse: bool) -> Parsed<Array> {
         let imag = header.has(class::COMPLEX_FLAG).then(part).transpose()?;
         dense::array(rows, cols, real, imag)?
     };
-    ensure(
-        stream.end < stream.position + 8,
-        "an array holds more than its header says",
-    )?;
+    let is_whole = stream.end < stream.position + 8;
+    ensure(is_whole, "an array holds more than its header says")?;
     stream.verify()?;
     Ok(array)
 }
@@ -178,32 +172,22 @@ fn read_part(stream: &mut Stream, count: u64) -> Parsed<Vec<f64>> {
         return Ok(Vec::new());
     }
     let tag = stream.tag()?;
-    ensure(
-        stream.numeric(&tag)?.1 == count,
-        "the values of an array do not fill its shape",
-    )?;
+    let fills = stream.numeric(&tag)?.1 == count;
+    ensure(fills, "the values of an array do not fill its shape")?;
     stream.values(&tag)
 }
 
 fn read_sparse(stream: &mut Stream, header: &Header, rows: usize, cols: usize) -> Parsed<Array> {
-    let mut indices = stream.next_values()?;
-    let starts = sparse::starts(&stream.next_values()?, cols)?;
-    indices.truncate(starts[cols]);
-    let indices = sparse::indices(indices, rows)?;
-    let mut values = stream.tag()?;
-    // MATLAB stores logical values as bytes, yet tags them as doubles.
-    let too_short = values.len < 8 * indices.len() as u64;
-    if header.has(class::LOGICAL_FLAG) && values.kind == tag::DOUBLE && too_short {
-        values.kind = tag::INT8;
-    }
-    let real = stream.values(&values)?;
-    let imag = header.has(class::COMPLEX_FLAG);
-    let columns = Columns {
-        rows,
-        starts,
-        indices,
-        real,
-        imag: imag.then(|| stream.next_values()).transpose()?,
+    let (indices, starts) = (stream.next_values()?, stream.next_values()?);
+    let values = |count: usize| {
+        let mut real = stream.tag()?;
+        // MATLAB stores logical values as bytes, yet tags them as doubles.
+        let too_short = real.len < 8 * count as u64;
+        if header.has(class::LOGICAL_FLAG) && real.kind == tag::DOUBLE && too_short {
+            real.kind = tag::INT8;
+        }
+        let (real, complex) = (stream.values(&real)?, header.has(class::COMPLEX_FLAG));
+        Ok((real, complex.then(|| stream.next_values()).transpose()?))
     };
-    columns.distinct()
+    Columns::stored((rows, cols), &starts, indices, values)?.distinct()
 }

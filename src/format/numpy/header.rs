@@ -18,12 +18,11 @@ pub struct Header {
     descr: String,
     pub order: Order,
     pub dims: Vec<u64>,
-    /// Bytes before the values.
-    pub len: u64,
 }
 
 impl Header {
-    pub fn read(stream: &mut dyn Read) -> Parsed<Self> {
+    /// Fails unless header and values together take exactly `stored` bytes.
+    pub fn read(stream: &mut dyn Read, stored: u64) -> Parsed<Self> {
         let mut start = [0; 8];
         stream.read_exact(&mut start)?;
         let known = start.starts_with(MAGIC) && (1..=3).contains(&start[6]);
@@ -35,12 +34,22 @@ impl Header {
         ensure(len <= LONGEST, "an array's header is endless")?;
         let mut text = vec![0; len as usize];
         stream.read_exact(&mut text)?;
-        let len = 8 + len_size as u64 + u64::from(len);
-        Self::parse(&String::from_utf8_lossy(&text).replace('"', "'"), len)
-            .ok_or_else(|| Fault::damaged("an array has no valid header"))
+        let header = Self::parse(&String::from_utf8_lossy(&text).replace('"', "'"));
+        let header = header.ok_or_else(|| Fault::damaged("an array has no valid header"))?;
+        let size = (header.packing()).map(|packing| packing.size as u64);
+        let values = size.map(|size| product(&header.dims).saturating_mul(size));
+        match values.map(|values| values.saturating_add((8 + len_size + text.len()) as u64)) {
+            Some(len) if len > stored => {
+                Err(Fault::cut().at("its header claims more than it holds"))
+            }
+            Some(len) if len < stored => {
+                Err(Fault::damaged("an array holds more than its header says"))
+            }
+            _ => Ok(header),
+        }
     }
 
-    fn parse(text: &str, len: u64) -> Option<Self> {
+    fn parse(text: &str) -> Option<Self> {
         let value = |key: &str| {
             let mut after_key = text.split(key).skip(1);
             after_key.find_map(|rest| Some(rest.trim_start().strip_prefix(':')?.trim_start()))
@@ -62,7 +71,6 @@ impl Header {
             descr: descr.to_owned(),
             order,
             dims: dims.collect::<Option<_>>()?,
-            len,
         })
     }
 
@@ -96,19 +104,6 @@ impl Header {
             (None, Some("S" | "U")) => variable.unsupported("text"),
             (None, _) => variable.unsupported("not numeric"),
         }
-    }
-
-    /// Fails unless header and values together take exactly `stored` bytes.
-    pub fn check_len(&self, stored: u64) -> Parsed<()> {
-        let Some(packing) = self.packing() else {
-            return Ok(());
-        };
-        let values = product(&self.dims).saturating_mul(packing.size as u64);
-        if values.saturating_add(self.len) > stored {
-            return Err(Fault::cut().at("its header claims more than it holds"));
-        }
-        let exact = values + self.len == stored;
-        ensure(exact, "an array holds more than its header says")
     }
 
     /// Reads the values that follow the header, as a matrix of `shape`.

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::zipped::Zipped;
 use crate::format::Array;
 use crate::format::catalogue::{Catalogue, UNNAMED, Variable};
-use crate::format::dense::{self, Order};
+use crate::format::dense::{self, Order, Values};
 use crate::format::fault::{Fault, Parsed, ensure, quoted, refuse};
 use crate::format::limits::product;
 use crate::format::sparse::{self, Triplets, whole};
@@ -46,7 +46,7 @@ impl Parts {
     }
 
     /// All entries of a part, in their stored order.
-    fn values(&self, name: &str) -> Parsed<(Vec<f64>, Option<Vec<f64>>)> {
+    fn values(&self, name: &str) -> Parsed<Values> {
         let part = self.get(name)?;
         let count = product(&part.header.dims);
         Ok(dense::into_values(part.array((count, 1))?))

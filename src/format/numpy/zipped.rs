@@ -24,7 +24,8 @@ impl Zipped {
     pub fn with_values<T>(&self, read: impl FnOnce(&mut dyn Read) -> Parsed<T>) -> Parsed<T> {
         let mut archive = self.archive.clone();
         let mut stream = archive.by_index(self.index)?;
-        Header::read(&mut stream)?;
+        let len = stream.size();
+        Header::read(&mut stream, len)?;
         let value = read(&mut stream)?;
         io::copy(&mut stream, &mut io::sink())?;
         Ok(value)

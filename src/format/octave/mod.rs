@@ -5,6 +5,7 @@ mod values;
 use std::rc::Rc;
 
 use super::catalogue::{Catalogue, Variable};
+use super::dense::Order;
 use super::fault::{Fault, Parsed};
 use super::limits::{self, Budget};
 use super::text;
@@ -95,13 +96,16 @@ impl<'a> Walk<'a> {
         text::count(self.required(key)?)
     }
 
-    /// The dimensions, and whether they came as a list, after which values go by columns.
-    fn dims(&mut self) -> Parsed<(Vec<u64>, bool)> {
+    /// The dimensions, and the order of the values, which go by columns if those came as a list.
+    fn dims(&mut self) -> Parsed<(Vec<u64>, Order)> {
         if self.optional("ndims").is_none() {
-            return Ok((vec![self.size("rows")?, self.size("columns")?], false));
+            return Ok((
+                vec![self.size("rows")?, self.size("columns")?],
+                Order::ByRows,
+            ));
         }
         let dims = self.next()?.split_whitespace().map(text::count);
-        Ok((dims.collect::<Parsed<_>>()?, true))
+        Ok((dims.collect::<Parsed<_>>()?, Order::ByColumns))
     }
 
     /// Passes the next variable, and lists it under `scope` if there is one.
@@ -144,20 +148,21 @@ impl<'a> Walk<'a> {
             (self.dims()?.0, Form::Diagonal)
         } else if kind == "permutation matrix" {
             let size = self.size("size")?;
-            let by_columns = self.required("orient")? == "c";
-            (vec![size, size], Form::Permutation { by_columns })
+            let by_columns = (self.required("orient")? == "c").then_some(Order::ByColumns);
+            let order = by_columns.unwrap_or(Order::ByRows);
+            (vec![size, size], Form::Permutation(order))
         } else if kind.ends_with("range") {
             self.next()?;
             let range = values::Range::parse(self.peek().ok_or_else(Fault::cut)?)?;
             (vec![1, range.count], Form::Range(range))
         } else if kind.ends_with("matrix") {
-            let (dims, by_columns) = self.dims()?;
-            (dims, Form::Dense { by_columns })
+            self.dims()
+                .map(|(dims, order)| (dims, Form::Dense(order)))?
         } else {
-            (vec![1, 1], Form::Dense { by_columns: true })
+            (vec![1, 1], Form::Dense(Order::ByColumns))
         };
         let variable = Variable::new(name, &dims)
-            .sparse(!matches!(form, Form::Dense { .. } | Form::Range(_)))
+            .sparse(!matches!(form, Form::Dense(_) | Form::Range(_)))
             .complex(kind.contains("complex"));
         let (start, first_line) = (self.text.len() - self.rest.len(), self.line);
         self.skip_until(|line| line.starts_with(['#', '%']));

@@ -11,15 +11,11 @@ use crate::format::text::{self, Complex};
 
 #[derive(Clone, Copy)]
 pub enum Form {
-    Dense {
-        by_columns: bool,
-    },
+    Dense(Order),
     /// With this many entries.
     Sparse(u64),
     Diagonal,
-    Permutation {
-        by_columns: bool,
-    },
+    Permutation(Order),
     Range(Range),
 }
 
@@ -82,13 +78,8 @@ impl Body {
                 let values = (0..cols).map(|k| range.entry(k)).collect();
                 return dense::array(rows, cols, values, None);
             }
-            Form::Dense { by_columns } => {
+            Form::Dense(order) => {
                 let values = self.values(self.shape.0 * self.shape.1)?;
-                let order = if by_columns {
-                    Order::ByColumns
-                } else {
-                    Order::ByRows
-                };
                 let mut filler = Filler::new(self.shape, order, self.complex, budget)?;
                 for part in 0..=usize::from(self.complex) {
                     let part_of = |&(re, im): &Complex| [re, im][part];
@@ -107,11 +98,12 @@ impl Body {
                     triplets.push(k, k, value)?;
                 }
             }
-            Form::Permutation { by_columns } => {
+            Form::Permutation(order) => {
                 for (k, (other, _)) in (1..).zip(self.values(rows as u64)?) {
-                    let other = whole(other)?;
-                    let (i, j) = if by_columns { (other, k) } else { (k, other) };
-                    triplets.push(i, j, (1.0, 0.0))?;
+                    match order {
+                        Order::ByColumns => triplets.push(whole(other)?, k, (1.0, 0.0))?,
+                        Order::ByRows => triplets.push(k, whole(other)?, (1.0, 0.0))?,
+                    }
                 }
             }
         }
@@ -140,8 +132,7 @@ impl Body {
             _ if self.single => text::expect_real(word).map(|value| f64::from(value as f32)),
             _ => text::expect_real(word),
         };
-        let pair = word.strip_prefix('(').and_then(|w| w.strip_suffix(')'));
-        match pair.and_then(|pair| pair.split_once(',')) {
+        match text::in_brackets(word).and_then(|pair| pair.split_once(',')) {
             Some((re, im)) if self.complex => Ok((real(re)?, real(im)?)),
             _ => Ok((real(word)?, 0.0)),
         }

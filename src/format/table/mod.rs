@@ -41,6 +41,8 @@ pub enum Kind {
     Numbers,
     /// Numbers that all carry this unit, currency or per cent sign.
     Measures(String),
+    /// Numbers of days.
+    Durations,
     Truths,
     Dates,
     Text,
@@ -94,21 +96,34 @@ pub struct Selected {
 /// Takes the place of a column among those asked for, a row, and the text of that cell.
 pub type TakeWord<'a> = dyn FnMut(usize, usize, &str) -> Parsed<()> + 'a;
 /// Takes the place of a column among those asked for, a row, and a real and an imaginary part.
-pub type TakeNumber<'a> = dyn FnMut(usize, usize, (f64, f64)) + 'a;
+pub type TakeNumber<'a> = dyn FnMut(usize, usize, (f64, f64)) -> Parsed<()> + 'a;
 
 /// Where a table's cells are kept. Each call passes over them once.
 pub trait Cells {
     /// Of columns whose kind is numeric. A missing value is NaN. Gives what it had to assume.
-    fn numbers(&self, columns: &[usize], take: &mut TakeNumber) -> Parsed<Option<String>>;
+    fn numbers(&self, _columns: &[usize], _take: &mut TakeNumber) -> Parsed<Option<String>> {
+        Ok(None)
+    }
     /// A missing value is empty.
-    fn words(&self, columns: &[usize], take: &mut TakeWord) -> Parsed<()>;
+    fn words(&self, columns: &[usize], take: &mut TakeWord) -> Parsed<()> {
+        self.numbers_as_words(columns, take)
+    }
+    /// The same word for the same value, however it is spelled.
+    fn numbers_as_words(&self, columns: &[usize], take: &mut TakeWord) -> Parsed<()> {
+        let word = |value: f64| (!value.is_nan()).then(|| crate::text::number(value + 0.0));
+        let mut take = |k, row, (value, _)| take(k, row, &word(value).unwrap_or_default());
+        self.numbers(columns, &mut take).map(drop)
+    }
     /// Where the user finds a cell.
     fn place(&self, row: usize, column: usize) -> String;
 }
 
 impl Kind {
     pub fn is_numeric(&self) -> bool {
-        matches!(self, Self::Numbers | Self::Measures(_) | Self::Truths)
+        matches!(
+            self,
+            Self::Numbers | Self::Measures(_) | Self::Durations | Self::Truths
+        )
     }
 }
 
@@ -117,34 +132,33 @@ impl Column {
     pub fn describe(&self) -> String {
         let kind = match &self.kind {
             _ if self.role == Role::RowNames => return "row names".to_owned(),
-            Kind::Numbers if self.is_complex => "complex numbers".to_owned(),
-            Kind::Numbers => "numbers".to_owned(),
-            Kind::Measures(unit) if unit == "%" => "per cent".to_owned(),
-            Kind::Measures(unit) => format!("numbers in {unit}"),
-            Kind::Truths => "true or false".to_owned(),
-            Kind::Dates => "dates".to_owned(),
-            Kind::Text => "text".to_owned(),
-            Kind::Mixed => "numbers among other things".to_owned(),
-            Kind::Unreadable(what) => (*what).to_owned(),
+            Kind::Numbers if self.is_complex => "complex numbers",
+            Kind::Numbers => "numbers",
+            Kind::Measures(unit) if unit == "%" => "per cent",
+            Kind::Measures(unit) => &format!("numbers in {unit}"),
+            Kind::Durations => "durations",
+            Kind::Truths => "true or false",
+            Kind::Dates => "dates",
+            Kind::Text => "text",
+            Kind::Mixed => "numbers among other things",
+            Kind::Unreadable(what) => what,
         };
         match self.role {
-            Role::Doubtful => kind + ", perhaps an index",
-            _ if self.gap.is_some() && self.kind.is_numeric() => kind + ", some missing",
-            _ => kind,
+            Role::Doubtful => format!("{kind}, perhaps an index"),
+            _ if self.gap.is_some() && self.kind.is_numeric() => format!("{kind}, some missing"),
+            _ => kind.to_owned(),
         }
     }
 }
 
 impl Table {
     pub fn new(columns: Vec<Column>, rows: usize, cells: impl Cells + 'static) -> Parsed<Self> {
-        let cells = Box::new(cells);
         let mut table = Self {
             columns,
             rows,
-            cells,
+            cells: Box::new(cells),
         };
-        index::mark(&mut table)?;
-        Ok(table)
+        index::mark(&mut table).map(|()| table)
     }
 
     /// The columns that do not name the rows.
@@ -168,25 +182,20 @@ impl Table {
     }
 
     pub fn numbered(&self, number: usize) -> Option<usize> {
-        let column = number
-            .checked_add(self.data().next().unwrap_or(0))?
-            .checked_sub(1)?;
+        let first = self.data().next().unwrap_or(0);
+        let column = number.checked_add(first)?.checked_sub(1)?;
         (column < self.columns.len()).then_some(column)
     }
 
     /// The columns of this name; failing those, of this name in another letter case.
     pub fn named(&self, name: &str) -> Vec<usize> {
-        let all = |same: &dyn Fn(&str) -> bool| -> Vec<usize> {
-            let columns = 0..self.columns.len();
-            columns
-                .filter(|&j| !name.is_empty() && same(&self.columns[j].name))
-                .collect()
-        };
-        let (exact, lower) = (all(&|known| known == name), name.to_lowercase());
-        match exact.is_empty() {
-            true => all(&|known| known.to_lowercase() == lower),
-            false => exact,
+        let (lower, all) = (name.to_lowercase(), 0..self.columns.len());
+        let is_like = |&j: &usize| !name.is_empty() && self.columns[j].name.to_lowercase() == lower;
+        let mut like: Vec<usize> = all.filter(is_like).collect();
+        if like.iter().any(|&j| self.columns[j].name == name) {
+            like.retain(|&j| self.columns[j].name == name);
         }
+        like
     }
 
     /// A column in a message.

@@ -1,7 +1,7 @@
 //! One error for all the columns that cannot be read as they are asked for, with their flags.
 
 use super::{Kind, Pick, Role, Table, Usage};
-use crate::format::fault::{Fault, Parsed};
+use crate::format::fault::{Parsed, refuse};
 
 /// Columns whose cause is spelled out. The flags name the others too.
 const EXPLAINED: usize = 12;
@@ -35,11 +35,7 @@ impl Table {
             causes.push(format!("and {} more columns", found.len() - EXPLAINED));
         }
         let remedies = self.remedies(&found, picks);
-        Err(Fault(format!(
-            "{}. {}",
-            causes.join("; "),
-            remedies.join(" ")
-        )))
+        refuse!("{}. {}", causes.join("; "), remedies.join(" "))
     }
 
     fn obstacle(&self, pick: &Pick, allow_gaps: bool) -> Option<Obstacle> {
@@ -61,9 +57,7 @@ impl Table {
     fn remedies(&self, found: &[(Pick, Obstacle)], picks: &[Pick]) -> Vec<String> {
         let is_in_a = |pick: &Pick| matches!(pick.usage, Usage::Feature | Usage::Levels);
         let those = |test: &dyn Fn(&Pick, Obstacle) -> bool| -> Vec<usize> {
-            let found = found
-                .iter()
-                .filter(|(pick, obstacle)| test(pick, *obstacle));
+            let found = found.iter().filter(|(pick, cause)| test(pick, *cause));
             found.map(|(pick, _)| pick.column).collect()
         };
         let is_category = |pick: &Pick, obstacle| {
@@ -75,19 +69,13 @@ impl Table {
             obstacle == Obstacle::Gap || self.columns[pick.column].kind == Kind::Mixed
         };
         if !those(&is_slip).is_empty() {
-            remedies.push("Correct such a cell, or remove its row.".to_owned());
+            remedies.push("Correct such a cell, or leave its row out with --rows.".to_owned());
         }
         let features = those(&|pick, _| is_in_a(pick));
         if !features.is_empty() {
-            let them = if features.len() == 1 {
-                "the column"
-            } else {
-                "these columns"
-            };
-            remedies.push(format!(
-                "To leave {them} out, pass --drop {}.",
-                self.as_argument(&features)
-            ));
+            let them = ["the column", "these columns"][usize::from(features.len() > 1)];
+            let columns = self.as_argument(&features);
+            remedies.push(format!("To leave {them} out, pass --drop {columns}."));
         }
         let categories =
             those(&|pick, obstacle| pick.usage == Usage::Feature && is_category(pick, obstacle));
@@ -99,15 +87,10 @@ impl Table {
         }
         if !those(&|pick, obstacle| is_in_a(pick) && obstacle == Obstacle::Doubt).is_empty() {
             let flaws = those(&|_, obstacle| obstacle != Obstacle::Doubt);
-            let kept = picks
-                .iter()
-                .filter(|pick| is_in_a(pick))
-                .map(|pick| pick.column);
+            let kept = picks.iter().filter(|pick| is_in_a(pick)).map(|p| p.column);
             let kept: Vec<usize> = kept.filter(|j| flaws.binary_search(j).is_err()).collect();
-            remedies.push(format!(
-                "To keep it as data, pass --columns {}.",
-                self.as_argument(&kept)
-            ));
+            let columns = self.as_argument(&kept);
+            remedies.push(format!("To keep it as data, pass --columns {columns}."));
         }
         for column in those(&|pick, obstacle| !is_in_a(pick) && !is_slip(pick, obstacle)) {
             let label = self.label(column);
@@ -124,11 +107,9 @@ impl Table {
     /// Columns as one word of a command line.
     fn as_argument(&self, columns: &[usize]) -> String {
         if columns.len() > NAMED {
-            let first = self.data().next().unwrap_or(0);
-            let number = |j: usize| (j + 1).saturating_sub(first);
             let range = |run: &[usize]| match run {
-                [first, .., last] => format!("{}-{}", number(*first), number(*last)),
-                _ => number(run[0]).to_string(),
+                [first, .., last] => format!("{}-{}", self.number(*first), self.number(*last)),
+                _ => self.number(run[0]).to_string(),
             };
             let runs: Vec<String> = columns.chunk_by(|a, b| a + 1 == *b).map(range).collect();
             return runs.join(",");
@@ -143,12 +124,6 @@ impl Table {
             }
         };
         let list = columns.iter().map(word).collect::<Vec<_>>().join(",");
-        match list
-            .chars()
-            .all(|c| c.is_alphanumeric() || "_.,-".contains(c))
-        {
-            true => list,
-            false => format!("'{}'", list.replace('\'', r"'\''")),
-        }
+        shell_words::quote(&list).into_owned()
     }
 }

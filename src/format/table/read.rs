@@ -7,10 +7,8 @@ use crate::format::dense;
 use crate::format::fault::{Parsed, listed, quoted, refuse};
 use crate::format::limits::{self, Budget};
 use crate::linalg::memory;
-use crate::text::number;
 
 /// The values of a column in their order, and for each row the place of its value among them.
-#[derive(Default)]
 struct Levels {
     names: Vec<String>,
     codes: Vec<u32>,
@@ -46,10 +44,8 @@ impl Table {
                     starts.push(start);
                 }
                 Some(levels) if pick.usage == Usage::Levels => {
-                    notes.push(format!(
-                        "{label} became a 0/1 column for each of {}",
-                        listed(&levels.names)
-                    ));
+                    let each = listed(&levels.names);
+                    notes.push(format!("{label} became a 0/1 column for each of {each}"));
                     names.extend(levels.names.iter().map(|level| format!("{name}={level}")));
                     codes.push((pick.usage, start, levels.codes));
                 }
@@ -73,6 +69,7 @@ impl Table {
             if let Some(imag) = &mut imag {
                 imag[starts[k] + row] = im;
             }
+            Ok(())
         })?);
         for (usage, start, codes) in codes {
             for (row, code) in codes.into_iter().enumerate() {
@@ -104,44 +101,36 @@ impl Table {
         let mut alike: Vec<(&Kind, Vec<usize>)> = Vec::new();
         for pick in picks.iter().filter(|pick| pick.usage != Usage::Levels) {
             let kind = &self.columns[pick.column].kind;
-            if let Kind::Measures(_) | Kind::Truths = kind {
+            if kind.is_numeric() && *kind != Kind::Numbers {
                 match alike.iter_mut().find(|(known, _)| *known == kind) {
                     Some((_, columns)) => columns.push(pick.column),
                     None => alike.push((kind, vec![pick.column])),
                 }
             }
         }
-        notes.extend(alike.into_iter().map(|(kind, columns)| match kind {
-            Kind::Measures(unit) if unit == "%" => {
-                format!("in {}, 100% is read as 1", self.labels(&columns))
-            }
-            Kind::Measures(unit) => format!(
-                "in {}, the numbers are read without their {}",
-                self.labels(&columns),
-                quoted(unit)
-            ),
-            _ => format!(
-                "in {}, true or yes is read as 1, and false or no as 0",
-                self.labels(&columns)
-            ),
-        }));
+        for (kind, columns) in alike {
+            let reading = match kind {
+                Kind::Measures(unit) if unit == "%" => "100% is read as 1",
+                Kind::Measures(unit) => {
+                    &format!("the numbers are read without their {}", quoted(unit))
+                }
+                Kind::Durations => "durations are read as numbers of days",
+                _ => "true or yes is read as 1, and false or no as 0",
+            };
+            notes.push(format!("in {}, {reading}", self.labels(&columns)));
+        }
         notes
     }
 
     /// Says which class is +1: the later in the alphabet, as in scikit-learn and glmnet.
     fn two_classes(&self, column: usize, classes: &[String]) -> Parsed<String> {
-        let label = self.label(column);
+        let (label, count, all) = (self.label(column), classes.len(), listed(classes));
         match classes {
-            [low, high] => Ok(format!(
-                "in {label}, {} is +1 and {} is −1",
-                quoted(high),
-                quoted(low)
-            )),
-            _ => refuse!(
-                "the loss needs two classes, but {label} has {}: {}",
-                classes.len(),
-                listed(classes)
-            ),
+            [low, high] => {
+                let (low, high) = (quoted(low), quoted(high));
+                Ok(format!("in {label}, {high} is +1 and {low} is −1"))
+            }
+            _ => refuse!("the loss needs two classes, but {label} has {count}: {all}"),
         }
     }
 
@@ -152,10 +141,8 @@ impl Table {
         let mut take = |k: usize, row: usize, word: &str| {
             let ((known, codes), column) = (&mut found[k], picks[k].column);
             if word.is_empty() {
-                refuse!(
-                    "{}: the value is missing; fill it in, or remove its row",
-                    self.locate(row, column)
-                );
+                let place = self.locate(row, column);
+                refuse!("{place}: the value is missing; fill it in, or remove its row");
             }
             let next = known.len();
             codes[row] = match known.get(word) {
@@ -165,47 +152,27 @@ impl Table {
             if known.len() > next && next.is_power_of_two() {
                 let place = format!("{} has more than {next} levels", self.label(column));
                 let check = budget.doubles(self.rows as u64 * next as u64);
-                check
-                    .and_then(|()| limits::check_memory(200 * next as u64))
-                    .map_err(|fault| fault.at(place))?;
+                let check = check.and(limits::check_memory(200 * next as u64));
+                check.map_err(|fault| fault.at(place))?;
             }
             Ok(())
         };
-        // Numbers are levels by their value, however they are spelled.
         let (numeric, text): (Vec<usize>, Vec<usize>) = (0..picks.len()).partition(|&k| {
-            self.columns[picks[k].column].kind == Kind::Numbers
-                && !self.columns[picks[k].column].is_complex
+            let column = &self.columns[picks[k].column];
+            column.kind == Kind::Numbers && !column.is_complex
         });
-        let columns =
-            |places: &[usize]| places.iter().map(|&k| picks[k].column).collect::<Vec<_>>();
-        if !text.is_empty() {
-            self.cells.words(&columns(&text), &mut |k, row, word| {
-                take(text[k], row, word)
-            })?;
-        }
-        let mut outcome = Ok(());
-        self.cells
-            .numbers(&columns(&numeric), &mut |k, row, (value, _)| {
-                let word = if value.is_nan() {
-                    String::new()
-                } else {
-                    number(value + 0.0)
-                };
-                if outcome.is_ok() {
-                    outcome = take(numeric[k], row, &word);
-                }
-            })?;
-        outcome?;
-        Ok(found
-            .into_iter()
-            .map(|(known, codes)| Levels::sorted(known, codes))
-            .collect())
+        let columns = |of: &[usize]| of.iter().map(|&k| picks[k].column).collect::<Vec<_>>();
+        let mut take_text = |k, row, word: &str| take(text[k], row, word);
+        self.cells.words(&columns(&text), &mut take_text)?;
+        let mut take_number = |k, row, word: &str| take(numeric[k], row, word);
+        (self.cells).numbers_as_words(&columns(&numeric), &mut take_number)?;
+        Ok(found.into_iter().map(Levels::sorted).collect())
     }
 }
 
 impl Levels {
     /// By value where they are numbers, and else by their characters.
-    fn sorted(known: HashMap<String, u32>, mut codes: Vec<u32>) -> Self {
+    fn sorted((known, mut codes): (HashMap<String, u32>, Vec<u32>)) -> Self {
         let mut levels: Vec<(String, u32)> = known.into_iter().collect();
         let value = |name: &str| name.parse().unwrap_or(f64::INFINITY);
         levels.sort_by(|(a, _), (b, _)| value(a).total_cmp(&value(b)).then(a.cmp(b)));
@@ -213,15 +180,8 @@ impl Levels {
         for (rank, (_, code)) in (0..).zip(&levels) {
             ranks[*code as usize] = rank;
         }
-        codes
-            .iter_mut()
-            .for_each(|code| *code = ranks[*code as usize]);
-        Self {
-            names: levels
-                .into_iter()
-                .map(|(name, _)| name.replace("\"\"", "\""))
-                .collect(),
-            codes,
-        }
+        (codes.iter_mut()).for_each(|code| *code = ranks[*code as usize]);
+        let names = levels.into_iter().map(|(name, _)| name).collect();
+        Self { names, codes }
     }
 }

@@ -39,15 +39,16 @@ pub fn may_begin_text(head: &[u8]) -> bool {
     wide_encoding(head).is_some() || !head.contains(&0)
 }
 
+fn broken(encoding: &str) -> Fault {
+    Fault(format!(
+        "the text is not valid {encoding}; save it as UTF-8"
+    ))
+}
+
 fn decode_owned(bytes: Vec<u8>) -> Parsed<String> {
-    let broken = |name| Fault(format!("the text is not valid {name}; save it as UTF-8"));
     let mut text = match wide_encoding(&bytes) {
         Some((2, endian)) => {
-            let encoding = if endian == Endian::Big {
-                UTF_16BE
-            } else {
-                UTF_16LE
-            };
+            let encoding = [UTF_16LE, UTF_16BE][endian as usize];
             limits::check_memory(2 * bytes.len() as u64)?;
             let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes);
             text.ok_or_else(|| broken("UTF-16"))?.into_owned()
@@ -56,9 +57,8 @@ fn decode_owned(bytes: Vec<u8>) -> Parsed<String> {
             limits::check_memory(bytes.len() as u64)?;
             let units = bytes.chunks(4);
             let chars = units.map(|unit| char::from_u32(endian.u32(unit.try_into().ok()?)));
-            chars
-                .collect::<Option<_>>()
-                .ok_or_else(|| broken("UTF-32"))?
+            let text: Option<String> = chars.collect();
+            text.ok_or_else(|| broken("UTF-32"))?
         }
         None => String::from_utf8(bytes).or_else(|error| decode_legacy(error.as_bytes()))?,
     };
@@ -80,10 +80,7 @@ fn decode_legacy(bytes: &[u8]) -> Parsed<String> {
     let mut text = String::with_capacity(most);
     let mut decoder = encoding.new_decoder_without_bom_handling();
     if decoder.decode_to_string(bytes, &mut text, true).1 < bytes.len() {
-        refuse!(
-            "the text is not valid {}; save it as UTF-8",
-            encoding.name()
-        );
+        return Err(broken(encoding.name()));
     }
     Ok(text)
 }
@@ -107,38 +104,27 @@ fn legacy_encoding(bytes: &[u8]) -> &'static Encoding {
     // A word or two are too little for the detector. These bytes begin the kana and the common
     // kanji, and two such characters in a row make no sense in Windows-1252.
     let leads = |byte: u8| (0x82..=0x98).contains(&byte);
-    let japanese = (sample.windows(4)).any(|four| {
-        leads(four[0])
-            && leads(four[2])
-            && !four
-                .iter()
-                .all(|b| b.is_ascii() || (0x91..=0x97).contains(b))
-    });
+    let is_western = |byte: &u8| byte.is_ascii() || (0x91..=0x97).contains(byte);
+    let is_pair = |four: &[u8]| leads(four[0]) && leads(four[2]) && !four.iter().all(is_western);
+    let japanese = sample.windows(4).any(is_pair);
     let candidates = [Some(guess), japanese.then_some(SHIFT_JIS)];
     (candidates.into_iter().flatten().find(has_words)).unwrap_or(WINDOWS_1252)
 }
 
 /// The size and byte order of the code units, if they are wider than a byte.
 fn wide_encoding(bytes: &[u8]) -> Option<(usize, Endian)> {
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] => return Some((4, Endian::Little)),
-        [0, 0, 0xfe, 0xff, ..] => return Some((4, Endian::Big)),
-        [0xff, 0xfe, ..] => return Some((2, Endian::Little)),
-        [0xfe, 0xff, ..] => return Some((2, Endian::Big)),
-        _ => {}
-    }
     // Without a mark, UTF-16 shows by its ASCII characters, which have a zero on one side.
     let units = bytes[..bytes.len().min(512)].as_chunks::<2>().0;
-    let is_ascii = |low: u8, high: u8| high == 0 && (9..127).contains(&low);
     let mostly = |low: usize| {
-        let ascii = units
-            .iter()
-            .filter(|unit| is_ascii(unit[low], unit[1 - low]));
-        2 * ascii.count() > units.len()
+        let is_ascii = |unit: &&[u8; 2]| unit[1 - low] == 0 && (9..127).contains(&unit[low]);
+        2 * units.iter().filter(is_ascii).count() > units.len()
     };
-    if mostly(0) {
-        Some((2, Endian::Little))
-    } else {
-        mostly(1).then_some((2, Endian::Big))
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] => Some((4, Endian::Little)),
+        [0, 0, 0xfe, 0xff, ..] => Some((4, Endian::Big)),
+        [0xff, 0xfe, ..] => Some((2, Endian::Little)),
+        [0xfe, 0xff, ..] => Some((2, Endian::Big)),
+        _ if mostly(0) => Some((2, Endian::Little)),
+        _ => mostly(1).then_some((2, Endian::Big)),
     }
 }

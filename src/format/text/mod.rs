@@ -5,7 +5,7 @@ mod numbers;
 
 pub use encoding::decode;
 pub(super) use encoding::{decode_lines, may_begin_text};
-pub(super) use numbers::{Complex, complex, count, expect_real, real};
+pub(super) use numbers::{Complex, complex, count, expect_real, in_brackets, real};
 
 /// The lines that hold something, trimmed, with their numbers.
 pub(super) fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {

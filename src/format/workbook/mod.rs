@@ -1,192 +1,151 @@
-//! Excel workbooks (.xlsx, .xlsm). A sheet is turned into the text of a table, and read as one.
+//! Excel workbooks (.xlsx, .xlsm), after ECMA-376. A sheet becomes a grid of typed cells.
 //!
-//! The crates for workbooks size their buffers by what the file claims. Here every part comes
-//! through [`Archive`], within the limits of the file.
+//! Every part comes through [`Archive`], within the limits of the file.
 
 mod dates;
 mod sheet;
 mod xml;
 
-use super::archive::{Archive, matching};
+use std::ops::RangeInclusive;
+
+use super::archive::{Archive, file_name, matching};
 use super::catalogue::Catalogue;
-use super::fault::{Fault, Parsed, ensure, listed, quoted, refuse};
-use super::limits::{self, Budget};
-use super::{delimited, text};
-use xml::Event;
+use super::fault::{Parsed, ensure, listed, quoted, refuse};
+use super::grid::{self, Grid};
+use super::{limits, text};
 
-const WORKBOOK: &str = "xl/workbook.xml";
-
-/// What the cells of every sheet refer to.
-#[derive(Default)]
-struct Shared {
-    strings: String,
-    /// Where each string ends.
-    ends: Vec<usize>,
-    dated_styles: Vec<bool>,
-    from_1904: bool,
-    /// Whether the writer left the formulas for a spreadsheet to compute.
-    is_uncomputed: bool,
-}
+/// The id, the kind and the member of a relationship.
+type Link = [String; 3];
 
 struct Sheet {
     name: String,
     member: String,
-    is_hidden: bool,
+    is_shown: bool,
 }
 
-pub fn recognises(archive: &Archive) -> bool {
-    archive.names().iter().any(|name| name == WORKBOOK)
-}
-
-/// The table on the wanted sheet, or on the only one that shows anything; and the names of all.
+/// The table on the wanted sheet, or on the only one that shows anything; if this is a workbook.
 pub fn list(
     archive: &Archive,
     wanted: Option<&str>,
-    budget: Budget,
-) -> Parsed<(Catalogue, Vec<String>)> {
-    let part = |name: &str| text::decode_lines(archive.read(name)?.into_vec()?);
-    let links = links(&part("xl/_rels/workbook.xml.rels")?)?;
-    let mut shared = Shared::default();
-    let sheets = sheets(&part(WORKBOOK)?, &links, &mut shared)?;
+    rows: &[RangeInclusive<usize>],
+) -> Parsed<Option<Catalogue>> {
+    let roots = links(archive, "")?;
+    let main = of_kind(&roots, "officeDocument").next();
+    let book = part(archive, main.unwrap_or("xl/workbook.xml"), main.is_some())?;
+    if book.is_empty() {
+        return Ok(None);
+    }
+    let links = links(archive, main.unwrap_or("xl/workbook.xml"))?;
+    let sheets = sheets(&book, &links)?;
     let names: Vec<String> = sheets.iter().map(|sheet| sheet.name.clone()).collect();
-    let sheet = match wanted {
-        Some(wanted) => {
-            let by_name = matching(&names, wanted).first().copied();
-            let by_number = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
-            let found = sheets.iter().find(|sheet| Some(&*sheet.name) == by_name);
-            found.or_else(by_number).ok_or_else(|| {
-                Fault(format!(
-                    "there is no sheet {}; it has {}",
-                    quoted(wanted),
-                    listed(&names)
-                ))
-            })?
+    let named = |wanted: &str| {
+        let by_name = matching(&names, wanted).first().copied();
+        let by_number = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
+        let found = sheets.iter().find(|sheet| Some(&*sheet.name) == by_name);
+        let (wanted, names) = (quoted(wanted), listed(&names));
+        match found.or_else(by_number) {
+            Some(sheet) => Ok(sheet),
+            None => refuse!("there is no sheet {wanted}; it has {names}"),
         }
-        None => only_filled(&sheets, &part)?,
     };
-    let linked = |kind: &str| links.iter().find(|link| link.kind == kind);
-    if let Some(link) = linked("sharedStrings") {
-        shared.read_strings(&part(&link.member)?)?;
-    }
-    if let Some(link) = linked("styles") {
-        shared.dated_styles = dates::dated_styles(&part(&link.member)?)?;
-    }
-    let read = || {
-        let text = sheet::to_text(&part(&sheet.member)?, &shared, budget)?;
-        delimited::list(text, Some(sheet::SEPARATOR))
-    };
+    let sheet = wanted.map_or_else(|| only_filled(archive, &sheets), named)?;
     let shown = format!("sheet {}", quoted(&sheet.name));
-    let mut catalogue = read().map_err(|fault| fault.at(&shown))?;
-    if sheets.len() > 1 {
+    let listed = cells(archive, &book, &links, sheet).and_then(|grid| grid::list(grid, rows));
+    let mut catalogue = listed.map_err(|fault| fault.at(&shown))?;
+    if names.len() > 1 {
         catalogue.notes.insert(0, format!("read {shown}"));
     }
-    Ok((catalogue, names))
+    catalogue.sheets = names;
+    Ok(Some(catalogue))
 }
 
-fn only_filled<'a>(
-    sheets: &'a [Sheet],
-    part: &dyn Fn(&str) -> Parsed<String>,
-) -> Parsed<&'a Sheet> {
-    let shown: Vec<&Sheet> = sheets.iter().filter(|sheet| !sheet.is_hidden).collect();
-    let mut filled = Vec::new();
-    for &sheet in &shown {
-        // Past a few sheets the question is asked unseen.
-        if shown.len() == 1 || shown.len() > 8 || sheet::has_values(&part(&sheet.member)?) {
-            filled.push(sheet);
-        }
-    }
-    let names: Vec<&str> = filled.iter().map(|sheet| sheet.name.as_str()).collect();
-    match filled[..] {
-        [only] => Ok(only),
-        [] => refuse!("the workbook is empty"),
-        _ => refuse!(
-            "the workbook has the sheets {}; name one with --sheet",
-            listed(&names)
-        ),
+/// The names of parts ignore letter case. One that is not there is empty, unless it `is_needed`.
+fn part(archive: &Archive, name: &str, is_needed: bool) -> Parsed<String> {
+    let is_it = |known: &&String| {
+        known.len() == name.len() && known.replace('\\', "/").eq_ignore_ascii_case(name)
+    };
+    match archive.names.iter().find(is_it) {
+        None if !is_needed => Ok(String::new()),
+        known => text::decode_lines(archive.read(known.map_or(name, |it| it))?.into_vec()?),
     }
 }
 
-/// From the workbook to one of its parts.
-struct Link {
-    id: String,
-    kind: String,
-    member: String,
+/// The relationships of a part (ECMA-376, part 2).
+fn links(archive: &Archive, of: &str) -> Parsed<Vec<Link>> {
+    let (folder, name) = of.split_at(of.rfind('/').map_or(0, |at| at + 1));
+    let text = part(archive, &format!("{folder}_rels/{name}.rels"), false)?;
+    let link = |[id, kind, target]: Link| {
+        let (mut path, start) = (
+            Vec::new(),
+            if target.starts_with('/') { "" } else { folder },
+        );
+        for step in start.split('/').chain(target.split('/')) {
+            match step {
+                "" | "." => {}
+                ".." => drop(path.pop()),
+                step => path.push(step),
+            }
+        }
+        [id, file_name(&kind).into(), path.join("/")]
+    };
+    let all = xml::tags(&text, "Relationship", ["Id", "Type", "Target"])?;
+    Ok(all.into_iter().map(link).collect())
 }
 
-fn links(text: &str) -> Parsed<Vec<Link>> {
-    let mut links = Vec::new();
-    xml::walk(text, &mut |event| {
-        if let Event::Open("Relationship", tag) = event {
-            let [id, kind, target] =
-                ["Id", "Type", "Target"].map(|key| tag.get(key).unwrap_or_default());
-            links.push(Link {
-                id: id.into(),
-                kind: kind.rsplit('/').next().unwrap_or_default().into(),
-                member: (target.strip_prefix('/')).map_or(format!("xl/{target}"), String::from),
-            });
-        }
-        ensure(
-            links.len() <= limits::SHEETS,
-            "the list of its parts has no end",
-        )
-    })?;
-    Ok(links)
+fn of_kind<'a>(links: &'a [Link], kind: &'a str) -> impl Iterator<Item = &'a str> {
+    (links.iter()).filter_map(move |link| (link[1] == kind).then_some(&*link[2]))
 }
 
 /// The worksheets, without those that are only a chart.
-fn sheets(text: &str, links: &[Link], shared: &mut Shared) -> Parsed<Vec<Sheet>> {
-    let (mut sheets, mut seen) = (Vec::new(), 0);
-    xml::walk(text, &mut |event| {
-        match event {
-            Event::Open("workbookPr", tag) => shared.from_1904 |= tag.is_true("date1904"),
-            Event::Open("calcPr", tag) => shared.is_uncomputed = tag.is_true("fullCalcOnLoad"),
-            Event::Open("sheet", tag) => {
-                seen += 1;
-                let id = tag.get("id").unwrap_or_default();
-                let link = links
-                    .iter()
-                    .find(|link| link.id == id && link.kind == "worksheet");
-                sheets.extend(link.map(|link| Sheet {
-                    name: tag.get("name").unwrap_or_default().into(),
-                    member: link.member.clone(),
-                    is_hidden: tag.get("state").is_some_and(|state| state != "visible"),
-                }));
-            }
-            _ => {}
-        }
-        ensure(seen <= limits::SHEETS, "the list of its sheets has no end")
-    })?;
-    Ok(sheets)
+fn sheets(book: &str, links: &[Link]) -> Parsed<Vec<Sheet>> {
+    let sheet = |[name, id, state]: [String; 3]| {
+        let [_, kind, member] = links.iter().find(|link| link[0] == id)?;
+        (kind == "worksheet").then(|| Sheet {
+            name: xml::plain(&name),
+            member: member.clone(),
+            is_shown: state.is_empty() || state == "visible",
+        })
+    };
+    let all = xml::tags(book, "sheet", ["name", "id", "state"])?;
+    let most = all.len().max(links.len());
+    ensure(most <= limits::SHEETS, "the list of its sheets has no end")?;
+    Ok(all.into_iter().filter_map(sheet).collect())
 }
 
-impl Shared {
-    fn read_strings(&mut self, text: &str) -> Parsed<()> {
-        limits::check_memory(text.len() as u64)?;
-        self.strings.reserve_exact(text.len());
-        // `rPh` holds the pronunciation of Japanese text, which a cell does not show.
-        let (mut in_text, mut in_hint) = (false, false);
-        xml::walk(text, &mut |event| {
-            match event {
-                Event::Open("t", _) => in_text = true,
-                Event::Close("t") => in_text = false,
-                Event::Open("rPh", _) => in_hint = true,
-                Event::Close("rPh") => in_hint = false,
-                Event::Text(piece) if in_text && !in_hint => self.strings.push_str(piece),
-                Event::Close("si") => {
-                    limits::reserve(&mut self.ends, 1)?;
-                    self.ends.push(self.strings.len());
-                }
-                _ => {}
-            }
-            Ok(())
-        })?;
-        self.strings.shrink_to_fit();
-        Ok(())
+fn only_filled<'a>(archive: &Archive, sheets: &'a [Sheet]) -> Parsed<&'a Sheet> {
+    let mut filled: Vec<&Sheet> = sheets.iter().filter(|sheet| sheet.is_shown).collect();
+    // Past a few sheets the question is asked unseen. One that cannot be read may hold anything.
+    if (2..=8).contains(&filled.len()) {
+        let text = |sheet: &Sheet| part(archive, &sheet.member, true);
+        filled.retain(|sheet| text(sheet).map_or(true, |text| sheet::has_values(&text)));
     }
+    let names = listed(&filled.iter().map(|sheet| &sheet.name).collect::<Vec<_>>());
+    match filled[..] {
+        [only] => Ok(only),
+        [] => refuse!("the workbook is empty"),
+        _ => refuse!("the workbook has the sheets {names}; name one with --sheet"),
+    }
+}
 
-    fn string(&self, index: usize) -> Option<&str> {
-        let end = *self.ends.get(index)?;
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        Some(&self.strings[start..end])
+fn cells(archive: &Archive, book: &str, in_book: &[Link], sheet: &Sheet) -> Parsed<Grid> {
+    let linked = |kind| part(archive, of_kind(in_book, kind).next().unwrap_or(""), false);
+    let is_true = |[value]: &[String; 1]| value == "1" || value == "true";
+    let is_set = |tag, key| xml::tags(book, tag, [key]).map(|tags| tags.iter().any(is_true));
+    let mut totals = Vec::new();
+    for table in of_kind(&links(archive, &sheet.member)?, "table").take(100) {
+        let text = part(archive, table, false)?;
+        if let [[range, rows]] = &xml::tags(&text, "table", ["ref", "totalsRowCount"])?[..] {
+            totals.extend(sheet::range(range).filter(|_| rows == "1"));
+        }
     }
+    let shared = sheet::Shared {
+        strings: sheet::strings(&linked("sharedStrings")?)?,
+        styles: dates::styles(&linked("styles")?)?,
+        from_1904: is_set("workbookPr", "date1904")?,
+        totals,
+    };
+    let text = part(archive, &sheet.member, true)?;
+    let mut grid = sheet::read(&text, &shared, archive.bytes.budget())?;
+    grid.is_uncomputed = is_set("calcPr", "fullCalcOnLoad")?;
+    Ok(grid)
 }

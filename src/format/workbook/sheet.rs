@@ -1,211 +1,133 @@
-//! A worksheet, to text with a line for each of its rows.
+//! A worksheet, to a grid of typed cells.
 
-use std::borrow::Cow;
+use std::collections::HashMap;
+use std::mem::take;
 
-use super::xml::{self, Attributes, Event};
-use super::{Shared, dates};
-use crate::format::fault::{Fault, Parsed, ensure, refuse};
+use super::dates;
+use super::xml::{self, Event, attribute};
+use crate::format::fault::{Fault, Parsed, ensure};
+use crate::format::grid::{Grid, Known, Origin, Slot};
 use crate::format::limits::{self, Budget};
 
-pub const SEPARATOR: char = '\t';
-/// Excel's own limits.
-const MOST_ROWS: usize = 1 << 20;
-const MOST_COLUMNS: usize = 1 << 14;
-const LONGEST_CELL: usize = 1 << 18;
+/// A line from 1, and a column from 0.
+type Place = (u32, u16);
+
+/// What the cells of a sheet refer to.
+pub struct Shared {
+    pub strings: Vec<String>,
+    pub styles: Vec<Known>,
+    pub from_1904: bool,
+    /// The corners of the tables that end in a totals row.
+    pub totals: Vec<[Place; 2]>,
+}
+
+impl Shared {
+    /// What a cell of this type and style holds (ECMA-376, part 1, 18.18.11).
+    fn content(&self, kind: &str, style: &str, value: &str) -> Parsed<(Known, String)> {
+        let style = style.parse().ok().and_then(|k: usize| self.styles.get(k));
+        let shown = *style.unwrap_or(&Known::Number);
+        Ok(match (kind, value.parse::<f64>(), shown) {
+            _ if value.is_empty() => Default::default(),
+            ("s", ..) => match value.parse().ok().and_then(|k: usize| self.strings.get(k)) {
+                Some(text) => (Known::Text, text.clone()),
+                None => return Err(Fault::damaged("the text of a cell is missing")),
+            },
+            ("b", ..) if value == "0" || value == "false" => (Known::Truth, "FALSE".into()),
+            ("b", ..) => (Known::Truth, "TRUE".into()),
+            ("d", ..) => (Known::Date, xml::plain(value)),
+            ("e", ..) => (Known::Error, xml::plain(value)),
+            ("" | "n", Ok(days), Known::Date) => (shown, dates::date(days, self.from_1904)),
+            ("" | "n", Ok(_), _) => (shown, value.trim_end_matches(".0").into()),
+            _ => (Known::Text, xml::plain(value)),
+        })
+    }
+}
+
+pub fn strings(text: &str) -> Parsed<Vec<String>> {
+    limits::check_memory(3 * text.len() as u64)?;
+    let mut strings = Vec::new();
+    xml::walk(text, &mut |event| match event {
+        Event::Close("si", text) => {
+            limits::reserve(&mut strings, 1).map(|()| strings.push(xml::plain(text)))
+        }
+        _ => Ok(()),
+    })?;
+    Ok(strings)
+}
 
 pub fn has_values(sheet: &str) -> bool {
     let mut closed = sheet.split("</").filter_map(|rest| rest.split('>').next());
     closed.any(|tag| matches!(tag.rsplit(':').next(), Some("v" | "is" | "f")))
 }
 
-pub fn to_text(sheet: &str, shared: &Shared, budget: Budget) -> Parsed<String> {
-    let (mut grid, mut cell) = (Grid::default(), Cell::default());
-    let (mut open, mut summing_rows) = ("", (0, 0));
+pub fn read(sheet: &str, shared: &Shared, budget: Budget) -> Parsed<Grid> {
+    let (mut grid, mut slot, mut origins) = (Grid::default(), Slot::default(), HashMap::new());
+    let [mut kind, mut style, mut value, mut group] = <[String; 4]>::default();
     xml::walk(sheet, &mut |event| {
         match event {
             Event::Open("row", tag) => {
-                let row = tag.get("r").and_then(|row| row.parse().ok());
-                (cell.row, cell.column) = (row.unwrap_or(cell.row.saturating_add(1)), 0);
+                slot.line = attribute(tag, "r").parse().unwrap_or(slot.line + 1);
+                slot.column = 0;
             }
-            Event::Open("c", tag) => cell.begin(tag)?,
-            Event::Open("f", _) => (open, cell.has_formula) = ("f", true),
-            Event::Open(name @ ("v" | "t" | "rPh"), _) if open != "rPh" => open = name,
-            Event::Close(name) if name == open => open = "",
-            Event::Text(text) if open == "f" => cell.formula.push_str(text),
-            Event::Text(text) if open == "v" || open == "t" => cell.value.push_str(text),
-            Event::Close("c") => {
-                grid.put(cell.row, cell.column, &cell.shown(shared)?, budget)?;
-                if cell.sums_its_column() && summing_rows.1 != cell.row {
-                    summing_rows = (summing_rows.0 + 1, cell.row);
+            Event::Open("c", tag) => {
+                let name = attribute(tag, "r");
+                let next = name.is_empty().then_some((slot.line, slot.column));
+                (slot.line, slot.column) = place(&name).or(next).unwrap_or((u32::MAX, 0));
+                (kind, style) = (attribute(tag, "t").into(), attribute(tag, "s").into());
+            }
+            Event::Open("f", tag) => group = attribute(tag, "si").into(),
+            // Only the first cell of a group spells out the formula that they share.
+            Event::Close("f", "") => slot.origin = *origins.get(&group).unwrap_or(&Origin::Formula),
+            Event::Close("f", formula) => {
+                slot.origin = origin(formula, slot.column);
+                origins.insert(take(&mut group), slot.origin);
+            }
+            Event::Close("v", text) => text.trim().clone_into(&mut value),
+            Event::Close("is", text) => (kind, value) = ("str".into(), text.into()),
+            Event::Close("c", _) => {
+                let (mut known, mut text) = shared.content(&kind, &style, &value)?;
+                if slot.origin != Origin::Constant && value.is_empty() && kind != "str" {
+                    (known, text) = (Known::Uncomputed, "=…".into());
                 }
+                let mut totals = shared.totals.iter().filter(|ends| ends[1].0 == slot.line);
+                if totals.any(|[first, last]| (first.1..=last.1).contains(&slot.column)) {
+                    slot.origin = Origin::Aggregate;
+                }
+                grid.push(Slot { known, ..slot }, &text, budget)?;
+                (slot.column, slot.origin) = (slot.column + 1, Origin::Constant);
+                value.clear();
             }
             _ => {}
         }
-        ensure(
-            cell.value.len() + cell.formula.len() <= 2 * LONGEST_CELL,
-            "a cell has no end",
-        )
+        let fits_excel = slot.line <= 1 << 20 && slot.column <= 1 << 14;
+        ensure(fits_excel, "a cell has no place")
     })?;
-    if summing_rows == (1, grid.widths.len()) {
-        refuse!(
-            "line {}: the row sums up the others by a formula; remove it",
-            summing_rows.1
-        );
-    }
-    grid.into_text(budget)
+    (grid.separator, grid.is_declared) = ('\t', true);
+    Ok(grid)
 }
 
-#[derive(Default)]
-struct Cell {
-    /// Both from 1.
-    row: usize,
-    column: usize,
-    kind: String,
-    style: usize,
-    value: String,
-    has_formula: bool,
-    /// Empty where a cell shares the formula of another.
-    formula: String,
-}
-
-impl Cell {
-    fn begin(&mut self, tag: &Attributes) -> Parsed<()> {
-        self.column += 1;
-        if let Some(place) = tag.get("r") {
-            let (column, row) =
-                place_of(&place).ok_or_else(|| Fault::damaged("a cell has no place"))?;
-            (self.row, self.column) = (row, column);
-        }
-        self.kind
-            .replace_range(.., &tag.get("t").unwrap_or_default());
-        self.style = tag
-            .get("s")
-            .and_then(|style| style.parse().ok())
-            .unwrap_or(0);
-        self.value.clear();
-        self.formula.clear();
-        self.has_formula = false;
-        Ok(())
-    }
-
-    /// A number as it is stored, not as it is rounded for show.
-    fn shown<'a>(&'a self, shared: &Shared) -> Parsed<Cow<'a, str>> {
-        let quote = |text: &str| match text.trim() {
-            // Quotes keep a cell from being split, or from starting a comment.
-            text if !text.contains(|c: char| c.is_control() || "\"#%".contains(c)) => {
-                text.to_owned().into()
-            }
-            text => format!(
-                "\"{}\"",
-                text.replace('"', "\"\"").replace(char::is_control, " ")
-            )
-            .into(),
-        };
-        let value = self.value.trim();
-        // XlsxWriter stores 0 for every formula, and openpyxl nothing.
-        let is_uncomputed =
-            (value.is_empty() && self.kind != "str") || (value == "0" && shared.is_uncomputed);
-        Ok(match (self.kind.as_str(), value.parse::<f64>()) {
-            _ if self.has_formula && is_uncomputed => quote(&format!("={}", self.formula)),
-            _ if value.is_empty() => "".into(),
-            ("s", _) => {
-                let text = value.parse().ok().and_then(|index| shared.string(index));
-                let text = text.filter(|text| text.len() <= LONGEST_CELL);
-                quote(text.ok_or_else(|| Fault::damaged("the text of a cell is missing"))?)
-            }
-            ("b", _) if value == "0" || value == "false" => "FALSE".into(),
-            ("b", _) => "TRUE".into(),
-            ("" | "n", Ok(days)) if shared.dated_styles.get(self.style) == Some(&true) => {
-                dates::date(days, shared.from_1904).into()
-            }
-            ("" | "n", Ok(_)) => value.into(),
-            _ => quote(value),
-        })
-    }
-
-    /// As `SUM(B2:B9)` does in B10.
-    fn sums_its_column(&self) -> bool {
-        let Some((_, range)) = self
-            .formula
-            .strip_suffix(')')
-            .and_then(|f| f.rsplit_once(['(', ',']))
-        else {
-            return false;
-        };
-        let range = range.replace('$', "");
-        let ends = range
-            .split_once(':')
-            .and_then(|(from, to)| place_of(from).zip(place_of(to)));
-        ends.is_some_and(|(from, to)| {
-            from.0 == self.column && to.0 == self.column && to.1 < self.row
-        })
+/// `SUM(B2:B9)` and `B2+B3` draw on several cells of column B, and `[dose]` on a whole column.
+fn origin(formula: &str, column: u16) -> Origin {
+    let words = formula.split(|c: char| !c.is_ascii_alphanumeric() && !"$:!".contains(c));
+    let own = (words.filter_map(range)).filter(|[from, to]| (from.1, to.1) == (column, column));
+    let cells: u32 = own.map(|[from, to]| 1 + u32::from(from != to)).sum();
+    let is_elsewhere = formula.contains(['@', '!']) || formula.contains("#This Row");
+    match cells > 1 || (formula.contains('[') && !is_elsewhere) {
+        true => Origin::Aggregate,
+        false => Origin::Formula,
     }
 }
 
-/// The column and the row of `B12`.
-fn place_of(name: &str) -> Option<(usize, usize)> {
-    let (letters, row) = name.split_at(
-        name.bytes()
-            .take_while(u8::is_ascii_uppercase)
-            .count()
-            .min(3),
-    );
-    let column = letters
-        .bytes()
-        .fold(0, |sum, letter| 26 * sum + usize::from(letter - b'A' + 1));
-    Some((column, row.parse().ok()?)).filter(|_| column > 0)
+/// The corners of `B2:C$9`, or of `B2`.
+pub fn range(text: &str) -> Option<[Place; 2]> {
+    let text = text.replace('$', "");
+    let (from, to) = text.split_once(':').unwrap_or((&text, &text));
+    Some([place(from)?, place(to)?])
 }
 
-/// Lines that end at their last cell.
-#[derive(Default)]
-struct Grid {
-    text: Vec<u8>,
-    widths: Vec<u16>,
-}
-
-impl Grid {
-    fn put(&mut self, row: usize, column: usize, shown: &str, budget: Budget) -> Parsed<()> {
-        if shown.is_empty() {
-            return Ok(());
-        }
-        let last = (
-            self.widths.len(),
-            self.widths.last().map_or(0, |&width| width.into()),
-        );
-        let fits = (1..=MOST_ROWS).contains(&row) && (1..=MOST_COLUMNS).contains(&column);
-        ensure(fits && (row, column) > last, "a cell is out of its place")?;
-        let breaks = row - last.0.max(1);
-        let separators = column - if row == last.0 { last.1 } else { 1 };
-        budget.inflated((self.text.len() + shown.len()) as u64)?;
-        limits::reserve(&mut self.text, breaks + separators + shown.len())?;
-        self.text.extend(std::iter::repeat_n(b'\n', breaks));
-        self.text
-            .extend(std::iter::repeat_n(SEPARATOR as u8, separators));
-        self.text.extend(shown.as_bytes());
-        self.widths.resize(row, 0);
-        self.widths[row - 1] = column as u16;
-        Ok(())
-    }
-
-    /// Pads every line that holds something to the widest, as a spreadsheet does when it saves text.
-    fn into_text(self, budget: Budget) -> Parsed<String> {
-        let widest = self.widths.iter().copied().max().unwrap_or(0);
-        let padding = |&width: &u16| {
-            if width == 0 {
-                0
-            } else {
-                usize::from(widest - width)
-            }
-        };
-        let len = self.text.len() + 1 + self.widths.iter().map(padding).sum::<usize>();
-        budget.inflated(len as u64)?;
-        let mut text = Vec::new();
-        limits::reserve(&mut text, len)?;
-        for (line, width) in self.text.split(|&byte| byte == b'\n').zip(&self.widths) {
-            text.extend(line);
-            text.extend(std::iter::repeat_n(SEPARATOR as u8, padding(width)));
-            text.push(b'\n');
-        }
-        String::from_utf8(text).map_err(Fault::damaged)
-    }
+fn place(name: &str) -> Option<Place> {
+    let letters = name.bytes().take(3).take_while(u8::is_ascii_uppercase);
+    let (line, digits) = (&name[letters.clone().count()..], letters.map(|l| l - b'@'));
+    let column = digits.fold(0, |sum, digit| 26 * sum + u16::from(digit));
+    Some((line.parse().ok()?, column.checked_sub(1)?))
 }

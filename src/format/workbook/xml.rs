@@ -1,90 +1,100 @@
-//! The XML of a workbook's parts, as tags that open and close, and the text between them.
+//! The XML of a workbook's parts. Names are without their namespace, which differs between writers.
 
 use std::borrow::Cow;
 
-use xmlparser::{ElementEnd, Token, Tokenizer};
+use quick_xml::escape::unescape;
+use quick_xml::events::{BytesStart, Event as Token};
 
 use crate::format::fault::{Fault, Parsed, ensure};
 
-/// Names are without their namespace, which differs between writers.
-pub enum Event<'a, 'b> {
-    Open(&'a str, &'b Attributes<'a>),
-    Text(&'b str),
-    Close(&'a str),
+/// The most that a cell or an attribute can hold, in bytes.
+const LONGEST: usize = 1 << 18;
+
+pub enum Event<'a> {
+    Open(&'a str, &'a BytesStart<'a>),
+    /// With its text. That of a string joins its runs.
+    Close(&'a str, &'a str),
 }
 
-#[derive(Default)]
-pub struct Attributes<'a>(Vec<(&'a str, &'a str)>);
-
-impl<'a> Attributes<'a> {
-    pub fn get(&self, name: &str) -> Option<Cow<'a, str>> {
-        let (_, value) = self.0.iter().find(|(key, _)| *key == name)?;
-        Some(unescape(value))
-    }
-
-    pub fn is_true(&self, name: &str) -> bool {
-        matches!(self.get(name).as_deref(), Some("1" | "true"))
-    }
+/// Empty if the tag has none of this name.
+pub fn attribute<'a>(tag: &'a BytesStart, name: &str) -> Cow<'a, str> {
+    let mut all = tag.attributes();
+    let mut all = all.with_checks(false).map_while(Result::ok);
+    let found = all.find(|found| found.key.local_name().into_inner() == name);
+    let value = found.and_then(|found| found.normalized_value(Default::default()).ok());
+    value.unwrap_or_default()
 }
 
 /// Entities that a document defines for itself are never expanded.
-pub fn walk<'a>(text: &'a str, take: &mut dyn FnMut(Event<'a, '_>) -> Parsed<()>) -> Parsed<()> {
-    let (mut tag, mut attributes, mut depth) = ("", Attributes::default(), 0usize);
-    for token in Tokenizer::from(text) {
-        match token.map_err(Fault::damaged)? {
-            Token::ElementStart { local, .. } => {
-                tag = local.as_str();
-                attributes.0.clear();
+pub fn walk(text: &str, take: &mut dyn FnMut(Event) -> Parsed<()>) -> Parsed<()> {
+    let (mut reader, mut content) = (quick_xml::Reader::from_str(text), String::new());
+    reader.config_mut().expand_empty_elements = true;
+    // For each open tag, where its text begins, and whether that counts.
+    let mut open: Vec<(usize, bool)> = Vec::new();
+    loop {
+        match reader.read_event().map_err(Fault::damaged)? {
+            Token::Start(tag) => {
+                let name = tag.local_name().into_inner();
+                ensure(tag.len().max(open.len()) <= LONGEST, "a tag has no end")?;
+                take(Event::Open(name, &tag))?;
+                open.push((content.len(), matches!(name, "t" | "v" | "f")));
             }
-            Token::Attribute { local, value, .. } => {
-                ensure(attributes.0.len() < 1000, "a tag has no end")?;
-                attributes.0.push((local.as_str(), value.as_str()));
+            Token::End(tag) => {
+                let (name, start) = (
+                    tag.local_name().into_inner(),
+                    open.pop().unwrap_or_default().0,
+                );
+                take(Event::Close(name, &content[start..]))?;
+                // Among what is cut off is `rPh`, a pronunciation that the cell does not show.
+                content.truncate(if matches!(name, "t" | "r") {
+                    usize::MAX
+                } else {
+                    start
+                });
             }
-            Token::ElementEnd { end, .. } => match end {
-                ElementEnd::Open => {
-                    depth += 1;
-                    take(Event::Open(tag, &attributes))?;
-                }
-                ElementEnd::Empty => {
-                    take(Event::Open(tag, &attributes))?;
-                    take(Event::Close(tag))?;
-                }
-                ElementEnd::Close(_, local) => {
-                    depth = depth.saturating_sub(1);
-                    take(Event::Close(local.as_str()))?;
-                }
-            },
-            Token::Text { text } => take(Event::Text(&unescape(text.as_str())))?,
-            Token::Cdata { text, .. } => take(Event::Text(text.as_str()))?,
+            Token::Eof => return ensure(open.is_empty(), "a part of the workbook has no end"),
+            _ if open.last().is_none_or(|tag| !tag.1) => {}
+            Token::Text(text) => content += &text[..text.floor_char_boundary(LONGEST)],
+            Token::CData(text) => content += &text[..text.floor_char_boundary(LONGEST)],
+            Token::GeneralRef(name) => {
+                content += &unescape(&format!("&{};", &*name)).map_err(Fault::damaged)?;
+            }
             _ => {}
         }
+        ensure(content.len() < LONGEST - 4, "a cell has no end")?;
     }
-    ensure(depth == 0, "a part of the workbook has no end")
 }
 
-/// Text is cut to what a cell can hold, so that no copy of it is large.
-fn unescape(text: &str) -> Cow<'_, str> {
-    let text = &text[..text.floor_char_boundary(1 << 18)];
-    let Some((plain, rest)) = text.split_once('&') else {
-        return text.into();
+/// These attributes of the tags at the end of a path, such as `sheet` or `cellXfs/xf`.
+pub fn tags<const N: usize>(text: &str, path: &str, keys: [&str; N]) -> Parsed<Vec<[String; N]>> {
+    let (within, name) = path.split_once('/').unwrap_or(("", path));
+    let (mut found, mut is_within) = (Vec::new(), within.is_empty());
+    walk(text, &mut |event| {
+        match event {
+            Event::Open(open, tag) if is_within && open == name => {
+                found.push(keys.map(|key| attribute(tag, key).into_owned()));
+            }
+            Event::Open(tag, _) | Event::Close(tag, _) => {
+                is_within ^= tag == within && !tag.is_empty()
+            }
+        }
+        ensure(found.len() <= 1 << 17, "a list has no end")
+    })?;
+    Ok(found)
+}
+
+/// A string on one line, with its `_x000D_` decoded (ECMA-376, part 1, 22.9.2.19).
+pub fn plain(text: &str) -> String {
+    let (mut plain, mut rest) = (String::new(), text);
+    let letter = |code: &str| {
+        char::from_u32(u32::from_str_radix(code.get(..5)?.strip_suffix('_')?, 16).ok()?)
     };
-    let character = |name: &str| match name {
-        "amp" => Some('&'),
-        "lt" => Some('<'),
-        "gt" => Some('>'),
-        "quot" => Some('"'),
-        "apos" => Some('\''),
-        _ => char::from_u32(match name.strip_prefix("#x") {
-            Some(hex) => u32::from_str_radix(hex, 16).ok()?,
-            None => name.strip_prefix('#')?.parse().ok()?,
-        }),
-    };
-    let mut out = plain.to_owned();
-    for piece in rest.split('&') {
-        let known = (piece.split_once(';')).and_then(|(name, rest)| Some((character(name)?, rest)));
-        let (character, rest) = known.unwrap_or(('&', piece));
-        out.push(character);
-        out.push_str(rest);
+    while let Some((before, after)) = rest.split_once("_x") {
+        (plain, rest) = match letter(after) {
+            Some(letter) => (plain + before + &letter.to_string(), &after[5..]),
+            None => (plain + before + "_x", after),
+        };
     }
-    out.into()
+    let whole = (plain + rest).replace("\r\n", " ");
+    whole.trim().replace(char::is_control, " ")
 }

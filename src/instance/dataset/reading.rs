@@ -1,5 +1,8 @@
 //! What the user says about the reading of a table, a workbook or an archive.
 
+use std::ops::RangeInclusive;
+use std::str::FromStr;
+
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
@@ -22,6 +25,10 @@ pub struct Reading {
     #[arg(long, value_name = "A,B,…", value_delimiter = ',')]
     #[serde(deserialize_with = "columns")]
     pub categorical: Option<Vec<String>>,
+    /// The rows of a table to fit, by the line numbers that its editor shows [default: all that hold data]
+    #[arg(long, value_name = "2:40,45:")]
+    #[serde(deserialize_with = "rows")]
+    pub rows: Option<Rows>,
     /// The sheet of a workbook that has several
     #[arg(long, value_name = "NAME")]
     #[serde(deserialize_with = "name")]
@@ -33,7 +40,7 @@ pub struct Reading {
 
 impl Reading {
     /// The config keys of the options.
-    pub const KEYS: [&str; 5] = ["columns", "drop", "categorical", "sheet", "member"];
+    pub const KEYS: [&str; 6] = ["columns", "drop", "categorical", "rows", "sheet", "member"];
 
     /// The key of the first option that is set.
     pub fn first_set(&self) -> Option<&'static str> {
@@ -41,6 +48,7 @@ impl Reading {
             self.columns.is_some(),
             self.drop.is_some(),
             self.categorical.is_some(),
+            self.rows.is_some(),
             self.sheet.is_some(),
             self.member.is_some(),
         ];
@@ -63,8 +71,55 @@ impl Reading {
 
     pub fn part(&self) -> Part {
         let Self { sheet, member, .. } = self.place();
-        Part { sheet, member }
+        let rows = self.rows.clone().map_or(Vec::new(), |rows| rows.0);
+        Part {
+            sheet,
+            member,
+            rows,
+        }
     }
+}
+
+/// Spans of lines, rising and apart.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(into = "String")]
+pub struct Rows(Vec<RangeInclusive<usize>>);
+
+impl FromStr for Rows {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let span = |word: &str| {
+            let (first, last) = word.split_once([':', '-']).unwrap_or((word, word));
+            let line = |text: &str, open: usize| match text.trim() {
+                "" if word.contains(':') => Some(open),
+                number => number.parse().ok(),
+            };
+            Some(line(first, 1)?..=line(last, usize::MAX)?)
+                .filter(|span| *span.start() > 0 && !span.is_empty())
+        };
+        let spans: Option<Vec<_>> = text.split(',').map(span).collect();
+        let rising = spans.filter(|spans| spans.is_sorted_by(|a, b| a.end() < b.start()));
+        rising.map(Self).ok_or_else(|| {
+            format!("`{text}` is no rising list of lines from 1, such as 2:40,43,45:")
+        })
+    }
+}
+
+impl From<Rows> for String {
+    fn from(rows: Rows) -> Self {
+        let span = |span: &RangeInclusive<usize>| match *span.end() {
+            usize::MAX => format!("{}:", span.start()),
+            end => format!("{}:{end}", span.start()),
+        };
+        rows.0.iter().map(span).collect::<Vec<_>>().join(",")
+    }
+}
+
+/// Text as on the command line. A list of numbers could be taken for a span, or counted from 0.
+fn rows<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Rows>, D::Error> {
+    let rows = name(input)?.map(|text| text.parse());
+    rows.transpose().map_err(serde::de::Error::custom)
 }
 
 /// A list of names and numbers, or text with commas as on the command line.
