@@ -14,7 +14,10 @@ const EFFORT: usize = 100_000;
 /// The bits that raise a doubt, and those that settle it.
 const DOUBT: f64 = 11.0;
 const PROOF: f64 = 14.0;
-/// The places of the sum, and of the first quartile or count, among the statistics of a column.
+/// The cost of each row of a guess beyond the first.
+const FURTHER: f64 = 5.0;
+/// Places among the `statistics` of a column. From `ORDER` on they may be values of the data.
+const MEAN: usize = 0;
 const SUM: usize = 1;
 const ORDER: usize = 7;
 
@@ -57,46 +60,71 @@ fn last_digit(value: f64) -> f64 {
     unit.max(least)
 }
 
-/// The bits for a row being a statistic `of` some rows, if most of its cells agree, and which one.
+/// The mean, the sum, five measures of spread, the count, and the quartiles from least to most.
+fn statistics([count, mean, squares]: [f64; 3], quartiles: [f64; 5]) -> [f64; 13] {
+    let (variance, biased) = (squares / (count - 1.0), squares / count);
+    let [sd, biased_sd, error] = [variance, biased, variance / count].map(f64::sqrt);
+    let mut all = [
+        mean,
+        count * mean,
+        variance,
+        biased,
+        sd,
+        biased_sd,
+        error,
+        count,
+    ]
+    .into_iter()
+    .chain(quartiles);
+    std::array::from_fn(|_| all.next().unwrap_or(f64::NAN))
+}
+
+/// The bits for most cells of a row being one statistic `of` some rows, and its place.
 /// `usual` tells what data look like, and `order` has the quartiles where they are worth their time.
 fn agreement(row: &Row, of: &Moments, usual: &Moments, order: &[[f64; 5]]) -> Option<(f64, usize)> {
-    let (mut hits, mut misses) = (Vec::new(), 0.0);
+    // For each cell that can tell: its bits, and a flag for each statistic that it agrees with.
+    let mut cells: Vec<(f64, u16)> = Vec::new();
     for (k, value) in row.values.into_iter().enumerate() {
-        let ([count, mean, squares], [all, centre, scatter]) = (of[k], usual[k]);
-        if !value.is_normal() || squares == 0.0 {
-            continue;
+        if value.is_normal() && of[k][2] > 0.0 {
+            let (unit, [count, centre, squares]) = (last_digit(value), usual[k]);
+            let gaps = statistics(of[k], *order.get(k).unwrap_or(&[f64::NAN; 5]))
+                .map(|s| (value - s).abs());
+            let mut agrees = (0..13).fold(0, |all, s| all | u16::from(gaps[s] <= 0.51 * unit) << s);
+            // A total may be that of numbers that were rounded afterwards.
+            let width = if agrees == 0 { 2.0 * gaps[SUM] } else { unit };
+            agrees |= u16::from(agrees == 0 && width <= unit * of[k][0].sqrt()) << SUM;
+            // A density with heavy tails. Whatever the spread, a number of few digits proves little.
+            let spread = (squares / count).sqrt();
+            let tail = 1.0 + ((value - centre) / (spread + unit)).powi(2);
+            let density = tail * (1.0 + (2.5 * spread).min(value.abs()) / width);
+            cells.push((if agrees == 0 { 0.0 } else { density.log2() }, agrees));
         }
-        let (variance, biased, unit) =
-            (squares / (count - 1.0), squares / count, last_digit(value));
-        let [sd, biased_sd, error] = [variance, biased, variance / count].map(f64::sqrt);
-        let moments = [mean, count * mean, variance, biased, sd, biased_sd, error];
-        let others = order.get(k).into_iter().flatten().chain([&count]);
-        let gaps = moments.iter().chain(others).map(|s| (value - s).abs());
-        // A total may be that of numbers that were rounded afterwards.
-        let slack = |place| 0.51 * unit * if place == SUM { count.sqrt() } else { 1.0 };
-        let Some((place, gap)) = gaps.enumerate().find(|&(place, gap)| gap <= slack(place)) else {
-            misses += 1.0;
-            continue;
-        };
-        // A density with heavy tails, over the width of the agreement, for any of a few statistics.
-        let spread = (scatter / all).sqrt();
-        let tail = 1.0 + ((value - centre) / (spread + unit)).powi(2);
-        let bits = (tail * (1.0 + 2.5 * spread / unit.max(2.0 * gap))).log2() - 2.0;
-        // Data repeat values, so to equal one of them proves less.
-        hits.push((bits.max(0.0) * if place < ORDER { 1.0 } else { 0.7 }, place));
     }
-    // Columns may move together, so each further one counts for less.
-    hits.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let discounted = (1..).zip(&hits).map(|(k, hit)| hit.0 / f64::from(k).sqrt());
-    let bits = discounted.sum::<f64>() - 4.0 * misses + DOUBT * f64::from(row.is_called_so);
-    (hits.len() as f64 > misses).then(|| (bits, hits[0].1))
+    cells.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let weigh = |flags: u16, cost: f64, place: usize| {
+        let hits = cells.iter().filter(|cell| cell.1 & flags != 0);
+        let misses = cells.len() - hits.clone().count();
+        // Columns may move together, so each further one counts for less.
+        let bits = (1..)
+            .zip(hits)
+            .map(|(k, hit)| (hit.0 - cost) / f64::from(k).sqrt());
+        let prior = DOUBT * f64::from(row.is_called_so) - 3.0 - 4.0 * misses as f64;
+        (2 * misses < cells.len()).then(|| (prior + bits.sum::<f64>(), place))
+    };
+    let leading = cells.first().filter(|cell| cell.1 != 0)?.1.trailing_zeros();
+    // A totals row may have another statistic in each column.
+    let mixed = weigh((2 << ORDER) - 1, 3.0, leading as usize);
+    let alike = (0..13).filter_map(|place| weigh(1 << place, f64::from(place >= ORDER), place));
+    alike
+        .chain(mixed)
+        .reduce(|a, b| if b.0 > a.0 { b } else { a })
 }
 
 /// Some rows, each with its `agreement`.
 type Guess = Vec<(usize, Option<(f64, usize)>)>;
 
 /// Some rows as statistics of all the others. One that is found makes their quartiles worth taking.
-fn of_the_others(rows: &[Row], all: Moments, set: Vec<usize>, is_labelled: bool) -> Guess {
+fn of_the_others(rows: &[Row], all: Moments, set: &[usize], is_likely: bool) -> Guess {
     let others = set.iter().fold(all, |all, &i| add(all, &rows[i], -1.0));
     let guess = |order: &[[f64; 5]]| -> Guess {
         let judged = |&i: &usize| (i, agreement(&rows[i], &others, &others, order));
@@ -113,52 +141,76 @@ fn of_the_others(rows: &[Row], all: Moments, set: Vec<usize>, is_labelled: bool)
     };
     let first = guess(&[]);
     let least = DOUBT + (rows.len() as f64).log2();
-    match is_labelled || (set.len() > 1 && first.iter().any(|row| row.1 > Some((least, 0)))) {
+    let is_found = set.len() > 1 && first.iter().any(|row| row.1 > Some((least, 0)));
+    match is_found || is_likely {
         true => guess(&std::array::from_fn::<_, COLUMNS, _>(quartiles)),
         false => first,
     }
 }
 
-/// The rows that are a statistic of those since the last such row, as subtotals are.
-fn of_blocks(rows: &[Row], all: Moments, order: impl Iterator<Item = usize>) -> Guess {
-    let (mut block, mut guess) = (Moments::default(), Guess::new());
-    for i in order.filter(|_| rows.len() <= EFFORT) {
-        let is_first = guess.last().is_some_and(|last| last.0.abs_diff(i) == 1);
+/// Subtotals: the rows that are this statistic of those since the last such row, and their cost.
+fn of_blocks(rows: &[Row], all: Moments, order: &[usize], statistic: usize) -> (Guess, f64) {
+    let (mut block, mut guess, mut cost, mut len) = (Moments::default(), Guess::new(), 0.0, 0.0);
+    for &i in order {
         match agreement(&rows[i], &block, &all, &[]) {
-            found @ Some((5.0.., _)) => guess.push((i, found)),
-            _ if is_first => block = add(Moments::default(), &rows[i], 1.0),
-            _ => block = add(block, &rows[i], 1.0),
+            // Other statistics of the block may follow.
+            Some((bits, place))
+                if (place == statistic && len > 0.0 && bits > 4.0)
+                    || (len == 0.0 && place != statistic && bits > DOUBT) =>
+            {
+                guess.push((i, Some((bits, place))));
+                (cost, len) = (cost + FURTHER + f64::log2(1.0 + len), 0.0);
+            }
+            _ if len == 0.0 => (block, len) = (add(Moments::default(), &rows[i], 1.0), 1.0),
+            _ => (block, len) = (add(block, &rows[i], 1.0), len + 1.0),
         }
     }
-    guess
+    // Subtotals leave few rows over.
+    (guess, cost + 3.0 * f64::log2(1.0 + len))
+}
+
+/// Whether most of their numbers are the same; one may count the rows.
+fn are_alike(a: &Row, b: &Row) -> bool {
+    let pairs = a.values.iter().zip(&b.values).filter(|(a, _)| !a.is_nan());
+    pairs.map(|(a, b)| if a == b { 1 } else { -1 }).sum::<i32>() > 0
 }
 
 /// Hands over each guess with its cost.
 fn guesses(rows: &[Row], is_rare: impl Fn(&usize) -> bool, take: &mut dyn FnMut(Guess, f64)) {
     let all = (rows.iter()).fold(Moments::default(), |all, row| add(all, row, 1.0));
     let (len, anywhere) = (rows.len(), (rows.len() as f64).log2());
-    let mut try_set = |set: Vec<usize>, cost: f64, is_labelled: bool| {
-        let cost = cost + 2.0 * set.len() as f64;
-        take(of_the_others(rows, all, set, is_labelled), cost);
+    let mut try_set = |set: &[usize], cost: f64, is_likely: bool| {
+        let cost = cost + FURTHER * (set.len() as f64 - 1.0);
+        take(of_the_others(rows, all, set, is_likely), cost);
     };
+    // Data that are there twice equal extremes and medians in all columns at once.
+    let is_copy = |i: usize| (0..len).any(|k| k != i && are_alike(&rows[i], &rows[k]));
+    let is_new = |set: &[usize]| !set.iter().copied().any(is_copy);
     for count in 1..=LONGEST.min(len.saturating_sub(2)) {
+        let effort = len * count * count;
         for top in 0..=count {
             let ends: Vec<usize> = (0..top).chain(len - (count - top)..len).collect();
-            let is_labelled = count < 6 && len < EFFORT / 10 && ends.iter().all(&is_rare);
-            try_set(ends, 0.0, is_labelled);
+            try_set(&ends, 2.0, effort <= EFFORT && count < 6 && is_new(&ends));
         }
-        for first in (1..len - count).filter(|_| len * count * count <= EFFORT) {
-            try_set((first..first + count).collect(), anywhere + 2.0, false);
+        for first in (1..len - count).filter(|_| effort <= EFFORT) {
+            let inside: Vec<usize> = (first..first + count).collect();
+            try_set(
+                &inside,
+                anywhere + 4.0,
+                effort * len * count <= EFFORT && is_new(&inside),
+            );
         }
     }
     let rare: Vec<usize> = (0..len).filter(is_rare).collect();
-    if rare.len() <= LONGEST && 2 * rare.len() < len {
-        try_set(rare, 2.0, true);
+    if (1..=LONGEST).contains(&rare.len()) && 2 * rare.len() < len {
+        try_set(&rare, 4.0, true);
     }
-    let upwards = of_blocks(rows, all, (0..len).rev());
-    for guess in [of_blocks(rows, all, 0..len), upwards] {
-        let count = guess.len() as f64;
-        take(guess, count * (anywhere - count.log2()) + 4.0);
+    let mut order: Vec<usize> = (0..len).filter(|_| len <= EFFORT).collect();
+    for statistic in [SUM, SUM, MEAN, MEAN] {
+        let (guess, cost) = of_blocks(rows, all, &order, statistic);
+        take(guess, cost);
+        // They may also stand above their blocks.
+        order.reverse();
     }
 }
 
@@ -185,9 +237,9 @@ pub fn mark(rows: &mut [Row], is_bare: bool) {
         }
     };
     guesses(rows, |&i| labels[&rows[i].label] <= 3, &mut weigh);
-    // Data may equal a mean or an extreme, but hardly a sum or two moments.
+    // Data may equal a mean or an extreme, but hardly a sum or two statistics.
     let has = |place: &usize| best.iter().any(|row| row.1.is_some_and(|s| s.1 == *place));
-    let is_no_data = has(&SUM) || (0..ORDER).filter(has).count() > 1;
+    let is_no_data = has(&SUM) || (0..13).filter(has).count() > 1;
     let is_sure = most >= PROOF && (is_apart || (is_no_data && !is_bare));
     // A row that the statistics leave out is another one, if its label and its place say so too.
     let is_block = is_apart && has_pattern && best.is_sorted_by(|a, b| a.0 + 1 == b.0);
