@@ -92,7 +92,7 @@ impl Matrix {
         }
     }
 
-    /// The matrix of these rows, which must rise.
+    /// The matrix of these rows, which must be sorted and may be repeated.
     pub(crate) fn select_rows(&self, kept: &[usize]) -> Self {
         let matrix = match self {
             Self::Sparse(matrix) => matrix,
@@ -107,14 +107,15 @@ impl Matrix {
                 return Self::Dense(part);
             }
         };
-        let mut places = vec![None; matrix.rows()];
-        for (place, &i) in kept.iter().enumerate() {
-            places[i] = Some(place as u32);
-        }
+        // Row i goes to the places from starts[i] up to starts[i + 1].
+        let mut starts = vec![0; matrix.rows() + 1];
+        kept.iter().for_each(|&i| starts[i + 1] += 1);
+        (0..matrix.rows()).for_each(|i| starts[i + 1] += starts[i]);
+        let places = |i: u32| starts[i as usize]..starts[i as usize + 1];
         Self::Sparse(SparseMatrix::of_columns(kept.len(), matrix.cols(), |j| {
             let (rows, values) = matrix.column(j);
             let entries = rows.iter().zip(values);
-            entries.filter_map(|(&i, &value)| Some((places[i as usize]?, value)))
+            entries.flat_map(|(&i, &value)| places(i).map(move |place| (place, value)))
         }))
     }
 

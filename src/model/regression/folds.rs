@@ -42,7 +42,8 @@ impl Folds {
         Self::of(Parts::Labelled(labels))
     }
 
-    /// For each fold, the rows to fit and the rows to test on, counted from 0.
+    /// For each fold, the rows to fit and the rows to test on, counted from 0. A row counts as
+    /// often as it is listed, as in a bootstrap.
     pub fn given(splits: Vec<(Vec<usize>, Vec<usize>)>) -> Self {
         Self::of(Parts::Given(splits))
     }
@@ -63,7 +64,7 @@ impl Folds {
         }
     }
 
-    /// The splits of `rows` rows, each list rising. `classes` has a label for each row, or none.
+    /// The splits of `rows` rows, each list sorted. `classes` has a label for each row, or none.
     pub(super) fn splits(&self, rows: usize, classes: Option<&[f64]>) -> Result<Vec<Split>> {
         let is_cut_here = matches!(self.parts, Parts::Runs(_));
         Error::refuse_unused(
@@ -119,7 +120,7 @@ impl Folds {
 fn checked(mut splits: Vec<Split>, rows: usize) -> Result<Vec<Split>> {
     let is_sound = |part: &mut Vec<usize>| {
         part.sort_unstable();
-        part.last().is_some_and(|&last| last < rows) && part.is_sorted_by(|a, b| a < b)
+        part.last().is_some_and(|&last| last < rows)
     };
     match !splits.is_empty()
         && splits
@@ -128,7 +129,7 @@ fn checked(mut splits: Vec<Split>, rows: usize) -> Result<Vec<Split>> {
     {
         true => Ok(splits),
         false => Err(Error::usage(format!(
-            "each fold needs rows to fit and rows to test on, among the {rows} of A and none twice"
+            "each fold needs rows to fit and rows to test on, among the {rows} of A"
         ))),
     }
 }
