@@ -24,16 +24,9 @@ Step = Iterate | str | None
 class Method:
     name: str
     solver: Function | Restarted
-
-    @property
-    def origin(self) -> str:
-        if isinstance(self.solver, Restarted):
-            return self.solver._origin()
-        return f"the Python function {name_of(self.solver)}"
-
-    @property
-    def warms_up(self) -> bool:
-        return isinstance(self.solver, Restarted)
+    # No properties, as the compiled part runs Python code only through `callback.rs`.
+    origin: str
+    warms_up: bool
 
     def run(self, served: _native.Served) -> Iterator[Step]:
         return self._steps(Problem(served))
@@ -84,8 +77,13 @@ def method(solver: Any, name: str | None = None) -> Method:
             "a solver must be a name, a generator function or `Restarted`, "
             f"not a value of type {type(solver).__name__}"
         )
-    own_name = solver.name if isinstance(solver, Restarted) else name_of(solver)
-    return Method(own_name if name is None else name, solver)
+    if isinstance(solver, Restarted):
+        own_name, origin = solver.name, solver._origin()
+    else:
+        own_name = name_of(solver)
+        origin = f"the Python function {own_name}"
+    name = own_name if name is None else name
+    return Method(name, solver, origin, warms_up=isinstance(solver, Restarted))
 
 
 # A built-in solver and any other name for its row, or the user's own.

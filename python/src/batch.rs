@@ -11,8 +11,9 @@ use pyo3::prelude::*;
 use serde_json::{Map, Value};
 
 use crate::call::Call;
+use crate::callback;
 use crate::commands::Given;
-use crate::errors::{abandon, raised};
+use crate::errors::raised;
 use crate::own_method::{has_own, rivals};
 
 type Solvers<'py> = Option<Vec<Bound<'py, PyAny>>>;
@@ -36,20 +37,17 @@ pub struct Plan<'py> {
 /// The function takes settings as JSON, and gives a request or the text of its exception.
 fn poser(function: Py<PyAny>) -> Arc<Poser> {
     Arc::new(move |settings| {
-        Python::attach(|py| {
-            let given = function
-                .bind(py)
-                .call1((Value::Object(settings).to_string(),));
-            let given = given.unwrap_or_else(|error| abandon(error));
+        callback::attached(|py| {
+            let given = callback::call(py, &function, (Value::Object(settings).to_string(),))?;
             if let Ok(failure) = given.extract::<String>() {
-                return Err(Error::Data(failure));
+                return Ok(Err(Error::Data(failure)));
             }
             match (given.extract::<Given>()).and_then(|given| given.request(Command::Bench)) {
-                Ok((request, _)) => Ok(request),
+                Ok((request, _)) => Ok(Ok(request)),
                 Err(error) if error.is_instance_of::<PyException>(py) => {
-                    Err(Error::Data(error.value(py).to_string()))
+                    Ok(Err(Error::Data(error.value(py).to_string())))
                 }
-                Err(error) => abandon(error),
+                Err(error) => Err(error),
             }
         })
     })

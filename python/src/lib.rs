@@ -4,6 +4,7 @@
 mod arrays;
 mod batch;
 mod call;
+mod callback;
 mod commands;
 mod errors;
 mod keywords;

@@ -10,7 +10,8 @@ use proxbench::embed::{Threads, refuse_nan};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::errors::{abandon, catching, raised};
+use crate::callback;
+use crate::errors::{catching, raised};
 
 pub type Vector<'py> = Bound<'py, PyArray1<f64>>;
 
@@ -23,17 +24,18 @@ pub fn call_back(
     out: &mut [f64],
     call: impl for<'py> FnOnce(Python<'py>) -> PyResult<Bound<'py, PyAny>>,
 ) {
-    let fill = |py: Python| {
+    callback::attached(|py| {
         let image: PyReadonlyArray1<f64> = call(py)?.extract()?;
         check_len(image.len(), out.len())?;
         out.copy_from_slice(image.as_slice()?);
         Ok(())
-    };
-    Python::attach(fill).unwrap_or_else(|error| abandon(error))
+    })
 }
 
 fn product(function: &Py<PyAny>, name: &str, input: &[f64], out: &mut [f64]) {
-    call_back(out, |py| function.bind(py).call1((input.to_pyarray(py),)));
+    call_back(out, |py| {
+        callback::call(py, function, (input.to_pyarray(py),))
+    });
     refuse_nan(input, out, || format!("A.{name} gave NaN"));
 }
 

@@ -11,7 +11,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::arrays::{Dict, to_matrix};
-use crate::errors::abandon;
+use crate::callback;
 use crate::operator::{Products, Vector, detached};
 
 /// The problem, for `proxbench.Problem` to wrap.
@@ -91,12 +91,12 @@ pub struct Method {
     run: Py<PyAny>,
 }
 
-/// The generator that wraps the user's. Dropping it closes both, which needs the GIL.
+/// `__next__` of the generator that wraps the user's. Dropping it closes both.
 struct Generator(Option<Py<PyAny>>);
 
 impl Drop for Generator {
     fn drop(&mut self) {
-        Python::try_attach(|_| self.0.take());
+        self.0.take().into_iter().for_each(callback::release);
     }
 }
 
@@ -104,10 +104,8 @@ impl Generator {
     /// It yields an iterate, or the text of the user's exception, or `None` if the user's has ended.
     /// So whatever it raises is meant to end the whole call.
     fn step(&self, py: Python, view: Viewer) -> PyResult<proxbench::Result<Iterate>> {
-        let generator = self.0.as_ref().expect("it is taken only when dropped");
-        let step = generator
-            .bind(py)
-            .call_method0(pyo3::intern!(py, "__next__"))?;
+        let next = self.0.as_ref().expect("it is taken only when dropped");
+        let step = callback::call(py, next, PyTuple::empty(py))?;
         if step.is_none() {
             return Ok(Err(Error::Stalled("the generator ended".to_owned())));
         }
@@ -124,11 +122,12 @@ impl Method {
     pub fn with_threads(self, threads: Option<NonZeroU16>) -> OwnMethod {
         let run = self.run;
         let start = move |problem| {
-            let begun = Python::attach(|py| run.call1(py, (Served { problem, threads },)));
-            let generator = Generator(Some(begun.unwrap_or_else(|error| abandon(error))));
-            let step = move |view: Viewer| {
-                Python::attach(|py| generator.step(py, view)).unwrap_or_else(|error| abandon(error))
-            };
+            let next = callback::attached(|py| {
+                let begun = callback::call(py, &run, (Served { problem, threads },))?;
+                Ok(begun.getattr("__next__")?.unbind())
+            });
+            let generator = Generator(Some(next));
+            let step = move |view: Viewer| callback::attached(|py| generator.step(py, view));
             Ok(Box::new(step) as Steps)
         };
         OwnMethod {

@@ -4,31 +4,27 @@ use std::sync::Arc;
 
 use numpy::prelude::*;
 use proxbench::embed::{Own, Question};
-use pyo3::intern;
 use pyo3::prelude::*;
 
-use crate::errors::abandon;
+use crate::callback::{attached, call};
 use crate::operator::call_back;
 
 /// Of a `_parts.Part`. An exception in one of its methods ends the call.
 pub fn own(part: Bound<PyAny>) -> PyResult<Own> {
-    let kept = part.clone().unbind();
+    let method = |name| part.getattr(name).map(Bound::unbind);
+    // A penalty has no gradient, and is never asked for one.
+    let grad = method("grad").unwrap_or_else(|_| part.py().None());
+    let (value, prox) = (method("value")?, method("prox")?);
     let callback = move |question, input: &[f64], is_complex: bool, out: &mut [f64]| match question
     {
         Question::Value => {
-            let value = Python::attach(|py| {
-                let arguments = (input.to_pyarray(py), is_complex);
-                (kept.call_method1(py, intern!(py, "value"), arguments)?).extract(py)
-            });
-            out[0] = value.unwrap_or_else(|error| abandon(error));
+            out[0] = attached(|py| call(py, &value, (input.to_pyarray(py), is_complex))?.extract());
         }
         Question::Gradient => call_back(out, |py| {
-            let arguments = (input.to_pyarray(py), is_complex);
-            kept.bind(py).call_method1(intern!(py, "grad"), arguments)
+            call(py, &grad, (input.to_pyarray(py), is_complex))
         }),
         Question::Prox(tau) => call_back(out, |py| {
-            let arguments = (input.to_pyarray(py), is_complex, tau);
-            kept.bind(py).call_method1(intern!(py, "prox"), arguments)
+            call(py, &prox, (input.to_pyarray(py), is_complex, tau))
         }),
     };
     Ok(Own {

@@ -1,13 +1,14 @@
 """Ctrl-C, threads, forks, and the command."""
 
 import os
+import sysconfig
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from processes import command, run_python
+from processes import command, python, run, run_python
 
 import proxbench
 
@@ -111,6 +112,83 @@ def test_a_solve_releases_the_gil_and_lets_the_interpreter_exit():
         """)
     )
     assert printed == "True\n"
+
+
+# Each callback gives up the GIL and asks for it again, as the interpreter exits.
+OVERTAKEN = """
+import time
+from types import SimpleNamespace
+
+A = np.random.default_rng(0).standard_normal((20, 10))
+b = A[:, 0]
+is_inside = threading.Event()
+
+def linger(*arguments):
+    is_inside.set()
+    while True:
+        time.sleep(0.001)
+
+def lingering(problem):
+    yield linger()
+
+def lingering_at_its_end(problem):
+    try:
+        yield np.full(10, np.nan)
+    finally:
+        linger()
+
+def busy(problem):
+    is_inside.set()
+    while True:
+        yield problem.A.T @ (problem.A @ problem.x0)
+
+def operator(**products):
+    return SimpleNamespace(shape=A.shape, **{"matvec": A.dot, "rmatvec": A.T.dot} | products)
+
+def part(**methods):
+    zero = {"__call__": lambda _, x: 0.0, "grad": lambda _, x: 0 * x, "prox": lambda _, x, tau: x}
+    return type("Part", (), zero | methods)()
+
+class SlowExit:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+
+sys.modules["slow_exit"] = SlowExit()
+"""
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "solve(operator(matvec=linger), b, rho=1)",
+        "solve(operator(rmatvec=linger), b, rho=1)",
+        "solve(A, loss=part(__call__=linger), rho=1)",
+        "solve(A, loss=part(grad=linger), rho=1)",
+        "solve(A, b, penalty=part(__call__=linger))",
+        "solve(A, b, penalty=part(prox=linger))",
+        "solve(A, b, rho=1, solver=lingering)",
+        "solve(A, b, rho=1, solver=busy, max_iter=10**9)",
+        "bench((A, b), [lingering_at_its_end], rho=1)",
+        "bench((A, b), proxbench.Restarted(linger), rho=1)",
+        "batch({'experiment': {'instance': linger}}, out=out)",
+    ],
+)
+def test_the_interpreter_exits_while_a_daemon_is_in_a_callback(call, tmp_path):
+    code = OVERTAKEN + textwrap.dedent(f"""
+        out = {str(tmp_path)!r}
+        threading.Thread(target=lambda: proxbench.{call}, daemon=True).start()
+        print(is_inside.wait(60))
+        """)
+    ended = run(python(code))
+    assert (ended.returncode, ended.stdout, ended.stderr) == (0, "True\n", "")
+
+
+@pytest.mark.skipif(
+    not sysconfig.get_config_var("Py_GIL_DISABLED"),
+    reason="needs a free-threaded Python",
+)
+def test_a_free_threaded_python_stays_without_its_gil():
+    assert run_python("print(sys._is_gil_enabled())") == "False\n"
 
 
 def test_threads_at_once_give_the_answers_of_one():
