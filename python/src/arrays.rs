@@ -70,7 +70,6 @@ fn dense(array: Bound<PyArray2<f64>>, call: &Call) -> PyResult<DenseMatrix> {
     DenseMatrix::borrowing(rows, cols, lent).map_err(raised)
 }
 
-/// The GIL is kept, so that no index can change between its check and its copy.
 fn sparse<I: Element + Copy + Into<i64>>(matrix: Sparse<I>) -> PyResult<Array> {
     let (format, shape, first, second, (real, imag)) = matrix;
     let (first, second) = (first.as_slice()?, second.as_slice()?);

@@ -39,7 +39,7 @@ pub struct Given<'py> {
 impl Given<'_> {
     pub fn request(self, command: Command) -> PyResult<(Request, Arc<Call>)> {
         let options = keywords::options(command, &self.keywords)?;
-        // Python forks only while it holds the GIL, as this thread now does.
+        // With or without a GIL, Python does not fork while this thread is attached, as it now is.
         let call = Call::new(Threads::new(options.threads()).map_err(raised)?);
         let array = |matrix: Object| from_python(&matrix, &call);
         let (a, b) = (self.matrix.map(array), self.b.map(array));

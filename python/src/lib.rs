@@ -13,7 +13,8 @@ mod own_method;
 mod own_part;
 mod results;
 
-#[pyo3::pymodule]
+// The classes are frozen, shared state is behind locks, and indices are checked in our own copy.
+#[pyo3::pymodule(gil_used = false)]
 mod _native {
     #[pymodule_export]
     use crate::batch::batch;

@@ -62,7 +62,8 @@ pub enum Entries<'a, I> {
     Listed(&'a [I], &'a [I]),
 }
 
-/// A copy with rising indices, in which entries of one place are added. No index is trusted.
+/// A copy with rising indices, in which entries of one place are added. No index is trusted, nor
+/// read again after its check, as the caller's other threads can reach it.
 pub fn sparse<I: Copy + Into<i64>>(
     (rows, cols): (usize, usize),
     entries: Entries<I>,
@@ -112,25 +113,30 @@ fn too_few_entries() -> Error {
 }
 
 fn checked<I: Copy + Into<i64>>(indices: &[I], bound: usize, side: &str) -> Result<Vec<u32>> {
-    let all = indices.iter().map(|&index| index.into());
-    let is_outside = |index: &i64| *index as u64 >= bound as u64;
+    let is_outside = |index: i64| index as u64 >= bound as u64;
+    let mut has_outside = false;
     // Without an early end, the usual case is one quick pass.
-    match all
-        .clone()
-        .fold(false, |any, index| any | is_outside(&index))
-    {
-        false => Ok(all.map(|index| index as u32).collect()),
+    let copy = indices.iter().map(|&index| {
+        let index = index.into();
+        has_outside |= is_outside(index);
+        index as u32
+    });
+    let copy = copy.collect();
+    match has_outside {
+        false => Ok(copy),
         true => Err(Error::data(format!(
             "the sparse matrix has the {side} index {}, which is out of range for its {bound} {side}s",
-            all.clone().find(is_outside).unwrap_or_default()
+            (indices.iter().map(|&index| index.into()))
+                .find(|&index| is_outside(index))
+                .unwrap_or_default()
         ))),
     }
 }
 
 fn checked_starts<I: Copy + Into<i64>>(starts: &[I], lines: usize) -> Result<Vec<usize>> {
-    let all = starts.iter().map(|&start| start.into());
-    match starts.len() == lines + 1 && starts[0].into() == 0 && all.clone().is_sorted() {
-        true => Ok(all.map(|start| start as usize).collect()),
+    let copy: Vec<i64> = starts.iter().map(|&start| start.into()).collect();
+    match copy.len() == lines + 1 && copy[0] == 0 && copy.is_sorted() {
+        true => Ok(copy.into_iter().map(|start| start as usize).collect()),
         false => Err(Error::data(format!(
             "the index pointers of the sparse matrix must be {} numbers that rise from 0",
             lines + 1
