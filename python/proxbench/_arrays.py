@@ -5,11 +5,15 @@ trusts its indices. SciPy and pandas are never imported for an input: whoever ho
 of their objects has done that.
 """
 
+import datetime
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from . import _frames
 
 Array = NDArray[Any]
 Vector = NDArray[np.float64]
@@ -17,16 +21,18 @@ Vector = NDArray[np.float64]
 Packed = tuple[Any, ...]
 
 _NUMERIC_KINDS = "biufc"
+_TIMES = (
+    datetime.date,
+    datetime.time,
+    datetime.timedelta,
+    np.datetime64,
+    np.timedelta64,
+)
 
 
 def is_sparse(value: object) -> bool:
     sparse = sys.modules.get("scipy.sparse")
     return sparse is not None and bool(sparse.issparse(value))
-
-
-def column_names(value: object) -> list[str] | None:
-    columns = getattr(value, "columns", None)
-    return None if columns is None else [str(column) for column in columns]
 
 
 def numbers(value: Any, name: str) -> Array:
@@ -43,9 +49,14 @@ def numbers(value: Any, name: str) -> Array:
 
 
 def _unwrapped(value: Any, name: str) -> Array:
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(value, (pandas.DataFrame, pandas.Series)):
-        return _of_table(value, name)
+    if _frames.is_of_pandas(value):
+        return _of_pandas(value, name)
+    if _frames.has_schema(value):
+        # As a whole, polars would give a date as a count of days.
+        parts = [numbers(column, place) for place, column in _columns(value, name)]
+        if any(part.ndim != 1 for part in parts):
+            raise TypeError(f"{name} must hold one number in each cell")
+        return np.array(parts).T
     if isinstance(value, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(value), np.nan, numbers(value.data, name))
     if is_sparse(value):
@@ -56,7 +67,28 @@ def _unwrapped(value: Any, name: str) -> Array:
         raise ValueError(f"{name} is not an array: {error}") from None
 
 
-def _of_table(table: Any, name: str) -> Array:
+def _columns(frame: Any, name: str) -> Iterator[tuple[str, Any]]:
+    for label, column in _frames.columns(frame):
+        yield f"the column `{label}` of {name}", column
+
+
+def refuse_times(frame: Any, name: str) -> None:
+    """For a frame that others convert, who may count its dates in any unit."""
+    if _frames.is_of_pandas(frame) and all(
+        t.kind in _NUMERIC_KINDS for t in frame.dtypes
+    ):
+        return
+    for place, column in _columns(frame, name):
+        _refuse_times(np.asarray(column), place)
+
+
+def _refuse_times(array: Array, name: str) -> None:
+    entries = array.flat if array.dtype.kind == "O" else ()
+    if array.dtype.kind in "mM" or any(isinstance(entry, _TIMES) for entry in entries):
+        raise TypeError(f"{name} must hold numbers, not dates or times")
+
+
+def _of_pandas(table: Any, name: str) -> Array:
     is_frame = table.ndim == 2
     types = list(table.dtypes) if is_frame else [table.dtype]
     for j, dtype in enumerate(types):
@@ -75,6 +107,7 @@ def _of_table(table: Any, name: str) -> Array:
 def _of_objects(array: Array, name: str) -> Array:
     if any(isinstance(entry, (str, bytes)) for entry in array.flat):
         raise TypeError(f"{name} must hold numbers, not text")
+    _refuse_times(array, name)
     is_complex = any(isinstance(x, (complex, np.complexfloating)) for x in array.flat)
     try:
         return array.astype(complex if is_complex else float)

@@ -7,7 +7,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _arrays, _instance, _native, _request, _solutions, _solvers, _verdict
+from . import (
+    _arrays,
+    _folds,
+    _instance,
+    _native,
+    _request,
+    _solutions,
+    _solvers,
+    _verdict,
+)
 from ._figures import Figure
 from ._instance import Instance
 from ._posed import Posed
@@ -31,7 +40,8 @@ def solve(A: Any, b: ArrayLike | None = None, **keywords: Any) -> Solution:
     model           "regression", "covariance", "svm", "completion", "nmf" …
     intercept, standardize, l1_ratio
     weights, groups, lower, upper, sample_weights, start
-                    arrays, or what the flags take
+                    arrays, or what the flags take. A Series or a mapping that is
+                    labelled by the columns of A, or by the groups, is taken by name
     cv, one_se      pick ρ by so many folds, among `count` (100) values or `rhos`
     folds           in place of `cv`: a label for each row, or pairs of lists of rows
     tol, max_iter   the relative duality gap to reach (1e-8), and the most steps
@@ -86,7 +96,7 @@ def check(
     given = _request.request_to_check(A, b, x, keywords)
     given.check_finite()
     checked = _native.check(given)
-    checked["about"]["notes"] += given.notes
+    given.add_notes(checked["about"])
     return _verdict.verdict(checked, given.has_matrix_b)
 
 
@@ -98,7 +108,9 @@ def load(source: "str | os.PathLike[str]", **keywords: Any) -> Instance:
     """
     if not isinstance(source, (str, os.PathLike)):
         raise TypeError(f"`load` takes a name or a file, not {type(source).__name__}")
-    loaded = _native.load(_request.request(source, None, keywords))
+    given = _request.request(source, None, keywords)
+    loaded = _native.load(given)
+    given.add_notes(loaded["about"])
     return _instance.instance(loaded, os.fsdecode(source), keywords)
 
 
@@ -135,13 +147,14 @@ def pose(
     given.check_finite()
     posed = _native.pose(given)
     about = posed["about"]
+    given.add_notes(about)
     for caveat in () if inexact else posed["caveats"]:
         warnings.warn(caveat, SolverWarning, stacklevel=2)
     return Posed(
         about["instance"],
         about["formula"],
         posed["shape"],
-        about["notes"] + given.notes,
+        about["notes"],
         _source=A,
         _b=b,
         _keywords=keywords,
@@ -176,7 +189,8 @@ def bench(
         name: _arrays.unpack(x, as_vector=not given.has_matrix_b)
         for name, x in raced["solutions"]
     }
-    results = Results(raced["shown"], raced["about"]["notes"] + given.notes, solutions)
+    given.add_notes(raced["about"])
+    results = Results(raced["shown"], raced["about"]["notes"], solutions)
     for name, status in results.status.items():
         if status == "failed":
             message = f"the solver `{name}` failed: {results.messages.get(name)}"
@@ -192,16 +206,17 @@ def _solved(
         own = _solvers.method(keywords.pop("solver"))
     if isinstance(keywords.get("folds"), Iterator):
         keywords["folds"] = list(keywords["folds"])
-    splits = None if is_path else _request.splits(keywords.get("folds"))
-    if splits is not None:
-        del keywords["folds"]
+    has_pairs = not is_path and _folds.are_pairs(keywords.get("folds"))
+    pairs = keywords.pop("folds") if has_pairs else None
     given = _request.request(A, b, keywords)
+    rows = None if given.b is None else len(given.b[0])
+    splits = _folds.splits(pairs, rows) if has_pairs else None
     try:
         solved = _native.solve(given, is_path, own, splits)
     except ValueError:
         given.check_finite()
         raise
-    solved["about"]["notes"] += given.notes
+    given.add_notes(solved["about"])
     solutions = _solutions.solutions(solved, given.has_matrix_b)
     # A step to convergence has read all of A, unless weights or bounds put a part aside.
     has_read_all = any(solution.converged and solution.steps for solution in solutions)

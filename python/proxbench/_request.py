@@ -2,15 +2,16 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from . import _arrays, _native, _operators, _parts
-from ._arrays import Array, Packed
+from . import _arrays, _frames, _native, _operators, _parts
+from ._arrays import Packed
 from ._instance import Instance
+from ._labels import Alignment
 from ._posed import Posed
 from ._solutions import Solution
 
@@ -38,6 +39,7 @@ _SCALARS = (str, bool, int, float, type(None))
 
 @dataclass(slots=True)
 class Request:
+    alignment: Alignment
     name: str | None = None
     matrix: Packed | None = None
     operator: tuple[int, int, Callable[..., Any], Callable[..., Any]] | None = None
@@ -51,6 +53,11 @@ class Request:
     # Whether b was given as a matrix, so that x is one even if it has one column.
     has_matrix_b: bool = False
     notes: list[str] = field(default_factory=list)
+
+    def add_notes(self, about: dict[str, Any]) -> None:
+        """Adds to what the compiled part says of the problem."""
+        self.alignment.check_against(about["names"])
+        about["notes"] += self.notes + self.alignment.notes
 
     def check_finite(self) -> None:
         """Names an entry that is NaN or Inf. A solve that goes well saves this pass."""
@@ -67,7 +74,6 @@ def as_pair(problem: Any) -> tuple[Any, Any]:
 
 
 def request(A: Any, b: Any, keywords: dict[str, Any]) -> Request:
-    given = Request()
     if isinstance(A, Posed):
         if b is not None:
             raise TypeError("a posed problem has its own b")
@@ -81,6 +87,8 @@ def request(A: Any, b: Any, keywords: dict[str, Any]) -> Request:
         b = _operators.flattened(b, A, "dimsd")
         for key in keywords.keys() & {"start", "truth", "x0"}:
             keywords = keywords | {key: _operators.flattened(keywords[key], A, "dims")}
+    given = Request(Alignment(A, b, keywords))
+    given.alignment.warn_of_shuffled_rows()
     keywords = _without_own(given, keywords)
     for key, value in keywords.items():
         _add_keyword(given, key, value)
@@ -115,7 +123,7 @@ def _without_own(given: Request, keywords: dict[str, Any]) -> dict[str, Any]:
             "`convex` and `inexact` are for a loss or a penalty of your own"
         )
     if x0 is not None:
-        given.variables["x0"] = _variable("x0", x0)
+        given.variables["x0"] = _variable(given, "x0", x0)
     if name is not None and not (isinstance(name, str) and name.strip()):
         raise TypeError("`name` must be text")
     given.title = name
@@ -126,22 +134,15 @@ def request_to_check(A: Any, b: Any, x: Any, keywords: dict[str, Any]) -> Reques
     given = request(A, b, keywords)
     if isinstance(x, Solution):
         if "intercept" in x.variables:
-            given.variables["intercept"] = _variable("x", x.variables["intercept"])
+            given.variables["intercept"] = _variable(
+                given, "x", x.variables["intercept"]
+            )
         x = x.x
-    elif _is_indexed_by(x, given.names):
-        x = x.rename(index=str).loc[given.names]
     elif not isinstance(x, (Iterable, os.PathLike)):
         kind = type(x).__name__
         raise TypeError(f"`x` must be an array, a file or a Solution, not {kind}")
     _add_keyword(given, "x", x)
     return given
-
-
-def _is_indexed_by(x: Any, names: list[str] | None) -> bool:
-    """Whether x is of pandas, with a label for each column of A, in any order."""
-    if names is None or not hasattr(x, "loc") or len(set(names)) < len(names):
-        return False
-    return sorted(map(str, x.index)) == sorted(names)
 
 
 def _add_arrays(given: Request, A: Any, b: Any) -> None:
@@ -159,7 +160,8 @@ def _add_arrays(given: Request, A: Any, b: Any) -> None:
         b = _arrays.numbers(_classes(b, given), "b")
         given.b, given.has_matrix_b = _arrays.pack_columns(b, "b"), b.ndim == 2
     if not _operators.is_operator(A):
-        given.matrix, given.names = _arrays.pack_matrix(A, "A"), _arrays.column_names(A)
+        given.matrix, labels = _arrays.pack_matrix(A, "A"), _frames.column_labels(A)
+        given.names = None if labels is None else [str(label) for label in labels]
         return
     if b is None:
         raise ValueError("an operator A needs b beside it")
@@ -192,7 +194,7 @@ def _add_keyword(given: Request, key: str, value: Any) -> None:
     value = _plain(value)
     if not isinstance(value, _SCALARS) and isinstance(value, Iterable):
         if key in _ARRAY_KEYWORDS:
-            given.variables[key], value = _variable(key, value), key
+            given.variables[key], value = _variable(given, key, value), key
         elif not isinstance(value, (bytes, dict)):
             value = [_plain(entry) for entry in value]
     elif key in _NO_BOUND and value == _NO_BOUND[key]:
@@ -213,11 +215,12 @@ def _plain(value: Any) -> Any:
     return os.fsdecode(value) if isinstance(value, os.PathLike) else value
 
 
-def _variable(key: str, value: Any) -> Packed:
+def _variable(given: Request, key: str, value: Any) -> Packed:
     name = f"`{key}`"
-    if key in _LABEL_KEYWORDS and _is_text(value):
-        value = np.unique(value, return_inverse=True)[1]
-    array: Array = _arrays.numbers(value, name)
+    entries = list(value.values()) if isinstance(value, Mapping) else value
+    if key in _LABEL_KEYWORDS and _is_text(entries):
+        entries = np.unique(entries, return_inverse=True)[1]
+    array = given.alignment.ordered(key, value, _arrays.numbers(entries, name))
     if key in _LABEL_KEYWORDS and array.ndim != 1:
         raise ValueError(
             f"{name} must be a vector of labels, not of shape {array.shape}"
@@ -228,26 +231,3 @@ def _variable(key: str, value: Any) -> Packed:
     elif np.isnan(array).any():
         raise ValueError(f"{name} holds NaN; where there is no bound, give ±inf")
     return packed
-
-
-def splits(folds: Any) -> list[tuple[Array, Array]] | None:
-    """The rows to fit and to test on for each fold, unless `folds` holds labels."""
-    if not isinstance(folds, (list, tuple)) or not folds or np.isscalar(folds[0]):
-        return None
-
-    def rows(part: Any) -> Array:
-        array = np.asarray(part)
-        if array.dtype.kind == "b":
-            array = np.flatnonzero(array)
-        if array.ndim != 1 or (
-            array.size and (array.dtype.kind not in "iu" or array.min() < 0)
-        ):
-            raise ValueError("a fold's rows must be whole numbers from 0, or a mask")
-        return array.astype(np.uintp)
-
-    if any(not isinstance(fold, (list, tuple)) or len(fold) != 2 for fold in folds):
-        raise ValueError(
-            "`folds` must hold a label for each row, "
-            "or for each fold the rows to fit and the rows to test on"
-        )
-    return [(rows(fitted), rows(held)) for fitted, held in folds]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
+import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 
 import proxbench
@@ -61,6 +62,27 @@ def test_logistic_takes_classes_as_text(lasso):
     pull = sign / (1 + np.exp(sign * (A @ fit.x + fit.intercept)))
     assert_optimal(fit.x, A.T @ pull, 1)
     assert "`yes` is +1" in fit.notes[0]
+
+
+@pytest.mark.parametrize("kind", [np.array, sp.csr_array])
+def test_a_fold_picks_its_rows_as_numpy_does(lasso, kind):
+    A, b = lasso
+    drawn = np.random.default_rng(0).integers(0, 30, 30)
+    folds = [
+        (drawn, [0, 0, 7]),
+        (slice(None, 9, -1), [-30, -29]),
+        (np.nonzero(b > 0), b <= 0),
+    ]
+    tried = proxbench.solve(kind(A), b, folds=folds, rhos=[30], tol=1e-13).cv
+    for (fitted, held), error in zip(folds, tried.errors, strict=True):
+        x = proxbench.solve(A[fitted], b[fitted], rho=len(b[fitted]), tol=1e-13).x
+        assert error == pytest.approx(np.mean((A[held] @ x - b[held]) ** 2), rel=1e-5)
+
+
+@pytest.mark.parametrize("held", [[-31], [True, False], [0.5], [[1, 2]], 3, []])
+def test_a_fold_that_picks_no_rows_is_refused(lasso, held):
+    with pytest.raises(ValueError, match="fold"):
+        proxbench.solve(*lasso, folds=[(range(20), held)])
 
 
 def test_groups_by_size_and_by_label_agree(lasso):
