@@ -14,6 +14,7 @@ from sklearn.utils.metadata_routing import process_routing
 from .._arrays import Vector
 from .._commands import solve_quietly
 from . import _fitting
+from ._features import Predicts
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 NO_GRID = float(np.finfo(float).resolution)
 
 
-class _Fit:
+class _Fit(Predicts):
     alphas: Any
     cv: Any
     eps: float
@@ -75,6 +76,8 @@ class _Fit:
         self, X: Any, y: Any, sample_weight: Any, params: dict[str, Any]
     ) -> dict[str, Any]:
         """The keyword of `solve` that gives the folds."""
+        # First, since routing would use up a generator.
+        splitter = check_cv(self.cv)
         if sklearn.get_config()["enable_metadata_routing"]:
             routed = process_routing(self, "fit", sample_weight=sample_weight, **params)
             params = routed.splitter.split
@@ -87,7 +90,7 @@ class _Fit:
         # `solve` cuts the rows as KFold does, and sooner.
         if isinstance(count, int) and 2 <= count <= X.shape[0]:
             return {"cv": count}
-        return {"folds": list(check_cv(self.cv).split(X, y, **params))}
+        return {"folds": list(splitter.split(X, y, **params))}
 
     def _given_alphas(self) -> Any:
         # Before scikit-learn 1.9, the count may be in `n_alphas`.

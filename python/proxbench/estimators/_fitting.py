@@ -1,6 +1,7 @@
 """Between scikit-learn's conventions and `proxbench.solve`."""
 
-import numbers
+import os
+import sys
 import warnings
 from typing import Any
 
@@ -13,6 +14,7 @@ from sklearn.utils.validation import _check_sample_weight, validate_data
 from .._arrays import Array, Vector
 from .._commands import solve_quietly
 from .._solutions import Solution
+from ._features import features
 
 # Round-off seldom lets a smaller relative gap be proven.
 SMALLEST_GAP = 1e-13
@@ -42,7 +44,7 @@ def checked(estimator: Any, X: Any, y: Any, **rules: Any) -> tuple[Any, Array]:
     )
     X, y = validate_data(
         estimator,
-        X,
+        X if is_plain else features(X),
         y,
         # It would take as long as a small solve, and find nothing.
         skip_check_array=is_plain,
@@ -51,6 +53,8 @@ def checked(estimator: Any, X: Any, y: Any, **rules: Any) -> tuple[Any, Array]:
         ensure_all_finite=False,
         **rules,
     )
+    if rules.get("y_numeric") and y.dtype.kind in "SUT":
+        y = y.astype(float)
     return X, y
 
 
@@ -79,15 +83,22 @@ def elastic_net(l1_ratio: float) -> dict[str, Any]:
 
 
 def threads(n_jobs: int | None) -> int | None:
-    """All cores, unless a number of them is given."""
-    return n_jobs if isinstance(n_jobs, numbers.Integral) and n_jobs > 0 else None
+    """All cores, unless a number of them is given. As in joblib, −2 is all but one."""
+    if n_jobs is None or n_jobs in (0, -1):
+        return None
+    cores = os.cpu_count() or 1
+    return min(n_jobs, cores) if n_jobs > 0 else max(cores + 1 + n_jobs, 1)
+
+
+def gap_to_reach(tol: float) -> float:
+    # The gap is of second order in the error of the coefficients.
+    return max(min(tol, tol * tol, sys.float_info.max), SMALLEST_GAP)
 
 
 def fit(estimator: Any, *data: Any, **keywords: Any) -> Solution:
     """Solves to the estimator's `tol`, and warns if even that gap is not reached."""
     tol = float(estimator.tol)
-    # The gap is of second order in the error of the coefficients.
-    aim = max(min(tol, tol**2), SMALLEST_GAP)
+    aim = gap_to_reach(tol)
     solution = solve_quietly(*data, tol=aim, max_iter=estimator.max_iter, **keywords)
     gap = absolute_gap(solution) if "stop" in keywords else solution.gap
     is_close = gap is not None and gap <= max(tol, aim) and solution.cv is None

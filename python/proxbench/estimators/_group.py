@@ -8,8 +8,11 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils._param_validation import Interval
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .. import _frames
 from .._arrays import Array
+from .._labels import Alignment
 from . import _fitting
+from ._features import features
 
 
 class GroupLasso(RegressorMixin, BaseEstimator):
@@ -61,17 +64,24 @@ class GroupLasso(RegressorMixin, BaseEstimator):
         self.ws_strategy = ws_strategy
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "GroupLasso":
+        weights = self.weights
+        if _frames.is_of_pandas(weights) and np.array_equal(self.groups, 1):
+            weights = Alignment(X, y, {}).ordered(
+                "weights", weights, weights.to_numpy()
+            )
         X, y = _fitting.checked(self, X, y, y_numeric=True)
         if self.positive:
             raise ValueError("positive=True is not offered: groups take no bounds")
         labels = _labels(self.groups, X.shape[1])
-        penalty = {"penalty": "group", "groups": labels, "weights": self.weights}
+        penalty = {"penalty": "group", "groups": labels, "weights": weights}
         _fitting.fit_targets(self, X, y, sample_weight, **penalty)
         return self
 
     def predict(self, X: Any) -> Array:
         check_is_fitted(self)
-        X = validate_data(self, X, accept_sparse=["csr", "csc", "coo"], reset=False)
+        X = validate_data(
+            self, features(X), accept_sparse=["csr", "csc", "coo"], reset=False
+        )
         return np.asarray(X @ self.coef_ + self.intercept_)
 
     def __sklearn_tags__(self) -> Any:
@@ -80,22 +90,22 @@ class GroupLasso(RegressorMixin, BaseEstimator):
         return tags
 
 
-def _labels(groups: Any, features: int) -> Array:
+def _labels(groups: Any, count: int) -> Array:
     """The group of each feature."""
     if isinstance(groups, numbers.Integral):
-        if features % int(groups):
-            raise ValueError(f"{features} features do not fall into groups of {groups}")
-        return np.arange(features) // int(groups)
+        if count % int(groups):
+            raise ValueError(f"{count} features do not fall into groups of {groups}")
+        return np.arange(count) // int(groups)
     if all(isinstance(size, numbers.Integral) for size in groups):
-        if sum(groups) != features or min(groups) < 1:
+        if sum(groups) != count or min(groups) < 1:
             raise ValueError(
-                f"the sizes in groups must be positive, and add up to {features} features"
+                f"the sizes in groups must be positive, and add up to {count} features"
             )
         return np.repeat(np.arange(len(groups)), groups)
     members = np.concatenate([np.atleast_1d(group) for group in groups])
     sizes = [np.size(group) for group in groups]
-    if not np.array_equal(np.sort(members), np.arange(features)) or min(sizes) < 1:
+    if not np.array_equal(np.sort(members), np.arange(count)) or min(sizes) < 1:
         raise ValueError(
-            f"groups must hold each of the {features} features once, and none be empty"
+            f"groups must hold each of the {count} features once, and none be empty"
         )
     return np.repeat(np.arange(len(groups)), sizes)[np.argsort(members)]

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Any
 from sklearn import linear_model
 
 from . import _fitting
+from ._features import Predicts
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class _Fit:
+class _Fit(Predicts):
     l1_ratio: float
 
     def fit(
