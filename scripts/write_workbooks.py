@@ -109,6 +109,7 @@ def with_pandas(folder: Path) -> None:
     frames = {
         "describe": pd.concat([CLEAN, CLEAN.describe()]),
         "describe-first": pd.concat([NAMED.describe().round(2), NAMED]),
+        "mixed-names": CLEAN.astype({"dose": int}).set_axis(["dose", 300, 2.5, "y"], axis=1),
         "levels": CLEAN.set_axis(levels, axis=1).rename_axis("sample"),
         "named-levels": CLEAN.set_axis(
             levels.rename(["role", "name"]), axis=1
@@ -117,6 +118,7 @@ def with_pandas(folder: Path) -> None:
     for name, frame in frames.items():
         frame.to_excel(folder / f"{name}-pandas.xlsx")
         frame.to_csv(folder / f"{name}-pandas.csv")
+    frames["mixed-names"].to_hdf(folder / "mixed-names-pandas.h5", key="df")
 
 
 def with_libreoffice(folder: Path) -> None:

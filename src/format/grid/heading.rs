@@ -181,31 +181,41 @@ fn year(cell: &Cell) -> Option<i32> {
     year.filter(|year| (1800..2200).contains(year))
 }
 
-/// Whether the numbers of a row are names: text in a worksheet, years, or pandas's 0, 1, 2 …
+/// Whether the numbers of a row are names, to judge by the row below.
 fn names_by_numbers(row: &Record, below: &Records) -> bool {
     let next = below.clone().next().and_then(Result::ok);
     let next = next.map_or(Vec::new(), |next| next.cells);
+    let pairs = || row.cells.iter().zip(&next);
+    // In a worksheet, they are text over cells that are not.
     let is_text = |cell: &Cell| cell.known == Known::Text || cell.is_empty();
-    let mut numbers = row
-        .cells
-        .iter()
-        .zip(&next)
-        .filter(|pair| pair.0.is_number());
-    let is_typed = row.cells.iter().all(is_text) && numbers.any(|pair| !is_text(pair.1));
+    let is_typed = row.cells.iter().all(is_text)
+        && pairs().any(|(cell, under)| cell.is_number() && !is_text(under));
+    // Or half of the row is text over numbers.
+    let names =
+        pairs().filter(|(cell, under)| cell.is_name() && !cell.is_value() && under.is_number());
+    let is_mixed = 2 * names.count() >= row.count(|cell| !cell.is_empty()).max(3);
+    let is_cornered = row.cells[0].is_empty() && next.first().is_some_and(Cell::is_name);
+    is_typed || is_mixed || is_cornered || names_years(row, &next) || is_from_pandas(row, &next)
+}
+
+/// `country,2019,2020`, over no years.
+fn names_years(row: &Record, next: &[Cell]) -> bool {
     let years: Vec<i32> = row.cells.iter().filter_map(year).collect();
     let step = |pair: &[i32]| pair[1] - pair[0];
     let is_even = |pair: &[i32]| step(pair) == step(&years) && (1..=10).contains(&step(pair).abs());
-    let has_years = years.len() + usize::from(row.has(Cell::is_name)) > 2
+    years.len() + usize::from(row.has(Cell::is_name)) > 2
         && years.len() == row.count(Cell::is_number)
         && years.windows(2).all(is_even)
-        && (!next.is_empty() && next.iter().all(|cell| year(cell).is_none()));
-    let cornered =
-        |test: fn(&Cell) -> bool| row.cells[0].is_empty() && next.first().is_some_and(test);
+        && !(next.is_empty() || next.iter().any(|cell| year(cell).is_some()))
+}
+
+/// `,0,1,2` over an index, or `0,1,2,y`.
+fn is_from_pandas(row: &Record, next: &[Cell]) -> bool {
     let cells = &row.cells[usize::from(row.cells[0].is_empty())..];
     let (numbers, names) = cells.split_at(cells.iter().take_while(|c| c.is_number()).count());
-    let is_placed = cornered(|cell| cell.is_number()) || (!names.is_empty() && numbers.len() > 1);
-    let counts = counts_from_zero(numbers) && names.iter().all(Cell::is_name) && is_placed;
-    is_typed || has_years || counts || cornered(|cell| cell.is_name())
+    let is_indexed = row.cells[0].is_empty() && next.first().is_some_and(Cell::is_number);
+    let is_named = !names.is_empty() && numbers.len() > 1;
+    counts_from_zero(numbers) && names.iter().all(Cell::is_name) && (is_indexed || is_named)
 }
 
 /// Whether a row of text has a name for about every column, and so is more than a title.

@@ -186,7 +186,7 @@ fn guesses(rows: &[Row], is_rare: impl Fn(&usize) -> bool, take: &mut dyn FnMut(
     // Data that are there twice equal extremes and medians in all columns at once.
     let is_copy = |i: usize| (0..len).any(|k| k != i && are_alike(&rows[i], &rows[k]));
     let is_new = |set: &[usize]| !set.iter().copied().any(is_copy);
-    for count in 1..=LONGEST.min(len.saturating_sub(2)) {
+    for count in 1..=LONGEST.min(len.saturating_sub(4).max((len.max(1) - 1) / 2)) {
         let effort = len * count * count;
         for top in 0..=count {
             let ends: Vec<usize> = (0..top).chain(len - (count - top)..len).collect();
@@ -230,7 +230,7 @@ pub fn mark(rows: &mut [Row], is_bare: bool) {
         if let Some(bits) = found.map(|found| found.0).reduce(|a, b| a + b) {
             let own = tally(&mut guess.iter().map(|row| rows[row.0].label));
             let apart = own.iter().all(|(label, count)| labels[label] == *count);
-            let bits = bits - cost + f64::from(apart) * if has_pattern { 8.0 } else { 3.0 };
+            let bits = bits - cost + f64::from(apart) * if has_pattern { 11.0 } else { 3.0 };
             if bits >= most {
                 (best, most, is_apart) = (guess, bits, apart);
             }

@@ -141,7 +141,8 @@ fn link(body: &[u8]) -> Option<Link> {
     Some((text(name), (kind == 1).then(|| text(path))))
 }
 
-fn number(bytes: &[u8]) -> usize {
+/// Little-endian.
+pub fn number(bytes: &[u8]) -> usize {
     (bytes.iter().rev()).fold(0, |sum, &byte| sum << 8 | usize::from(byte))
 }
 

@@ -11,7 +11,7 @@ use super::blocks::Link;
 use super::chunks::Chunks;
 use super::datatype::packing;
 use super::view::View;
-use super::{Attribute, Content, Member, Object};
+use super::{Attribute, Content, Member, Object, pickle};
 use crate::format::bytes::Bytes;
 use crate::format::dense::{Filler, PIECE};
 use crate::format::element::Packing;
@@ -216,6 +216,13 @@ impl Object for Node {
         }
         budget.doubles(dataset.vlen_string_payload_size()? / 4)?;
         Ok(dataset.read_vlen_strings(VlenStringReadOptions::default())?)
+    }
+
+    fn pickled(&self) -> Option<Vec<String>> {
+        let (dataset, view) = self.dataset().ok()?;
+        let is_one = dataset.shape().ok()? == [1] && dataset.element_size().ok()? == 16;
+        let entry = is_one.then(|| dataset.read_raw().ok())??;
+        pickle::names(&pickle::pointed_to(&entry, &view.bytes)?)
     }
 
     fn check_claim(&self) -> Parsed<()> {

@@ -12,6 +12,7 @@ mod layout;
 mod member;
 mod netcdf;
 mod pandas;
+mod pickle;
 #[cfg(feature = "libhdf5")]
 mod system;
 mod view;
@@ -34,6 +35,10 @@ trait Object {
     fn members(&self) -> Parsed<Vec<Member>>;
     /// The strings that a dataset holds.
     fn texts(&self) -> Parsed<Vec<String>>;
+    /// The names in a dataset that is one pickled list of them.
+    fn pickled(&self) -> Option<Vec<String>> {
+        None
+    }
     /// Fails if a dataset's shape claims more than is stored for it.
     fn check_claim(&self) -> Parsed<()> {
         Ok(())

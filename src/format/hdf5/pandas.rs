@@ -52,8 +52,16 @@ fn kind_of(values: &Member) -> Kind {
     }
 }
 
+fn names_in(member: &Member, budget: Budget) -> Parsed<Vec<String>> {
+    if member.content != Content::Other {
+        return member.texts(budget);
+    }
+    let cause = "its column names are objects; save it after `.rename(columns=str)`";
+    member.object.pickled().ok_or_else(|| Fault(cause.into()))
+}
+
 fn frame(name: &str, parts: &Parts, budget: Budget) -> Parsed<Table> {
-    let names = parts.get("axis0")?.texts(budget)?;
+    let names = names_in(parts.get("axis0")?, budget)?;
     limits::check_memory(names.len() as u64 * 2 * size_of::<Column>() as u64)?;
     let mut order: Vec<usize> = (0..names.len()).collect();
     order.sort_by_key(|&j| &names[j]);
@@ -63,7 +71,7 @@ fn frame(name: &str, parts: &Parts, budget: Budget) -> Parsed<Table> {
     let block = |k: usize, part: &str| parts.get(&format!("block{k}_{part}"));
     while let Ok(values) = block(blocks.len(), "values") {
         let (items, kind) = (
-            block(blocks.len(), "items")?.texts(budget)?,
+            names_in(block(blocks.len(), "items")?, budget)?,
             kind_of(values),
         );
         if kind == Kind::Numbers {
