@@ -2,10 +2,10 @@
 
 #![cfg(target_os = "linux")]
 
-use std::io::{Cursor, Write};
+use std::io::Write;
 use std::process::Command;
 
-use crate::{Run, saved};
+use crate::{Run, saved, zipped};
 
 /// Runs a command on this content, with `megabytes` of address space and 20 s of processor time.
 fn capped(megabytes: u32, command: &str, content: impl AsRef<[u8]>, options: &str) -> Run {
@@ -32,18 +32,6 @@ fn confined(content: impl AsRef<[u8]>, variable: &str) -> Run {
         content,
         &format!("--print '{variable}' --threads 1"),
     )
-}
-
-fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let options = zip::write::SimpleFileOptions::default()
-        .compression_method(zip::CompressionMethod::Deflated)
-        .compression_level(Some(9));
-    for (name, bytes) in members {
-        zip.start_file(*name, options).unwrap();
-        zip.write_all(bytes).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
 }
 
 fn workbook(cells: &str, string: &str) -> Vec<u8> {

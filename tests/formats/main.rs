@@ -4,12 +4,15 @@
 
 mod binary;
 mod columns;
+mod kept;
 mod limits;
 mod real_data;
+mod rows;
 mod tables;
 mod text;
 mod users;
 
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 
 use assert_cmd::cargo::cargo_bin_cmd;
@@ -81,6 +84,18 @@ fn saved(content: impl AsRef<[u8]>) -> NamedTempFile {
 /// Prints the one matrix of a file with this content.
 fn read(content: impl AsRef<[u8]>) -> Run {
     print(saved(content).path(), "data")
+}
+
+fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default()
+        .compression_method(zip::CompressionMethod::Deflated)
+        .compression_level(Some(9));
+    for (name, bytes) in members {
+        zip.start_file(*name, options).unwrap();
+        zip.write_all(bytes).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
 }
 
 fn fixture(name: &str) -> PathBuf {

@@ -42,6 +42,8 @@ fn ordinary_savings_give_the_same_numbers() {
         (",u,v,y\n7,1.5,-2,3\n2,4,0.25,6\n", "names the rows"),
         (",0,1,2\n0,1.5,-2,3\n1,4,0.25,6\n", "names the rows"),
         (",2019,2020,2021\np,1.5,-2,3\nq,4,0.25,6\n", "names the rows"),
+        (",a,a,b,\n,u,v,y,\nk,,,,\n0,1.5,-2,3,\n1,4,0.25,6,\n", "names the rows"),
+        ("u,v,y\nFirst run,,\n1.5,-2,3\n4,0.25,6\n", "below the header"),
         ("0,1,y\n1.5,-2,3\n4,0.25,6\n", "as the header"),
         ("id,u,v,y\n1,1.5,-2,3\n2,4,0.25,6\n", "names the rows"),
         ("\"\",\"u\",\"v\",\"y\"\n\"1\",1.5,-2,3\n\"2\",4,0.25,6\n", "names the rows"),

@@ -6,6 +6,7 @@ use super::cell::{Cell, Known};
 use super::records::{Grid, Lines, Record, Records, SAMPLE, place};
 use crate::format::fault::{Parsed, quoted, refuse};
 use crate::format::foreign::READABLE;
+use crate::format::text::real;
 
 pub struct Heading<'a> {
     /// The row that names the columns: all of them, or all but a first one of row names.
@@ -23,6 +24,9 @@ impl<'a> Heading<'a> {
         let chosen = lines.chosen.first().map(|span| *span.start());
         let (mut body, from) = (grid.records(lines), chosen.unwrap_or(0));
         let Some(width) = usual_width(body.clone().flatten().filter(|row| row.line >= from)) else {
+            if from > 0 && body.clone().flatten().all(|row| row.line < from) {
+                refuse!("none of the lines of --rows holds anything");
+            }
             return Self::of_text_alone(body, from);
         };
         // Of the lines above the data: how many, the first, and the last few with their places.
@@ -177,8 +181,8 @@ fn counts_from_zero(cells: &[Cell]) -> bool {
 }
 
 fn year(cell: &Cell) -> Option<i32> {
-    let year = cell.text.trim_end_matches(".0").parse().ok();
-    year.filter(|year| (1800..2200).contains(year))
+    let is_year = |year: &f64| (1800.0..2200.0).contains(year) && year.fract() == 0.0;
+    real(cell.text).filter(is_year).map(|year| year as i32)
 }
 
 /// Whether the numbers of a row are names, to judge by the row below.
@@ -232,7 +236,11 @@ fn names_the_index(row: &Record, names: &Record) -> bool {
         && len == names.cells.len()
         && !row.cells[..filled].iter().any(Cell::is_empty)
         && names.cells[1..filled].iter().all(Cell::is_empty)
-        && !names.cells[filled..].iter().any(Cell::is_empty)
+        && 2 * names.cells[filled..]
+            .iter()
+            .filter(|c| c.is_empty())
+            .count()
+            < len - filled
 }
 
 /// The last line above the data that may name the columns.

@@ -91,8 +91,9 @@ fn outline<'a>(record: &Record<'a>, numeric: &[usize], spelling: Spelling, gap: 
     let mut columns = numeric.iter().rev().step_by(step);
     let mut value = || record.cells.get(*columns.next()?)?.value(spelling);
     (row.values).fill_with(|| value().map_or(f64::NAN, |value| value.0));
-    label.write_u8(gap.into());
-    if let Some(j) = record.cells.iter().take(4).position(|c| !c.is_number()) {
+    label.write_usize(2 * record.count(Cell::is_empty) + usize::from(gap));
+    let is_word = |cell: &Cell| cell.text.contains(char::is_alphabetic) && !cell.is_number();
+    if let Some(j) = record.cells.iter().take(COLUMNS).position(is_word) {
         let name = record.cells[j].text.trim_end_matches(':');
         row.is_called_so = TELLING_NAMES.iter().any(|s| name.eq_ignore_ascii_case(s));
         label.write_usize(j);

@@ -121,7 +121,7 @@ impl<'a> Survey<'a> {
 
     /// A spreadsheet may have saved the zeros that a writer left in place of values.
     pub fn note_of_zeros(&self, name: &str, index: usize) -> Option<String> {
-        let (line, _) = (self.zeros.first).filter(|_| self.zeros.count == self.filled)?;
+        let (line, _) = (self.zeros.first).filter(|_| self.zeros.count == self.formulas)?;
         let place = with_name(place(line, index), name);
         Some(format!(
             "{place}: the column's formulas all hold 0; if they should not, {RECALCULATE}"

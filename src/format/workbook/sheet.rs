@@ -37,6 +37,7 @@ impl Shared {
             ("d", ..) => (Known::Date, xml::plain(value)),
             ("e", ..) => (Known::Error, xml::plain(value)),
             ("" | "n", Ok(days), Known::Date) => (shown, dates::date(days, self.from_1904)),
+            ("" | "n", Ok(0.0), _) => (shown, "0".into()),
             ("" | "n", Ok(_), _) => (shown, value.trim_end_matches(".0").into()),
             _ => (Known::Text, xml::plain(value)),
         })
