@@ -12,6 +12,7 @@ mod heading;
 mod records;
 mod separator;
 mod spelling;
+mod statistics;
 mod strays;
 mod summaries;
 mod survey;

@@ -89,7 +89,7 @@ impl Grid {
 
     pub fn records<'a>(&'a self, lines: &'a Lines) -> Records<'a> {
         let mut records = Records::new(&self.text, self.separator);
-        (records.sheet, records.lines) = ((&self.slots[..], self.width), Some(lines));
+        (records.slots, records.width, records.lines) = (&self.slots, self.width, Some(lines));
         if self.is_declared && self.slots.is_empty() {
             records.skip_line();
         }
@@ -118,8 +118,10 @@ impl<'a> Record<'a> {
 #[derive(Clone, Default)]
 pub struct Records<'a> {
     rest: &'a str,
-    /// The cells of `rest` and the width of a row, if this is a worksheet.
-    sheet: (&'a [Slot], usize),
+    /// The cells of `rest`, if this is a worksheet.
+    slots: &'a [Slot],
+    /// Of a worksheet, or of the last row of a text.
+    width: usize,
     lines: Option<&'a Lines>,
     /// The lines that were passed.
     passed: usize,
@@ -164,14 +166,14 @@ impl<'a> Records<'a> {
     }
 
     fn typed(&mut self, line: u32) -> Record<'a> {
-        let (start, mut cells) = (self.rest, vec![Cell::default(); self.sheet.1]);
-        while let [slot, slots @ ..] = self.sheet.0
+        let (start, mut cells) = (self.rest, vec![Cell::default(); self.width]);
+        while let [slot, slots @ ..] = self.slots
             && slot.line == line
         {
             let (text, rest) = self.rest.split_at(slot.len as usize);
             let cell = &mut cells[usize::from(slot.column)];
             (cell.text, cell.known, cell.origin) = (text, slot.known, slot.origin);
-            (self.sheet.0, self.rest) = (slots, &rest[1..]);
+            (self.slots, self.rest) = (slots, &rest[1..]);
         }
         let (line, text) = (line as usize, &start[..start.len() - self.rest.len()]);
         self.empty_rows += line - std::mem::replace(&mut self.passed, line) - 1;
@@ -183,9 +185,15 @@ impl<'a> Records<'a> {
         let is_blank = |c: char| c.is_whitespace() && c != '\n' && (c != separator || c == ' ');
         let ends_cell =
             |b: u8| b == separator as u8 || b == b'\n' || (separator == ' ' && b == b'\t');
-        let mut cells = Vec::new();
+        // Most cells have no blanks around them, which their first and last bytes show.
+        let is_bare = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+        let unpadded = |text: &'a str| match is_bare(text.as_bytes().first()) {
+            true => text,
+            false => text.trim_start_matches(is_blank),
+        };
+        let mut cells = Vec::with_capacity(self.width);
         loop {
-            let ahead = self.rest.trim_start_matches(is_blank);
+            let ahead = unpadded(self.rest);
             let (cell, rest) = match ahead.strip_prefix('"') {
                 Some(inside) => unquote(inside)
                     .filter(|(_, rest)| {
@@ -199,14 +207,16 @@ impl<'a> Records<'a> {
                     })?,
                 None => ahead.split_at(ahead.bytes().position(ends_cell).unwrap_or(ahead.len())),
             };
-            cells.push(Cell::untyped(cell.trim()));
-            self.rest = rest.trim_start_matches(is_blank);
+            let is_trim = is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last());
+            cells.push(Cell::untyped(if is_trim { cell } else { cell.trim() }));
+            self.rest = unpadded(rest);
             if self.rest.is_empty() || self.rest.starts_with('\n') {
                 let text = &start[..start.len() - self.rest.len()];
+                self.width = cells.len();
                 self.skip_line();
                 return Ok(Record { line, text, cells });
             }
-            self.rest = self.rest.strip_prefix(separator).unwrap_or(self.rest);
+            self.rest = &self.rest[usize::from(self.rest.as_bytes()[0] == separator as u8)..];
         }
     }
 }
@@ -225,7 +235,7 @@ impl<'a> Iterator for Records<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
-            let (line, record) = if let Some(slot) = self.sheet.0.first() {
+            let (line, record) = if let Some(slot) = self.slots.first() {
                 (slot.line as usize, Ok(self.typed(slot.line)))
             } else if let Some(comment) = self.comment_ahead() {
                 (self.comment, self.comments) = (Some(comment), self.comments + 1);

@@ -6,7 +6,8 @@ use super::cell::{Cell, Content, Origin};
 use super::heading::{Heading, is_data};
 use super::records::Record;
 use super::spelling::{Mark, Spelling};
-use super::summaries::{self, COLUMNS, Row};
+use super::statistics::COLUMNS;
+use super::summaries::{self, Row};
 use crate::format::fault::{Parsed, first_few, quoted};
 use crate::format::limits;
 

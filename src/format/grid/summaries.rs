@@ -1,32 +1,30 @@
 //! Finds the rows that sum up the others, by their numbers.
 //!
-//! Evidence is counted in bits: −log₂ of the chance that data would agree as closely with a
-//! statistic. Each guess at a set of such rows costs the bits that it takes to name it.
+//! Each guess at a set of such rows earns the bits of their agreement, and costs the bits that it
+//! takes to name it. `scripts/check_summaries.py` counts how often the best guess is right.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
-/// The columns that are looked at.
-pub const COLUMNS: usize = 8;
+use super::statistics::{
+    Agreement, COLUMNS, MEAN, Moments, Quartiles, STATISTICS, SUM, Values, add, agreement,
+    quartiles,
+};
+
 /// The most summary rows that follow one another.
 const LONGEST: usize = 12;
 /// A run of k rows is sought inside a table of up to this many rows over k².
-const EFFORT: usize = 100_000;
+const EFFORT: usize = 20_000;
 /// The bits that raise a doubt, and those that settle it.
 const DOUBT: f64 = 11.0;
 const PROOF: f64 = 14.0;
 /// The cost of each row of a guess beyond the first.
 const FURTHER: f64 = 5.0;
-/// Places among the `statistics` of a column. From `ORDER` on they may be values of the data.
-const MEAN: usize = 0;
-const SUM: usize = 1;
-const ORDER: usize = 7;
 
 #[derive(Default)]
 pub struct Row<'a> {
     pub line: usize,
     pub text: &'a str,
-    /// NaN where there is no number.
-    pub values: [f64; COLUMNS],
+    pub values: Values,
     /// The same for rows that are labelled alike, as `s1` and `s20` are.
     pub label: u64,
     /// Whether its name is that of a summary.
@@ -35,115 +33,24 @@ pub struct Row<'a> {
     pub is_summary: bool,
 }
 
-/// The count, the mean and the sum of squared deviations of each column.
-type Moments = [[f64; 3]; COLUMNS];
-
-/// Welford's update; the weight −1 takes a row out again.
-fn add(mut moments: Moments, row: &Row, weight: f64) -> Moments {
-    for ([count, mean, squares], value) in moments.iter_mut().zip(row.values) {
-        if value.is_finite() && *count + weight > 0.0 {
-            let deviation = weight * (value - *mean);
-            *count += weight;
-            *mean += deviation / *count;
-            *squares = (*squares + deviation * (value - *mean)).max(0.0);
-        }
-    }
-    moments
-}
-
-/// The place of the last digit, up to the seventh.
-fn last_digit(value: f64) -> f64 {
-    let (mut unit, least) = (1.0, 1e-6 * value.abs());
-    while unit > least && (value / unit - (value / unit).round()).abs() > least / unit / 1e6 {
-        unit /= 10.0;
-    }
-    unit.max(least)
-}
-
-/// The mean, the sum, five measures of spread, the count, and the quartiles from least to most.
-fn statistics([count, mean, squares]: [f64; 3], quartiles: [f64; 5]) -> [f64; 13] {
-    let (variance, biased) = (squares / (count - 1.0), squares / count);
-    let [sd, biased_sd, error] = [variance, biased, variance / count].map(f64::sqrt);
-    let mut all = [
-        mean,
-        count * mean,
-        variance,
-        biased,
-        sd,
-        biased_sd,
-        error,
-        count,
-    ]
-    .into_iter()
-    .chain(quartiles);
-    std::array::from_fn(|_| all.next().unwrap_or(f64::NAN))
-}
-
-/// The bits for most cells of a row being one statistic `of` some rows, and its place.
-/// `usual` tells what data look like, and `order` has the quartiles where they are worth their time.
-fn agreement(row: &Row, of: &Moments, usual: &Moments, order: &[[f64; 5]]) -> Option<(f64, usize)> {
-    // For each cell that can tell: its bits, and a flag for each statistic that it agrees with.
-    let mut cells: Vec<(f64, u16)> = Vec::new();
-    for (k, value) in row.values.into_iter().enumerate() {
-        if value.is_normal() && of[k][2] > 0.0 {
-            let (unit, [count, centre, squares]) = (last_digit(value), usual[k]);
-            let gaps = statistics(of[k], *order.get(k).unwrap_or(&[f64::NAN; 5]))
-                .map(|s| (value - s).abs());
-            let mut agrees = (0..13).fold(0, |all, s| all | u16::from(gaps[s] <= 0.51 * unit) << s);
-            // A total may be that of numbers that were rounded afterwards.
-            let width = if agrees == 0 { 2.0 * gaps[SUM] } else { unit };
-            agrees |= u16::from(agrees == 0 && width <= unit * of[k][0].sqrt()) << SUM;
-            // A density with heavy tails. Whatever the spread, a number of few digits proves little.
-            let spread = (squares / count).sqrt();
-            let tail = 1.0 + ((value - centre) / (spread + unit)).powi(2);
-            let density = tail * (1.0 + (2.5 * spread).min(value.abs()) / width);
-            cells.push((if agrees == 0 { 0.0 } else { density.log2() }, agrees));
-        }
-    }
-    cells.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let weigh = |flags: u16, cost: f64, place: usize| {
-        let hits = cells.iter().filter(|cell| cell.1 & flags != 0);
-        let misses = cells.len() - hits.clone().count();
-        // Columns may move together, so each further one counts for less.
-        let bits = (1..)
-            .zip(hits)
-            .map(|(k, hit)| (hit.0 - cost) / f64::from(k).sqrt());
-        let prior = DOUBT * f64::from(row.is_called_so) - 3.0 - 4.0 * misses as f64;
-        (2 * misses < cells.len()).then(|| (prior + bits.sum::<f64>(), place))
-    };
-    let leading = cells.first().filter(|cell| cell.1 != 0)?.1.trailing_zeros();
-    // A totals row may have another statistic in each column.
-    let mixed = weigh((2 << ORDER) - 1, 3.0, leading as usize);
-    let alike = (0..13).filter_map(|place| weigh(1 << place, f64::from(place >= ORDER), place));
-    alike
-        .chain(mixed)
-        .reduce(|a, b| if b.0 > a.0 { b } else { a })
-}
-
-/// Some rows, each with its `agreement`.
-type Guess = Vec<(usize, Option<(f64, usize)>)>;
+/// Some rows, each with the statistic that it is.
+type Guess = Vec<(usize, Option<Agreement>)>;
 
 /// Some rows as statistics of all the others. One that is found makes their quartiles worth taking.
 fn of_the_others(rows: &[Row], all: Moments, set: &[usize], is_likely: bool) -> Guess {
-    let others = set.iter().fold(all, |all, &i| add(all, &rows[i], -1.0));
-    let guess = |order: &[[f64; 5]]| -> Guess {
-        let judged = |&i: &usize| (i, agreement(&rows[i], &others, &others, order));
+    let others = (set.iter()).fold(all, |all, &i| add(all, rows[i].values, -1.0));
+    let guess = |order: &[Quartiles]| -> Guess {
+        let judged = |&i: &usize| (i, agreement(rows[i].values, &others, &others, order));
         set.iter().map(judged).collect()
     };
-    let quartiles = |k: usize| {
+    let of_column = |k: usize| {
         let others = (0..rows.len()).filter(|i| !set.contains(i));
-        let mut values: Vec<f64> = others.map(|i| rows[i].values[k]).collect();
-        values.retain(|value| value.is_finite());
-        values.sort_unstable_by(f64::total_cmp);
-        let at = |place: f64| values.get(place as usize).unwrap_or(&f64::NAN);
-        let places = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| share * (values.len() as f64 - 1.0));
-        places.map(|place| at(place) + place.fract() * (at(place.ceil()) - at(place)))
+        quartiles(others.map(|i| rows[i].values[k]))
     };
     let first = guess(&[]);
-    let least = DOUBT + (rows.len() as f64).log2();
-    let is_found = set.len() > 1 && first.iter().any(|row| row.1 > Some((least, 0)));
-    match is_found || is_likely {
-        true => guess(&std::array::from_fn::<_, COLUMNS, _>(quartiles)),
+    let is_sure = |found: Agreement| found.bits > DOUBT + (rows.len() as f64).log2();
+    match is_likely || (set.len() > 1 && first.iter().any(|row| row.1.is_some_and(is_sure))) {
+        true => guess(&std::array::from_fn::<_, COLUMNS, _>(of_column)),
         false => first,
     }
 }
@@ -152,17 +59,17 @@ fn of_the_others(rows: &[Row], all: Moments, set: &[usize], is_likely: bool) -> 
 fn of_blocks(rows: &[Row], all: Moments, order: &[usize], statistic: usize) -> (Guess, f64) {
     let (mut block, mut guess, mut cost, mut len) = (Moments::default(), Guess::new(), 0.0, 0.0);
     for &i in order {
-        match agreement(&rows[i], &block, &all, &[]) {
-            // Other statistics of the block may follow.
-            Some((bits, place))
-                if (place == statistic && len > 0.0 && bits > 4.0)
-                    || (len == 0.0 && place != statistic && bits > DOUBT) =>
-            {
-                guess.push((i, Some((bits, place))));
-                (cost, len) = (cost + FURTHER + f64::log2(1.0 + len), 0.0);
-            }
-            _ if len == 0.0 => (block, len) = (add(Moments::default(), &rows[i], 1.0), 1.0),
-            _ => (block, len) = (add(block, &rows[i], 1.0), len + 1.0),
+        // Other statistics of the block may follow.
+        let fits = |found: &Agreement| match found.statistic == statistic {
+            true => len > 0.0 && found.bits > 4.0,
+            false => len == 0.0 && found.bits > DOUBT,
+        };
+        if let found @ Some(_) = agreement(rows[i].values, &block, &all, &[]).filter(fits) {
+            guess.push((i, found));
+            (cost, len) = (cost + FURTHER + f64::log2(1.0 + len), 0.0);
+        } else {
+            let above = if len > 0.0 { block } else { Moments::default() };
+            (block, len) = (add(above, rows[i].values, 1.0), len + 1.0);
         }
     }
     // Subtotals leave few rows over.
@@ -177,7 +84,7 @@ fn are_alike(a: &Row, b: &Row) -> bool {
 
 /// Hands over each guess with its cost.
 fn guesses(rows: &[Row], is_rare: impl Fn(&usize) -> bool, take: &mut dyn FnMut(Guess, f64)) {
-    let all = (rows.iter()).fold(Moments::default(), |all, row| add(all, row, 1.0));
+    let all = (rows.iter()).fold(Moments::default(), |all, row| add(all, row.values, 1.0));
     let (len, anywhere) = (rows.len(), (rows.len() as f64).log2());
     let mut try_set = |set: &[usize], cost: f64, is_likely: bool| {
         let cost = cost + FURTHER * (set.len() as f64 - 1.0);
@@ -186,7 +93,9 @@ fn guesses(rows: &[Row], is_rare: impl Fn(&usize) -> bool, take: &mut dyn FnMut(
     // Data that are there twice equal extremes and medians in all columns at once.
     let is_copy = |i: usize| (0..len).any(|k| k != i && are_alike(&rows[i], &rows[k]));
     let is_new = |set: &[usize]| !set.iter().copied().any(is_copy);
-    for count in 1..=LONGEST.min(len.saturating_sub(4).max((len.max(1) - 1) / 2)) {
+    // Most rows are left over, or four.
+    let most = len.saturating_sub(4).max(len.saturating_sub(1) / 2);
+    for count in 1..=LONGEST.min(most) {
         let effort = len * count * count;
         for top in 0..=count {
             let ends: Vec<usize> = (0..top).chain(len - (count - top)..len).collect();
@@ -194,16 +103,13 @@ fn guesses(rows: &[Row], is_rare: impl Fn(&usize) -> bool, take: &mut dyn FnMut(
         }
         for first in (1..len - count).filter(|_| effort <= EFFORT) {
             let inside: Vec<usize> = (first..first + count).collect();
-            try_set(
-                &inside,
-                anywhere + 4.0,
-                effort * len * count <= EFFORT && is_new(&inside),
-            );
+            let is_likely = effort * len <= EFFORT && is_new(&inside);
+            try_set(&inside, anywhere + 4.0, is_likely);
         }
     }
-    let rare: Vec<usize> = (0..len).filter(is_rare).collect();
+    let rare: Vec<usize> = (0..len).filter(is_rare).take(LONGEST + 1).collect();
     if (1..=LONGEST).contains(&rare.len()) && 2 * rare.len() < len {
-        try_set(&rare, 4.0, true);
+        try_set(&rare, 4.0, is_new(&rare));
     }
     let mut order: Vec<usize> = (0..len).filter(|_| len <= EFFORT).collect();
     for statistic in [SUM, SUM, MEAN, MEAN] {
@@ -214,21 +120,24 @@ fn guesses(rows: &[Row], is_rare: impl Fn(&usize) -> bool, take: &mut dyn FnMut(
     }
 }
 
+/// How many rows are labelled in each way.
+fn tally<'a>(rows: impl Iterator<Item = &'a Row<'a>>) -> BTreeMap<u64, usize> {
+    let mut counts = BTreeMap::new();
+    rows.for_each(|row| *counts.entry(row.label).or_default() += 1);
+    counts
+}
+
 /// Marks the rows of the best guess. In a bare matrix, a row may well be the sum of others.
 pub fn mark(rows: &mut [Row], is_bare: bool) {
-    let tally = |labels: &mut dyn Iterator<Item = u64>| {
-        let mut counts = HashMap::<u64, usize>::new();
-        labels.for_each(|label| *counts.entry(label).or_default() += 1);
-        counts
-    };
-    let labels = tally(&mut rows.iter().map(|row| row.label));
+    let labels = tally(rows.iter());
     // Where most labels follow a pattern, another one stands out.
     let has_pattern = 2 * labels.values().filter(|&&count| count > 1).sum::<usize>() > rows.len();
     let (mut best, mut most, mut is_apart) = (Guess::new(), DOUBT, false);
     let mut weigh = |guess: Guess, cost: f64| {
-        let found = guess.iter().filter_map(|row| row.1);
-        if let Some(bits) = found.map(|found| found.0).reduce(|a, b| a + b) {
-            let own = tally(&mut guess.iter().map(|row| rows[row.0].label));
+        let named = |i: usize| DOUBT * f64::from(rows[i].is_called_so);
+        let found = guess.iter().filter_map(|&(i, s)| Some(s?.bits + named(i)));
+        if let Some(bits) = found.reduce(|a, b| a + b) {
+            let own = tally(guess.iter().map(|row| &rows[row.0]));
             let apart = own.iter().all(|(label, count)| labels[label] == *count);
             let bits = bits - cost + f64::from(apart) * if has_pattern { 11.0 } else { 3.0 };
             if bits >= most {
@@ -238,13 +147,13 @@ pub fn mark(rows: &mut [Row], is_bare: bool) {
     };
     guesses(rows, |&i| labels[&rows[i].label] <= 3, &mut weigh);
     // Data may equal a mean or an extreme, but hardly a sum or two statistics.
-    let has = |place: &usize| best.iter().any(|row| row.1.is_some_and(|s| s.1 == *place));
-    let is_no_data = has(&SUM) || (0..13).filter(has).count() > 1;
+    let has = |&s: &usize| (best.iter().filter_map(|row| row.1)).any(|found| found.statistic == s);
+    let is_no_data = has(&SUM) || (0..STATISTICS).filter(has).count() > 1;
     let is_sure = most >= PROOF && (is_apart || (is_no_data && !is_bare));
     // A row that the statistics leave out is another one, if its label and its place say so too.
     let is_block = is_apart && has_pattern && best.is_sorted_by(|a, b| a.0 + 1 == b.0);
     for (i, found) in best {
-        (rows[i].is_in_doubt, rows[i].is_summary) =
-            (true, is_sure && (is_block || found.is_some()));
+        rows[i].is_in_doubt = true;
+        rows[i].is_summary = is_sure && (is_block || found.is_some());
     }
 }
