@@ -135,6 +135,10 @@ fn ordinary_data_raise_no_doubt() {
     for text in [
         table(NAMES, &[(10, &copy)]),
         "1,2,3\n4,5,6\n7,8,9".to_owned(),
+        // A grid begins with its least values, and ends with its largest.
+        (0..400).fold("u,v,y".to_owned(), |text, k| {
+            format!("{text}\n{}.125,{}.375,0", k / 20, k % 20)
+        }),
         "u,v,y\n-1,-1,4.2\n1,-1,6.1\n-1,1,5.3\n1,1,9.4\n0,0,6\n0,0,6.4".to_owned(),
         "name,u,y\nAda,1.25,3.5\nBo,2.75,4.5\nCy,7.25,9.75\nDee,7.25,9.75".to_owned(),
     ] {

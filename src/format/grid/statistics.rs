@@ -7,8 +7,8 @@ pub const COLUMNS: usize = 8;
 /// Places among the `statistics` of a column. From `ORDER` on they may be values of the data.
 pub const MEAN: usize = 0;
 pub const SUM: usize = 1;
-const ORDER: usize = 7;
-pub const STATISTICS: usize = 13;
+pub const ORDER: usize = 7;
+const STATISTICS: usize = 13;
 
 /// NaN where there is no number.
 pub type Values = [f64; COLUMNS];

@@ -32,13 +32,15 @@ pub fn find(heading: &Heading) -> Parsed<(Vec<usize>, Vec<String>)> {
         rows.iter_mut().for_each(|row| row.is_summary = false);
     }
     let [first, last] = [rows.first(), rows.last()].map(|row| row.map_or(0, |row| row.line));
-    let (mut sums, is_bare) = (Vec::new(), numeric.len() == heading.width);
+    let is_bare =
+        numeric.len() == heading.width && (heading.header.is_none() || heading.width == 1);
+    let mut sums = Vec::new();
     // Subtotals hide the grand total, so the search is repeated.
     for round in 0..10 {
         let before = sums.len();
         sums.extend(rows.extract_if(.., |row| row.is_summary));
         if round == 0 || sums.len() > before {
-            summaries::mark(&mut rows, is_bare && heading.header.is_none());
+            summaries::mark(&mut rows, is_bare);
         }
     }
     sums.sort_by_key(|row| row.line);

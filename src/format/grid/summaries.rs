@@ -6,8 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::statistics::{
-    Agreement, COLUMNS, MEAN, Moments, Quartiles, STATISTICS, SUM, Values, add, agreement,
-    quartiles,
+    Agreement, COLUMNS, MEAN, Moments, ORDER, Quartiles, SUM, Values, add, agreement, quartiles,
 };
 
 /// The most summary rows that follow one another.
@@ -76,10 +75,20 @@ fn of_blocks(rows: &[Row], all: Moments, order: &[usize], statistic: usize) -> (
     (guess, cost + 3.0 * f64::log2(1.0 + len))
 }
 
-/// Whether most of their numbers are the same; one may count the rows.
-fn are_alike(a: &Row, b: &Row) -> bool {
-    let pairs = a.values.iter().zip(&b.values).filter(|(a, _)| !a.is_nan());
-    pairs.map(|(a, b)| if a == b { 1 } else { -1 }).sum::<i32>() > 0
+/// Whether the numbers of these rows are rare. Data that are there twice, or lie on a grid, equal
+/// extremes and medians in all columns at once.
+fn are_single(rows: &[Row], set: &[usize]) -> bool {
+    set.iter().all(|&i| {
+        let own = rows[i].values;
+        let shared = |k: usize| {
+            (0..COLUMNS)
+                .filter(|&j| rows[k].values[j] == own[j])
+                .count()
+        };
+        let others = (0..rows.len()).filter(|&k| k != i).map(shared);
+        let (most, all) = others.fold((0, 0), |(most, all), count| (count.max(most), all + count));
+        2 * most <= shared(i) && all <= 2 * shared(i)
+    })
 }
 
 /// Hands over each guess with its cost.
@@ -90,26 +99,27 @@ fn guesses(rows: &[Row], is_rare: impl Fn(&usize) -> bool, take: &mut dyn FnMut(
         let cost = cost + FURTHER * (set.len() as f64 - 1.0);
         take(of_the_others(rows, all, set, is_likely), cost);
     };
-    // Data that are there twice equal extremes and medians in all columns at once.
-    let is_copy = |i: usize| (0..len).any(|k| k != i && are_alike(&rows[i], &rows[k]));
-    let is_new = |set: &[usize]| !set.iter().copied().any(is_copy);
     // Most rows are left over, or four.
     let most = len.saturating_sub(4).max(len.saturating_sub(1) / 2);
     for count in 1..=LONGEST.min(most) {
         let effort = len * count * count;
         for top in 0..=count {
             let ends: Vec<usize> = (0..top).chain(len - (count - top)..len).collect();
-            try_set(&ends, 2.0, effort <= EFFORT && count < 6 && is_new(&ends));
+            try_set(
+                &ends,
+                2.0,
+                effort <= EFFORT && count < 6 && are_single(rows, &ends),
+            );
         }
         for first in (1..len - count).filter(|_| effort <= EFFORT) {
             let inside: Vec<usize> = (first..first + count).collect();
-            let is_likely = effort * len <= EFFORT && is_new(&inside);
+            let is_likely = effort * len <= EFFORT && are_single(rows, &inside);
             try_set(&inside, anywhere + 4.0, is_likely);
         }
     }
     let rare: Vec<usize> = (0..len).filter(is_rare).take(LONGEST + 1).collect();
     if (1..=LONGEST).contains(&rare.len()) && 2 * rare.len() < len {
-        try_set(&rare, 4.0, is_new(&rare));
+        try_set(&rare, 4.0, true);
     }
     let mut order: Vec<usize> = (0..len).filter(|_| len <= EFFORT).collect();
     for statistic in [SUM, SUM, MEAN, MEAN] {
@@ -127,7 +137,7 @@ fn tally<'a>(rows: impl Iterator<Item = &'a Row<'a>>) -> BTreeMap<u64, usize> {
     counts
 }
 
-/// Marks the rows of the best guess. In a bare matrix, a row may well be the sum of others.
+/// Marks the rows of the best guess. In a bare matrix or vector, a row may well be the sum of others.
 pub fn mark(rows: &mut [Row], is_bare: bool) {
     let labels = tally(rows.iter());
     // Where most labels follow a pattern, another one stands out.
@@ -146,12 +156,14 @@ pub fn mark(rows: &mut [Row], is_bare: bool) {
         }
     };
     guesses(rows, |&i| labels[&rows[i].label] <= 3, &mut weigh);
-    // Data may equal a mean or an extreme, but hardly a sum or two statistics.
+    // Data may equal a mean or an extreme, but hardly a sum or two moments.
     let has = |&s: &usize| (best.iter().filter_map(|row| row.1)).any(|found| found.statistic == s);
-    let is_no_data = has(&SUM) || (0..STATISTICS).filter(has).count() > 1;
-    let is_sure = most >= PROOF && (is_apart || (is_no_data && !is_bare));
+    let is_no_data = has(&SUM) || (0..ORDER).filter(has).count() > 1;
+    let set: Vec<usize> = best.iter().map(|row| row.0).collect();
+    let is_telling = (0..ORDER).any(|s| has(&s)) || are_single(rows, &set);
+    let is_sure = most >= PROOF && is_telling && (is_apart || (is_no_data && !is_bare));
     // A row that the statistics leave out is another one, if its label and its place say so too.
-    let is_block = is_apart && has_pattern && best.is_sorted_by(|a, b| a.0 + 1 == b.0);
+    let is_block = is_apart && has_pattern && set.is_sorted_by(|a, b| a + 1 == *b);
     for (i, found) in best {
         rows[i].is_in_doubt = true;
         rows[i].is_summary = is_sure && (is_block || found.is_some());
