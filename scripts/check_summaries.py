@@ -71,7 +71,10 @@ def main(proxbench: str, tables: int = 1000, first: int = 0) -> None:
     for seed in range(first, first + tables):
         rng = np.random.default_rng(seed)
         frame = pd.DataFrame(numbers(rng)).add_prefix("x")
-        rows, labels = len(frame), str(rng.choice(["none", "numbered", "names", "classes"]))
+        rows, labels = (
+            len(frame),
+            str(rng.choice(["none", "numbered", "names", "classes"])),
+        )
         frame.index = pd.Index(words(rng, rows)) if labels == "names" else frame.index
         if labels == "classes":
             frame.index = pd.Index(np.array(words(rng, 20))[rng.zipf(2, rows) % 20])

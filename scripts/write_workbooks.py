@@ -19,11 +19,11 @@ import netCDF4
 import numpy as np
 import openpyxl
 import pandas as pd
-import xlsxwriter  # type: ignore[import-untyped]
+import xlsxwriter
 from openpyxl.worksheet.table import Table
 
 CLEAN = pd.read_csv(Path(__file__).parents[1] / "tests/fixtures/kept/clean.csv")
-NAMED = CLEAN.set_axis("Ada Bo Cy Dee Eli Fay Gus Hal Ivy".split())
+NAMED = CLEAN.set_axis(["Ada", "Bo", "Cy", "Dee", "Eli", "Fay", "Gus", "Hal", "Ivy"])
 HEADER = ["who", *CLEAN.columns]
 ROWS = [list(row) for row in NAMED.itertuples()]
 
@@ -83,6 +83,8 @@ def with_openpyxl(folder: Path) -> None:
     save("totals-row", typed_over, lambda sheet: sheet.add_table(table))
     save("durations", [HEADER, *([*r[:2], timedelta(r[2]), *r[3:]] for r in ROWS)])
     save("wavelengths", [["400.5", "410", "425.25", "430"], *(r[1:] for r in ROWS)])
+    grouped = [["Absorbance", None, None, "Yield"], ["400", "410", "425", "1"]]
+    save("wavelengths-grouped", [*grouped, *(row[1:] for row in ROWS)])
     save("years", [[2019, 2020, 2021, 2022], *(row[1:] for row in ROWS)])
 
 
@@ -109,7 +111,9 @@ def with_pandas(folder: Path) -> None:
     frames = {
         "describe": pd.concat([CLEAN, CLEAN.describe()]),
         "describe-first": pd.concat([NAMED.describe().round(2), NAMED]),
-        "mixed-names": CLEAN.astype({"dose": int}).set_axis(["dose", 300, 2.5, "y"], axis=1),
+        "mixed-names": CLEAN.astype({"dose": int}).set_axis(
+            ["dose", 300, 2.5, "y"], axis=1
+        ),
         "levels": CLEAN.set_axis(levels, axis=1).rename_axis("sample"),
         "named-levels": CLEAN.set_axis(
             levels.rename(["role", "name"]), axis=1

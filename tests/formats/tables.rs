@@ -44,6 +44,8 @@ fn ordinary_savings_give_the_same_numbers() {
         (",2019,2020,2021\np,1.5,-2,3\nq,4,0.25,6\n", "names the rows"),
         (",a,a,b,\n,u,v,y,\nk,,,,\n0,1.5,-2,3,\n1,4,0.25,6,\n", "names the rows"),
         ("u,v,y\nFirst run,,\n1.5,-2,3\n4,0.25,6\n", "below the header"),
+        (",sales,sales,y\nyear,2019,2020,2021\nshop,,,\n7,1.5,-2,3\n2,4,0.25,6\n", "names the rows"),
+        ("Sales,,Profit\n2019,2020,2021\n1.5,-2,3\n4,0.25,6\n", "`2019,2020,2021`, as the header"),
         ("0,1,y\n1.5,-2,3\n4,0.25,6\n", "as the header"),
         ("id,u,v,y\n1,1.5,-2,3\n2,4,0.25,6\n", "names the rows"),
         ("\"\",\"u\",\"v\",\"y\"\n\"1\",1.5,-2,3\n\"2\",4,0.25,6\n", "names the rows"),

@@ -36,16 +36,14 @@ impl<'a> Heading<'a> {
             let Some(row) = ahead.next().transpose()? else {
                 refuse!("there are no rows of numbers; {READABLE}");
             };
-            let is_named = (above.last())
-                .is_some_and(|(last, _)| last.cells.len() == width && is_full(last, width));
+            let names = above.last().map(|(last, _)| last);
+            let names = names.filter(|last| last.cells.len() == width && is_full(last, width));
+            let may_be_names = chosen.is_none() && names.is_none_or(|last| is_grouping(last, &row));
             // Below the names, any value makes a row data.
+            let is_named = names.is_some();
             let has_value = row.has(Cell::is_value) && (width > 1 || row.cells.len() == 1);
-            let starts = match is_named {
-                true => has_value || is_data(&row, width),
-                false => {
-                    is_data(&row, width) && (chosen.is_some() || !names_by_numbers(&row, &ahead))
-                }
-            };
+            let starts = (is_data(&row, width) || (is_named && has_value))
+                && !(may_be_names && names_by_numbers(&row, &ahead));
             let place = std::mem::replace(&mut body, ahead.clone());
             if starts && row.line >= from {
                 body = place;
@@ -227,6 +225,13 @@ fn is_full(row: &Record, width: usize) -> bool {
     let (names, len) = (row.count(|cell| !cell.is_empty()), row.cells.len());
     let lone_title = names == 1 && width > 1 && !row.cells[0].is_empty() && len > 1;
     (len == width || (len + 1 == width && !row.has(Cell::is_number))) && !lone_title
+}
+
+/// Whether a name spans several columns of the row below, so that another level of names is due.
+fn is_grouping(names: &Record, below: &Record) -> bool {
+    let spans = |pair: &[Cell]| !pair[0].is_empty() && (pair[1].is_empty() || pair[0] == pair[1]);
+    let mut pairs = names.cells.windows(2).zip(below.cells.iter().skip(1));
+    pairs.any(|(pair, under)| spans(pair) && !under.is_empty())
 }
 
 /// pandas writes the names of its index on a line of their own, below several levels of names.
