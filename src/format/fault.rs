@@ -65,6 +65,10 @@ pub fn ensure(sound: bool, otherwise: &str) -> Parsed<()> {
     sound.then_some(()).ok_or_else(|| Fault::damaged(otherwise))
 }
 
+pub fn place(line: usize, column: usize) -> String {
+    format!("line {line}, column {}", column + 1)
+}
+
 /// Text from a file, in backquotes and short enough for a message.
 pub fn quoted(text: &str) -> String {
     let line = text.lines().next().unwrap_or_default();

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use super::cell::Cell;
 use super::heading::Heading;
-use super::records::{Grid, Record, place};
+use super::records::{Grid, Record};
 use super::spelling::Evidence;
 use super::survey::Survey;
-use crate::format::fault::{Parsed, quoted, refuse};
+use crate::format::fault::{Parsed, place, quoted, refuse};
 use crate::format::limits;
 use crate::format::table::{self, Column, Kind, Role, Spread};
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::cell::{Cell, Known};
-use super::records::{Grid, Lines, Record, Records, SAMPLE, place};
-use crate::format::fault::{Parsed, quoted, refuse};
+use super::records::{Grid, Lines, Record, Records, SAMPLE};
+use crate::format::fault::{Parsed, place, quoted, refuse};
 use crate::format::foreign::READABLE;
 use crate::format::text::real;
 

@@ -21,14 +21,14 @@ use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
 use super::catalogue::{Catalogue, UNNAMED};
-use super::fault::{Fault, Parsed, quoted, refuse};
+use super::fault::{Fault, Parsed, place, quoted, refuse};
 use super::table::{Cells, Kind, Table, TakeNumber, TakeWord};
 use super::{Array, text};
 use crate::text::number;
 pub use cell::{Known, Origin};
 use heading::Heading;
 pub use records::{Grid, Slot};
-use records::{Lines, Record, place};
+use records::{Lines, Record};
 use spelling::{Evidence, Spelling};
 
 pub fn of_text(text: String) -> Parsed<Grid> {

@@ -6,7 +6,7 @@
 use std::ops::RangeInclusive;
 
 use super::cell::{Cell, Known, Origin};
-use crate::format::fault::{Fault, Parsed, ensure};
+use crate::format::fault::{Fault, Parsed, ensure, place};
 use crate::format::limits::{self, Budget};
 
 /// Rows that are looked at to tell the shape of a table.
@@ -17,10 +17,6 @@ pub fn check_lines(text: &str) -> Parsed<()> {
     let long = text.split('\n').filter(|line| line.len() > 1 << 14);
     let cells = long.map(|line| line.bytes().filter(|byte| b",;|\t ".contains(byte)).count());
     limits::check_memory(240 * cells.max().unwrap_or(0) as u64)
-}
-
-pub fn place(line: usize, column: usize) -> String {
-    format!("line {line}, column {}", column + 1)
 }
 
 /// Text that a separator splits, or the cells of a worksheet.

@@ -1,7 +1,6 @@
 //! How a table spells its numbers: with a decimal point or comma, perhaps in groups of thousands.
 
-use super::records::place;
-use crate::format::fault::{Parsed, quoted, refuse};
+use crate::format::fault::{Parsed, place, quoted, refuse};
 use crate::format::text;
 
 /// Separators of thousands that are never a decimal mark.

@@ -1,9 +1,8 @@
 //! One pass down a column, to find its kind. Nothing that grows with the rows is kept.
 
 use super::cell::{Cell, Content, Known, Origin};
-use super::records::place;
 use super::spelling::{Evidence, Mark, Spelling};
-use crate::format::fault::quoted;
+use crate::format::fault::{place, quoted};
 use crate::format::table::{Column, Kind, with_name};
 
 /// More values than this are not offered as categories.
