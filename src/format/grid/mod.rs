@@ -51,13 +51,21 @@ pub fn list(grid: Grid, chosen: &[RangeInclusive<usize>]) -> Parsed<Catalogue> {
 }
 
 fn parse(grid: Grid, chosen: &[RangeInclusive<usize>], notes: &mut Vec<String>) -> Parsed<Table> {
-    let (mut lines, mut of_strays) = (Lines::default(), Vec::new());
-    match chosen {
-        [] => (lines.skipped, of_strays) = strays::find(&Heading::find(&grid, &lines)?)?,
-        _ => lines.chosen = chosen.to_vec(),
-    }
+    let lines_without = |skipped| Lines {
+        chosen: chosen.to_vec(),
+        skipped,
+    };
+    let all = lines_without(Vec::new());
+    let mut heading = Heading::find(&grid, &all)?;
+    let (skipped, of_strays) = match chosen {
+        [] => strays::find(&heading)?,
+        _ => Default::default(),
+    };
+    let lines = lines_without(skipped);
     // A total may have stood above the header.
-    let heading = Heading::find(&grid, &lines)?;
+    if !lines.skipped.is_empty() {
+        heading = Heading::find(&grid, &lines)?;
+    }
     notes.extend(heading.notes.iter().cloned().chain(of_strays));
     let (columns, layout) = columns::survey(&grid, &heading, notes)?;
     let cells = GridCells {

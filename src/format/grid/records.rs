@@ -45,7 +45,6 @@ pub struct Slot {
 }
 
 /// The lines that are read.
-#[derive(Default)]
 pub struct Lines {
     /// The user's, rising and apart. The lines above them may still hold the header.
     pub chosen: Vec<RangeInclusive<usize>>,

@@ -39,9 +39,10 @@ pub fn find(heading: &Heading) -> Parsed<(Vec<usize>, Vec<String>)> {
     for round in 0..10 {
         let before = sums.len();
         sums.extend(rows.extract_if(.., |row| row.is_summary));
-        if round == 0 || sums.len() > before {
-            summaries::mark(&mut rows, is_bare);
+        if round > 0 && sums.len() == before {
+            break;
         }
+        summaries::mark(&mut rows, is_bare);
     }
     sums.sort_by_key(|row| row.line);
     // Text among the data stays, and is found faulty.

@@ -62,13 +62,15 @@ pub fn list(
     catalogue: &mut Catalogue,
 ) -> Parsed<bool> {
     let part = |group: &Member, name: &str| Parts::of(group)?.get(name).cloned();
-    let levels = siblings.iter().find(|other| other.name == OLD_CATEGORIES);
-    let (stored, categories) = match (member.text("encoding-type"), levels) {
-        (Some("categorical"), _) => (part(member, "codes")?, Some(part(member, "categories")?)),
-        (Some("nullable-integer" | "nullable-boolean" | "nullable-string-array"), _) => {
+    let levels = || siblings.iter().find(|other| other.name == OLD_CATEGORIES);
+    let (stored, categories) = match member.text("encoding-type") {
+        Some("categorical") => (part(member, "codes")?, Some(part(member, "categories")?)),
+        Some("nullable-integer" | "nullable-boolean" | "nullable-string-array") => {
             (part(member, "values")?, None)
         }
-        (None, Some(levels)) if member.has("categories") => {
+        None if member.has("categories")
+            && let Some(levels) = levels() =>
+        {
             (member.clone(), Some(part(levels, &member.name)?))
         }
         _ => return Ok(member.name == OLD_CATEGORIES),
