@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse
-import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 
 import proxbench
@@ -64,7 +63,7 @@ def test_logistic_takes_classes_as_text(lasso):
     assert "`yes` is +1" in fit.notes[0]
 
 
-@pytest.mark.parametrize("kind", [np.array, sp.csr_array])
+@pytest.mark.parametrize("kind", [np.array, scipy.sparse.csr_array])
 def test_a_fold_picks_its_rows_as_numpy_does(lasso, kind):
     A, b = lasso
     drawn = np.random.default_rng(0).integers(0, 30, 30)

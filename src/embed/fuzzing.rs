@@ -14,11 +14,7 @@ pub fn file(bytes: &[u8]) -> bool {
         return false;
     };
     for variable in file.variables().to_vec() {
-        if let Ok(array) = file.read(&variable.name) {
-            assert_eq!((array.rows(), array.cols()), (variable.rows, variable.cols));
-            assert_eq!(array.is_sparse(), variable.sparse);
-            assert_eq!(array.imag.is_some(), variable.complex);
-        }
+        file.read_as_listed(&variable);
         if let Some(table) = file.table(&variable) {
             let mut picks = table.default_picks();
             picks.truncate(3);

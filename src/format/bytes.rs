@@ -124,7 +124,8 @@ pub fn drain(
     loop {
         limits::reserve(bytes, STEP)?;
         let count = stream.take(STEP as u64).read_to_end(bytes)?;
-        if check(bytes).map(|()| count < STEP)? {
+        check(bytes)?;
+        if count < STEP {
             return Ok(());
         }
     }

@@ -44,6 +44,16 @@ impl DataFile {
         Self::list(Path::new("memory"), bytes.to_vec().into(), part)
     }
 
+    /// Panics if a variable can be read, but is not what was listed.
+    #[cfg(any(test, fuzzing))]
+    pub fn read_as_listed(&mut self, variable: &Variable) -> Option<Array> {
+        let array = self.read(&variable.name).ok()?;
+        assert_eq!((array.rows(), array.cols()), (variable.rows, variable.cols));
+        assert_eq!(array.is_sparse(), variable.sparse);
+        assert_eq!(array.imag.is_some(), variable.complex);
+        Some(array)
+    }
+
     fn list(path: &Path, bytes: Bytes, part: Part) -> Result<Self> {
         Ok(Self {
             catalogue: detect::list(&bytes, path, &part)
@@ -133,8 +143,10 @@ impl DataFile {
             };
             return Err(self.error(format_args!("there is no variable `{name}`; {hint}")));
         };
+        if variable.supported {
+            return Ok(variable);
+        }
         Err(self.error(match self.access(variable) {
-            _ if variable.supported => return Ok(variable),
             Some(Access::Lost(fault)) => format!("variable `{name}`: {fault}"),
             _ => format!("`{name}` is {other}; save its numbers as a plain matrix"),
         }))

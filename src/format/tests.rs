@@ -53,10 +53,7 @@ fn readable(bytes: &[u8]) -> Vec<(String, Array)> {
     };
     let listed = file.variables().to_vec().into_iter();
     let read = listed.filter_map(|variable| {
-        let array = file.read(&variable.name).ok()?;
-        assert_eq!((array.rows(), array.cols()), (variable.rows, variable.cols));
-        assert_eq!(array.is_sparse(), variable.sparse);
-        assert_eq!(array.imag.is_some(), variable.complex);
+        let array = file.read_as_listed(&variable)?;
         Some((variable.name, array))
     });
     read.collect()

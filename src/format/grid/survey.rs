@@ -118,9 +118,14 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// The first formula, if they all hold 0.
+    fn only_zeros(&self) -> Option<(usize, &'a str)> {
+        (self.zeros.first).filter(|_| self.zeros.count == self.formulas)
+    }
+
     /// A spreadsheet may have saved the zeros that a writer left in place of values.
     pub fn note_of_zeros(&self, name: &str, index: usize) -> Option<String> {
-        let (line, _) = (self.zeros.first).filter(|_| self.zeros.count == self.formulas)?;
+        let (line, _) = self.only_zeros()?;
         let place = with_name(place(line, index), name);
         Some(format!(
             "{place}: the column's formulas all hold 0; if they should not, {RECALCULATE}"
@@ -149,7 +154,7 @@ impl<'a> Survey<'a> {
     /// `index` is its place in the file. XlsxWriter stores 0 for each formula that it leaves
     /// `uncomputed`, unless it is told the value; openpyxl stores nothing.
     pub fn column(&self, name: &str, index: usize, uncomputed: bool) -> Column {
-        let zeros = (self.zeros.first).filter(|_| uncomputed && self.zeros.count == self.formulas);
+        let zeros = self.only_zeros().filter(|_| uncomputed);
         let uncomputed = self.uncomputed.first.or(zeros);
         let kind = uncomputed.map_or(self.kind(), |_| Kind::Unreadable("uncomputed formulas"));
         let at = |line: usize, cause: String| {

@@ -69,8 +69,9 @@ impl Stream {
         match &mut self.bytes {
             Feed::Plain(file) => file.seek_relative(gap as i64)?,
             Feed::Inflated(decoder) => {
-                let passed = io::copy(&mut decoder.take(gap), &mut io::sink())?;
-                (passed == gap).then_some(()).ok_or_else(Fault::cut)?;
+                if io::copy(&mut decoder.take(gap), &mut io::sink())? < gap {
+                    return Err(Fault::cut());
+                }
             }
         }
         self.position = position;

@@ -73,7 +73,10 @@ impl Table {
         }
         let features = those(&|pick, _| is_in_a(pick));
         if !features.is_empty() {
-            let them = ["the column", "these columns"][usize::from(features.len() > 1)];
+            let them = match features.len() {
+                1 => "the column",
+                _ => "these columns",
+            };
             let columns = self.as_argument(&features);
             remedies.push(format!("To leave {them} out, pass --drop {columns}."));
         }

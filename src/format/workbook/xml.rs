@@ -46,11 +46,9 @@ pub fn walk(text: &str, take: &mut dyn FnMut(Event) -> Parsed<()>) -> Parsed<()>
                 );
                 take(Event::Close(name, &content[start..]))?;
                 // Among what is cut off is `rPh`, a pronunciation that the cell does not show.
-                content.truncate(if matches!(name, "t" | "r") {
-                    usize::MAX
-                } else {
-                    start
-                });
+                if !matches!(name, "t" | "r") {
+                    content.truncate(start);
+                }
             }
             Token::Eof => return ensure(open.is_empty(), "a part of the workbook has no end"),
             _ if open.last().is_none_or(|tag| !tag.1) => {}
