@@ -3,7 +3,8 @@
     python scripts/verdicts/check.py target/release/proxbench --cases 500 --cache target/verdicts
     python scripts/verdicts/check.py target/release/proxbench --only 137 --keep target/cases
 
-Each seed is one problem. Its answer is judged by code that shares nothing with the solver:
+Each seed is one problem, for given --losses and --penalties (in their order) and
+--no-offset. Its answer is judged by code that shares nothing with the solver:
 the objective in long double, a rival point from cvxpy, and a programme that says whether
 there is a minimum. The exit status is 1 after a false verdict, an error or a crash, or if
 more than 0.2% of the cases did not converge, or any that --only names.
@@ -23,8 +24,11 @@ from command import prepare, run
 from draw import MODELS, Case, draw, with_corners
 from evidence import evidence_for
 from judge import BLUNT, fault, is_blunt
+from losses import LOSSES
 from objective import objective_of
+from penalties import PENALTIES
 from problems import Regression
+from regressions import Menu
 
 MOST_UNCONVERGED = 0.002
 VERDICTS = ["converged", "no-minimum"]
@@ -68,7 +72,7 @@ def described(case: Case) -> str:
         name
         for name, value in problem.options().items()
         if value is not None and value is not False and not isinstance(value, str)
-        if name not in ("rho", "nu", "l1_ratio", "groups")
+        if name not in ("rho", "nu", "quantile", "l1_ratio", "groups")
     ]
     return " ".join([kind, shape, *options, *case.traits])
 
@@ -103,8 +107,10 @@ def check(case: Case, args: argparse.Namespace, folder: Path, tally: Tally) -> N
 
 
 def chosen(args: argparse.Namespace) -> Iterator[Case]:
+    menu = Menu(args.losses, args.penalties, not args.no_offset)
     for seed in args.only or range(args.first, args.first + args.cases):
-        case = with_corners(draw(seed)) if args.corners else draw(seed)
+        drawn = draw(seed, menu)
+        case = with_corners(drawn) if args.corners else drawn
         if case and case.model in args.models:
             yield case
 
@@ -121,6 +127,16 @@ def arguments() -> argparse.Namespace:
         "--only", type=int, nargs="+", metavar="SEED", help="these seeds, each reported"
     )
     add("--models", nargs="+", choices=MODELS, default=MODELS, help="skips other seeds")
+    for option, kinds in (("--losses", LOSSES), ("--penalties", PENALTIES)):
+        add(
+            option,
+            nargs="+",
+            choices=kinds,
+            default=list(kinds),
+            metavar="NAME",
+            help=f"draws regressions from these, of {', '.join(kinds)}",
+        )
+    add("--no-offset", action="store_true", help="draws no offsets")
     add(
         "--corners", action="store_true", help="sets ν = 0, and skips seeds without one"
     )

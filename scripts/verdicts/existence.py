@@ -14,11 +14,9 @@ from objective import (
     Objective,
     RegressionObjective,
     SvmObjective,
-    centred,
-    extended,
-    or_one,
 )
 from problems import Array
+from tables import extended, or_one
 
 # Unit columns that are dependent to within this are so but for the rounding of the data.
 DEPENDENT = 1e-13
@@ -40,33 +38,50 @@ def unit_columns(A: Array) -> Array:
     return np.asarray(A / or_one(np.linalg.norm(A, axis=0)))
 
 
-def falling_rows(signs: Array, free: Array, one_way: Array) -> int | None:
-    """The most terms that fall while none rises, along free·d + one_way·e with e ≥ 0."""
-    rows = len(signs)
+def falling_terms(
+    margins: Array, levels: Array, free: Array, one_way: Array
+) -> int | None:
+    """The most terms that fall while none rises, given the recession of the loss.
+
+    Each column of z moves along its own free·d + one_way·e, with e ≥ 0.
+    """
+    terms, columns = len(margins), np.eye(margins.shape[1] // len(free))
     basis = scipy.linalg.orth(unit_columns(free), DEPENDENT) if free.size else free
     rest = unit_columns(one_way)
     rest = rest - basis @ (basis.T @ rest)
     rest = unit_columns(rest[:, np.linalg.norm(rest.astype(float), axis=0) > DEPENDENT])
-    moves = signs[:, None] * np.hstack([basis, rest])
-    # Maximise Σ t for t ≤ moves·(d, e) and 0 ≤ t ≤ 1. A cone lets each t be 0 or 1.
+    moves = np.kron(np.hstack([basis, rest]).astype(float), columns)
+    # Maximise Σ t for t ≤ the margins and 0 ≤ t ≤ 1. A cone lets each t be 0 or 1.
     result = scipy.optimize.linprog(
-        np.r_[np.zeros(moves.shape[1]), -np.ones(rows)],
-        A_ub=np.hstack([-moves, np.eye(rows)]).astype(float),
-        b_ub=np.zeros(rows),
-        bounds=[(None, None)] * basis.shape[1]
-        + [(0, None)] * rest.shape[1]
-        + [(0, 1)] * rows,
+        np.r_[np.zeros(moves.shape[1]), -np.ones(terms)],
+        A_ub=np.hstack([-margins @ moves, np.eye(terms)]),
+        b_ub=np.zeros(terms),
+        A_eq=np.hstack([levels @ moves, np.zeros((len(levels), terms))]),
+        b_eq=np.zeros(len(levels)),
+        bounds=[(None, None)] * (basis.shape[1] * len(columns))
+        + [(0, None)] * (rest.shape[1] * len(columns))
+        + [(0, 1)] * terms,
     )
     return round(-result.fun) if result.success else None
+
+
+def free_moves(posed: RegressionObjective) -> tuple[Array, Array]:
+    """The moves of a column of z that have no price: both ways, and one way only."""
+    A, directions = posed.design(), posed.penalty.free_directions() / posed.scales
+    moves = A @ directions
+    moves[abs(moves) <= DEPENDENT * abs(A) @ directions] = 0
+    rises = ~np.any((directions > 0) & np.isfinite(posed.upper), axis=0)
+    sinks = ~np.any((directions > 0) & np.isfinite(posed.lower), axis=0)
+    free = np.hstack([moves[:, rises & sinks], np.ones((len(A), int(posed.intercept)))])
+    return free, np.hstack([moves[:, rises & ~sinks], -moves[:, sinks & ~rises]])
 
 
 def outruns_penalty(posed: RegressionObjective) -> bool:
     """Whether max(Ad) + g(d), the slope of log-sum-exp's F far along d, can be negative."""
     scales = posed.scales.astype(float)
-    fitting = 1 / or_one(np.max(abs(posed.A), axis=0)).astype(float)[:, None]
-    units = np.minimum(fitting, posed.penalty.reach(1.0)[:, None] / scales)
+    units = posed.units(1.0, np.max(abs(posed.A), axis=0), 1.0)
     low, high = -1.0 * np.isinf(posed.lower), 1.0 * np.isinf(posed.upper)
-    y = cp.Variable((len(units), posed.loss.b.shape[1]))
+    y = cp.Variable(posed.shape)
     slope = cp.max((posed.A.astype(float) * units.T) @ y)
     slope += posed.penalty.conic(cp.multiply(units * scales, y), 1.0)
     if not minimise(slope, [y >= low, y <= high]):
@@ -77,26 +92,21 @@ def outruns_penalty(posed: RegressionObjective) -> bool:
 
 
 def of_regression(posed: RegressionObjective) -> Minimum:
-    signs = posed.loss.downhill()
-    if signs is None:
+    recession = posed.loss.recession()
+    if recession is None or not len(recession[0]):
         return Minimum.EXISTS
     can_outrun = posed.penalty.is_norm and not posed.loss.is_bounded_below
     if can_outrun and outruns_penalty(posed):
         return Minimum.NONE
-    is_free = np.isinf(posed.penalty.reach(1.0))
-    rises = is_free & np.isinf(posed.upper[:, 0])
-    sinks = is_free & np.isinf(posed.lower[:, 0])
-    A = centred(posed.A, posed.counts)[0] if posed.intercept else posed.A
-    free = np.hstack([A[:, rises & sinks], np.ones((len(A), int(posed.intercept)))])
-    one_way = np.hstack([A[:, rises & ~sinks], -A[:, sinks & ~rises]])
-    counts = [falling_rows(column, free, one_way) for column in signs.T]
-    if None in counts:
+    margins, levels = recession
+    count = falling_terms(margins, levels, *free_moves(posed))
+    if count is None:
         return Minimum.UNKNOWN
-    if not any(counts):
+    if count == 0:
         return Minimum.EXISTS
-    rest = posed.scales * np.clip(0, posed.lower, posed.upper)
+    rest = posed.scales * posed.quietest()
     has_floor = posed.loss.is_bounded_below and posed.penalty.value(rest) > 0
-    all_fall = all(count == len(A) for count in counts)
+    all_fall = count == len(margins) and not len(levels)
     return Minimum.NONE if all_fall and not has_floor else Minimum.UNATTAINED
 
 

@@ -21,6 +21,8 @@ def fault_of_answer(posed: Objective, reply: Reply) -> str | None:
         return violation
     at, printed = posed.at(reply.point), reply.printed.get(posed.printed)
     allowance = at.round_off + NOISE * abs(at.value) + posed.floor(0.0)
+    if not np.isfinite(allowance):
+        return "the objective of the answer overflows"
     if printed is None or not abs(printed - at.value) <= allowance:
         return f"{posed.printed} is {printed}, but the answer has {at.value:.17g}"
     return None

@@ -7,12 +7,12 @@ import numpy as np
 from losses import LOSSES
 from penalties import PENALTIES
 from problems import Array, Covariance, Problem, Regression, Svm
+from tables import centred, extended, or_one, root_mean_squares
 
 Point = dict[str, Array]  # The variables that `--out` writes.
 
 # What a sum of a few dozen doubles may lose, as a share of the sizes of its terms.
 ROUND_OFF = 8 * 2.0**-52
-BALL_TOLERANCE = 1e-12
 # A residual of this share of b is an exact fit. For `squares`, F is then 1e-24·F(0).
 EXACT_FIT = 1e-12
 # Where the terms of Ax cancel, their round-off may leave up to this share.
@@ -25,25 +25,6 @@ class Value:
     round_off: (
         Any  # How far the value can move when each step of it is done in doubles.
     )
-
-
-def extended(array: Array) -> Array:
-    return array.astype(np.clongdouble if np.iscomplexobj(array) else np.longdouble)
-
-
-def centred(table: Array, weights: Array) -> tuple[Array, Array]:
-    """The columns less their means, and those means. A constant leaves exactly 0."""
-    shifted = table - table[0]
-    means = weights @ shifted / np.sum(weights)
-    return shifted - means, table[0] + means
-
-
-def root_mean_squares(table: Array, weights: Array) -> Array:
-    return np.asarray(np.sqrt(weights @ np.abs(table) ** 2 / np.sum(weights)))
-
-
-def or_one(sizes: Array) -> Array:
-    return np.where(sizes > 0, sizes, 1)
 
 
 def per_row(bound: Array | float | None, absent: float, count: int) -> Array:
@@ -60,50 +41,86 @@ class RegressionObjective:
         counts = np.ones(rows) if counts is None else counts
         self.intercept = problem.intercept
         self.counts = extended(counts[counts > 0])
-        self.A, b = extended(problem.A[counts > 0]), extended(problem.b[counts > 0])
+        loss, penalty = LOSSES[problem.loss], PENALTIES[problem.penalty]
+        self.A = extended(problem.A[counts > 0])
+        b = extended(loss.coded(problem.b)[counts > 0])
+        offset = np.zeros((rows, 1)) if problem.offset is None else problem.offset
+        self.offset = np.broadcast_to(extended(offset[counts > 0]), b.shape)
         weights = np.broadcast_to(self.counts[:, None], b.shape)
-        self.loss = LOSSES[problem.loss](b, weights, problem.nu or 0.0)
+        self.loss = loss(b, weights, problem.nu or 0.0, problem.quantile or 0.0)
 
+        self.shape = (cols, b.shape[1])  # Of x.
         groups = np.arange(cols) if problem.groups is None else problem.groups
-        weights = np.ones(cols) if problem.weights is None else problem.weights[groups]
-        share = problem.l1_ratio or 0.0
-        self.penalty = PENALTIES[problem.penalty](problem.rho, share, groups, weights)
-        self.lower = per_row(problem.lower, -np.inf, cols)
+        if problem.weights is None:
+            weights = penalty.usual_weights(self.shape)
+        else:
+            weights = np.broadcast_to(problem.weights[groups, None], self.shape)
+        self.penalty = penalty(problem.rho, problem.l1_ratio or 0.0, groups, weights)
+        self.lower = per_row(problem.lower, penalty.lower, cols)
         self.upper = per_row(problem.upper, np.inf, cols)
 
         # The penalty sees x times these.
         deviations = root_mean_squares(centred(self.A, self.counts)[0], self.counts)
         self.scales = or_one(deviations * problem.standardize)[:, None]
 
+    def design(self) -> Array:
+        """A, less what an intercept can make up for."""
+        return centred(self.A, self.counts)[0] if self.intercept else self.A
+
+    def level(self) -> Array:
+        """The intercept that goes with x = 0, or near it."""
+        if self.intercept:
+            return self.loss.level(self.offset)
+        return np.zeros(self.shape[1], self.loss.b.dtype)
+
+    def quietest(self) -> Array:
+        """A feasible x that keeps Ax small."""
+        sizes = root_mean_squares(self.design(), self.counts) / self.scales[:, 0]
+        x = self.penalty.quietest(sizes) / self.scales
+        return np.asarray(np.clip(x, self.lower, self.upper))
+
+    def units(self, z_size: float, column_sizes: Array, budget: float) -> Array:
+        """How large each row of x is when it moves z by `z_size`, unless g forbids that."""
+        scales = self.scales[:, 0]
+        with np.errstate(divide="ignore"):
+            units = self.penalty.units(z_size * scales / column_sizes, budget) / scales
+        return np.where(np.isfinite(units), units, z_size).astype(float)[:, None]
+
+    def given_sizes(self) -> Array:
+        """Of what Ax is added to and set against."""
+        return np.asarray(abs(self.offset) + abs(self.loss.aim()))
+
+    @np.errstate(over="ignore", invalid="ignore")
     def at(self, point: Point) -> Value:
         x = extended(point["x"])
         constant = extended(point.get("intercept", np.zeros(1))).ravel()
-        z = self.A @ x + constant
-        loss, penalty = self.loss.value(z), self.penalty.value(self.scales * x)
-        blur = ROUND_OFF * (abs(self.A) @ abs(x) + abs(constant) + abs(self.loss.b))
+        z, penalised = self.A @ x + constant + self.offset, self.scales * x
+        value = self.loss.value(z) + self.penalty.value(penalised)
+        blur = ROUND_OFF * (abs(self.A) @ abs(x) + abs(constant) + self.given_sizes())
         slope = np.sum(abs(self.loss.gradient(z)) * blur)
-        sums = ROUND_OFF * (abs(loss) + penalty)
-        return Value(loss + penalty, sums + slope + self.loss.bend(blur))
+        sums = ROUND_OFF * (self.loss.magnitude(z) + self.penalty.magnitude(penalised))
+        return Value(value, sums + slope + self.loss.bend(z, blur))
 
     def floor(self, round_off: Any) -> Any:
         """What passes for a minimum of 0, of which no share can be taken."""
         least, most = (
-            self.loss.bend(share * abs(self.loss.b))
+            self.loss.bend(self.loss.aim(), share * self.given_sizes())
             for share in (EXACT_FIT, MOST_CANCELLED)
         )
         return max(least, round_off if round_off <= most else 0.0)
 
     def violation(self, point: Point) -> str | None:
         x = point["x"]
+        if x.shape != self.shape:
+            return f"x has the shape {x.shape}, not {self.shape}"
         if self.intercept != ("intercept" in point):
             return "an intercept is missing, or was not asked for"
+        if self.intercept and point["intercept"].size != self.shape[1]:
+            return f"the intercept has {point['intercept'].size} entries"
         if np.any(x.real < self.lower) or np.any(x.real > self.upper):
             beyond = np.max(np.maximum(self.lower - x, x - self.upper))
             return f"x is beyond a bound by {beyond:.1e}"
-        excess = self.penalty.excess(self.scales * extended(x)) - 1
-        if excess > BALL_TOLERANCE:
-            return f"x is outside the ball by {excess:.1e} of its radius"
-        return None
+        return self.penalty.violation(self.scales * extended(x))
 
 
 class SvmObjective:

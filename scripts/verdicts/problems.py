@@ -15,7 +15,7 @@ Options = dict[str, Array | float | str | bool | None]
 @dataclass
 class Regression:
     A: Array
-    b: Array  # Always a matrix, as x is.
+    b: Array  # Always a matrix, as x is. Classes are one column of labels.
     loss: str
     penalty: str
     rho: float = 0.0
@@ -30,6 +30,8 @@ class Regression:
     upper: Array | float | None = None
     start: Array | None = None
     is_sparse: bool = False
+    quantile: float | None = None
+    offset: Array | None = None  # One column, or one for each class.
 
     def variables(self) -> dict[str, Any]:
         return pair(self.A, self.b, self.is_sparse)
@@ -40,6 +42,8 @@ class Regression:
             "rhs": "b",
             "loss": self.loss,
             "nu": self.nu,
+            "quantile": self.quantile,
+            "offset": self.offset,
             "penalty": self.penalty,
             "rho": self.rho or None,
             "l1_ratio": self.l1_ratio,

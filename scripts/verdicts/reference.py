@@ -17,12 +17,9 @@ from objective import (
     Point,
     RegressionObjective,
     SvmObjective,
-    centred,
-    extended,
-    or_one,
-    root_mean_squares,
 )
 from problems import Array
+from tables import centred, extended, or_one, root_mean_squares
 
 MOST_PASSES = 4
 
@@ -41,50 +38,53 @@ class Centred:
     """A regression in which the intercept is not entangled with x."""
 
     def __init__(self, posed: RegressionObjective) -> None:
-        self.posed, self.A, self.b = posed, posed.A, posed.loss.b
-        self.means, self.b_means = np.zeros_like(self.A[0]), np.zeros_like(self.b[0])
-        if posed.intercept:
-            self.A, self.means = centred(self.A, posed.counts)
-            if not posed.loss.takes_labels:
-                self.b, self.b_means = centred(self.b, posed.counts)
-        self.column_sizes = double(or_one(root_mean_squares(self.A, posed.counts)))
-        self.b_size = float(np.max(abs(self.b))) or 1.0
+        self.posed, self.A, self.level = posed, posed.design(), posed.level()
+        self.means = centred(posed.A, posed.counts)[1]
+        self.base = posed.offset + self.level  # z at x = 0.
+        self.aim = posed.loss.aim() - self.base
+        self.column_sizes = double(root_mean_squares(self.A, posed.counts))
 
     def point(self, x: Array, constant: Array | float = 0.0) -> Point:
         """The feasible point near x, in the user's units."""
         posed = self.posed
         x = double(x if np.iscomplexobj(x) else np.clip(x, posed.lower, posed.upper))
-        x = x / max(1.0, float(posed.penalty.excess(posed.scales * x)) * (1 + 1e-15))
+        x = posed.penalty.repaired(x, posed.scales)
         if not posed.intercept:
             return {"x": x}
-        return {"x": x, "intercept": double(self.b_means + constant - self.means @ x)}
+        return {"x": x, "intercept": double(self.level + constant - self.means @ x)}
 
     def rest(self) -> Point:
-        return self.point(np.zeros((self.A.shape[1], self.b.shape[1]), self.b.dtype))
+        return self.point(self.posed.quietest().astype(self.aim.dtype))
 
     def least_squares(self) -> Point:
         """An exact fit, if there is one, to more digits than an interior point has."""
-        roots = np.sqrt(self.posed.counts)[:, None]
-        inverse = np.linalg.pinv(double(roots * self.A / self.column_sizes), 1e-13)
+        roots, sizes = np.sqrt(self.posed.counts)[:, None], or_one(self.column_sizes)
+        inverse = np.linalg.pinv(double(roots * self.A / sizes), 1e-13)
         x = extended(self.rest()["x"]) * 0
         for _ in range(3):
-            x += inverse @ (roots * (self.b - self.A @ x)) / self.column_sizes[:, None]
+            x += inverse @ (roots * (self.aim - self.A @ x)) / sizes[:, None]
         return self.point(x)
 
+    def conic_loss(self, z: Any, size: float) -> Any:
+        """At z + base. A residual is formed in long double, before cvxpy sees it."""
+        loss = self.posed.loss
+        weights = np.broadcast_to(double(self.posed.counts)[:, None], z.shape)
+        if loss.is_of_residual:
+            loss = replace(loss, b=side_by_side(self.aim), weights=weights)
+            return loss.conic(z, size)
+        loss = replace(loss, b=double(loss.b), weights=weights)
+        return loss.conic(z + double(self.base), size)
+
     def solve(self, best: Point) -> list[Point]:
-        posed, b, width = self.posed, side_by_side(self.b), self.b.shape[1]
-        size = (
-            max(abs(float(posed.at(best).value)), 1e6 * float(posed.floor(0.0))) or 1.0
-        )
-        z_size = self.b_size
-        if not posed.loss.is_bounded_below:
-            size, z_size = max(size, 1.0), max(z_size, 1.0)
+        posed, b, width = self.posed, side_by_side(self.aim), self.aim.shape[1]
+        least = max(1e6 * float(posed.floor(0.0)), posed.loss.least_size())
+        size = max(abs(float(posed.at(best).value)), least) or 1.0
+        z_size = float(np.max(abs(self.aim))) or 1.0
+        if not posed.loss.is_of_residual:
+            z_size = max(z_size, 1.0)
         scales = double(posed.scales)
         # An entry is as large as it takes to fit b, unless the penalty or a bound says less.
-        units = np.minimum(
-            z_size / self.column_sizes[:, None],
-            posed.penalty.reach(size)[:, None] / scales,
-        )
+        units = posed.units(z_size, self.column_sizes, size)
         units = np.maximum(units, abs(self.rest()["x"][:, :1]))
         room = np.maximum(abs(posed.lower), abs(posed.upper))
         units = np.minimum(units, np.where(room > 0, room, np.inf))
@@ -97,8 +97,6 @@ class Centred:
         constant = cp.Variable((1, b.shape[1]))
         if posed.intercept:
             z += z_size * np.ones((len(b), 1)) @ constant
-        weights = np.broadcast_to(double(posed.counts)[:, None], b.shape)
-        loss = replace(posed.loss, b=b, weights=weights)
         penalised = cp.multiply(units * scales, y)
         constraints = posed.penalty.constraints(penalised)
         for sign, bound in ((1, posed.lower / units), (-1, posed.upper / units)):
@@ -106,7 +104,7 @@ class Centred:
             if len(rows):
                 shrink = sign / np.maximum(abs(bound[rows]), 1)
                 constraints.append(cp.multiply(shrink, y[rows] - bound[rows]) >= 0)
-        total = loss.conic(z, size) + posed.penalty.conic(penalised, size)
+        total = self.conic_loss(z, size) + posed.penalty.conic(penalised, size)
         if not minimise(total, constraints):
             return []
 
