@@ -91,7 +91,10 @@ pub use model::denoising::Denoising;
 pub use model::max_cut::MaxCut;
 pub use model::nmf::Nmf;
 pub use model::phase_retrieval::PhaseRetrieval;
-pub use model::regression::{CrossValidation, Folds, Grouping, LossKind, PenaltyKind, Regression};
+pub use model::regression::{
+    Choice, Criterion, CrossValidation, CvMeasure, Folds, Grouping, LossKind, PenaltyKind,
+    Regression,
+};
 pub use model::svm::Svm;
 pub use model::{Fit, Model, Posed, Rhos, Verdict};
 pub use operator::{Boundary, Operator, Stored, check_adjoint};

@@ -15,13 +15,14 @@ from ._posed import Posed
 from ._problem import Problem
 from ._restarted import Restarted
 from ._results import Results
-from ._solutions import CrossValidation, Solution, SolutionPath, SolverWarning
+from ._solutions import Choice, CrossValidation, Solution, SolutionPath, SolverWarning
 from ._sweep import Sweep, read
 from ._verdict import Verdict
 
 __version__ = VERSION
 
 __all__ = [
+    "Choice",
     "CrossValidation",
     "Figure",
     "Instance",

@@ -35,14 +35,16 @@ def solve(A: Any, b: ArrayLike | None = None, **keywords: Any) -> Solution:
     The keywords are the flags of `proxbench solve`. The most used:
 
     rho, rho_ratio  the weight of the penalty, or its share of the one that gives x = 0
-    loss            "squares", "huber", "absolute", "logistic", "hinge", "log-sum-exp"
-    penalty         "l1", "l2", "elastic-net", "group", "nuclear", "linf", "l1-ball", "none"
+    loss            "squares", "logistic", "poisson", "multinomial", "quantile" …
+    penalty         "l1", "l2", "elastic-net", "group", "slope", "fused", "mcp", "none" …
     model           "regression", "covariance", "svm", "completion", "nmf" …
-    intercept, standardize, l1_ratio
-    weights, groups, lower, upper, sample_weights, start
+    intercept, standardize, l1_ratio, quantile, gamma
+    weights, groups, lower, upper, sample_weights, offset, start
                     arrays, or what the flags take. A Series or a mapping that is
                     labelled by the columns of A, or by the groups, is taken by name
     cv, one_se      pick ρ by so many folds, among `count` (100) values or `rhos`
+    cv_measure      what they minimise: "deviance", "mse", "mae", "class" or "auc"
+    choose          or pick ρ by "aic" or "bic"
     folds           in place of `cv`: a label for each row, or pairs of lists of rows
     tol, max_iter   the relative duality gap to reach (1e-8), and the most steps
     max_seconds     ends it early, with the best x so far and its gap

@@ -15,7 +15,7 @@ from . import _frames
 from ._arrays import Array
 
 _OF_COLUMNS = ("groups", "lower", "start", "truth", "upper", "weights", "x", "x0")
-_OF_ROWS = ("folds", "sample_weights")
+_OF_ROWS = ("folds", "offset", "sample_weights")
 # The models without b whose unknown has a row for each column of the data.
 _SQUARE_MODELS = ("covariance", "max-cut")
 _MOST_SHOWN = 5

@@ -23,6 +23,7 @@ _ARRAY_KEYWORDS = frozenset(
         "groups",
         "intercept_value",
         "lower",
+        "offset",
         "sample_weights",
         "start",
         "truth",
@@ -172,15 +173,21 @@ def _add_arrays(given: Request, A: Any, b: Any) -> None:
 
 
 def _classes(b: Any, given: Request) -> Any:
-    """Two classes that are named by text, as −1 and +1."""
+    """Classes that are named by text: as −1 and +1, or numbered if there may be more."""
     loss, model = (str(given.keywords.get(key)) for key in ("loss", "model"))
-    if not _native.takes_labels(loss, model) or not _is_text(b):
+    most = _native.most_classes(loss, model)
+    if not most or not _is_text(b):
         return b
-    classes = np.unique(b).tolist()
+    classes, places = np.unique(b, return_inverse=True)
+    places = places.reshape(np.shape(b))
+    if most > 2:
+        listed = ", ".join(f"`{name}`" for name in classes)
+        given.notes.append(f"the classes in b are, from 1 on, {listed}")
+        return places + 1.0
     if len(classes) != 2:
         raise ValueError(f"b must hold two classes, not {len(classes)}")
     given.notes.append(f"in b, `{classes[1]}` is +1 and `{classes[0]}` is −1")
-    return np.where(np.asarray(b) == classes[1], 1.0, -1.0)
+    return 2.0 * places - 1
 
 
 def _is_text(value: Any) -> bool:

@@ -41,11 +41,31 @@ class CrossValidation:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Choice:
+    """The information criterion along a path.
+
+    scores  for each of `rhos`; NaN where a fit is too near to exact to be judged
+    chosen  the place of the ρ that was picked
+    """
+
+    rhos: Vector
+    scores: Vector
+    degrees_of_freedom: Vector
+    chosen: int
+    figure: Figure
+
+    def __repr__(self) -> str:
+        k, count = self.chosen, len(self.rhos)
+        score = f"{self.scores[k]:.7g} with {self.degrees_of_freedom[k]:.4g}"
+        return f"<ρ = {self.rhos[k]:.7g} of {count}: {score} degrees of freedom>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """An answer in the units of the data, and how far it can be trusted.
 
     x          the solution
-    intercept  0 unless one was fitted; one for each column of b
+    intercept  0 unless one was fitted; one for each column of x
     status     only "converged" vouches for the answer; `message` may say more
     gap        the duality gap as a share of |objective|, which bounds its relative
                error; None if the problem has none
@@ -56,6 +76,7 @@ class Solution:
     names      of the columns of A, if the data give them
     notes      what was noticed in the data
     cv         how ρ was picked, if by cross-validation
+    choice     or by `choose`
     """
 
     x: Array
@@ -77,6 +98,7 @@ class Solution:
     names: list[str] | None
     notes: list[str]
     cv: CrossValidation | None
+    choice: Choice | None = None
 
     @property
     def converged(self) -> bool:
@@ -109,6 +131,7 @@ class Solution:
             "seconds": f"{self.seconds:.3g}",
             **{name: f"{value:.7g}" for name, value in self.facts.items()},
             **({"cv": self.cv} if self.cv else {}),
+            **({"choice": self.choice} if self.choice else {}),
         }
         body = [f"{name:10} {value}" for name, value in lines.items()]
         notes = [f"note: {note}" for note in self.notes]
@@ -116,7 +139,8 @@ class Solution:
         return "\n".join([heading, *body, *notes])
 
     def _repr_html_(self) -> str:
-        return _page(repr(self), self.cv.figure if self.cv else None)
+        picked = self.cv or self.choice
+        return _page(repr(self), picked.figure if picked else None)
 
 
 class SolutionPath(Sequence[Solution]):
@@ -201,19 +225,24 @@ def _page(text: str, figure: Figure | None) -> str:
 
 
 def solutions(solved: dict[str, Any], has_matrix_b: bool) -> list[Solution]:
-    cv = None
-    if tried := solved["tried"]:
-        curves: dict[str, Any] = {
-            k: np.array(v) if isinstance(v, list) else v for k, v in tried.items()
-        }
-        cv = CrossValidation(**curves, figure=Figure(solved["drawing"]))
-    return [_solution(fit, solved["about"], cv, has_matrix_b) for fit in solved["fits"]]
+    def curve(kind: Any, parts: dict[str, Any] | None) -> Any:
+        if parts is None:
+            return None
+        arrays = {k: np.array(v) if isinstance(v, list) else v for k, v in parts.items()}
+        return kind(**arrays, figure=Figure(solved["drawing"]))
+
+    picked = {
+        "cv": curve(CrossValidation, solved["tried"]),
+        "choice": curve(Choice, solved["choice"]),
+    }
+    about = solved["about"]
+    return [_solution(fit, about, picked, has_matrix_b) for fit in solved["fits"]]
 
 
 def _solution(
     fit: dict[str, Any],
     about: dict[str, Any],
-    cv: CrossValidation | None,
+    picked: dict[str, Any],
     has_matrix_b: bool,
 ) -> Solution:
     # A capital names a matrix, even if it has one column.
@@ -227,7 +256,7 @@ def _solution(
         intercept=intercept,
         variables=variables,
         facts=dict(fit.pop("facts")),
-        cv=cv,
+        **picked,
         **fit,
         **about,
     )

@@ -63,6 +63,7 @@ def _model(problem: Problem) -> _Model:
     _refuse(penalty not in ("l1", "elastic-net", "group"), f"the penalty `{penalty}`")
     _refuse(not problem.rho, "a problem with ρ = 0")
     _refuse(info["sample_weights"], "a problem with sample weights")
+    _refuse(info["offset"], "a problem with an offset")
     _refuse(info["lower"] or info["upper"] is not None, "bounds, but for lower=0")
     groups = [members for members, _ in blocks] if penalty == "group" else None
     _refuse(not groups and len(blocks) != problem.cols, "a complex problem")

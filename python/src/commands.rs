@@ -7,7 +7,7 @@ use std::sync::Arc;
 use numpy::PyReadonlyArray1;
 use numpy::prelude::*;
 use proxbench::embed::{self, About, Command, LoadedMatrix, OwnParts, Request, Source, Threads};
-use proxbench::{Array, CrossValidation, Fit};
+use proxbench::{Array, Choice, CrossValidation, Fit};
 use pyo3::prelude::*;
 
 use crate::arrays::{Dict, dict, from_python, to_dense, to_matrix};
@@ -106,6 +106,15 @@ fn tried(py: Python, tried: CrossValidation) -> PyResult<Dict> {
     ))
 }
 
+fn choice(py: Python, choice: Choice) -> PyResult<Dict> {
+    Ok(dict!(py,
+        rhos: choice.rhos,
+        scores: choice.scores,
+        degrees_of_freedom: choice.degrees_of_freedom,
+        chosen: choice.chosen,
+    ))
+}
+
 /// A figure that is drawn only if it is looked at.
 #[pyclass(frozen, module = "proxbench._native")]
 pub struct Drawing(embed::Drawing);
@@ -143,6 +152,7 @@ pub fn solve<'py>(
         about: about(py, solved.about)?,
         fits: fits.collect::<PyResult<Vec<_>>>()?,
         tried: solved.tried.map(|curve| tried(py, curve)).transpose()?,
+        choice: solved.choice.map(|curve| choice(py, curve)).transpose()?,
         drawing: solved.drawing.map(Drawing),
     ))
 }
@@ -213,8 +223,8 @@ pub fn bench<'py>(
 }
 
 #[pyfunction]
-pub fn takes_labels(loss: &str, model: &str) -> bool {
-    embed::takes_labels(loss, model)
+pub fn most_classes(loss: &str, model: &str) -> usize {
+    embed::most_classes(loss, model)
 }
 
 #[pyfunction]

@@ -20,7 +20,7 @@ mod _native {
     use crate::batch::batch;
     #[pymodule_export]
     use crate::commands::{
-        Drawing, bench, check, command_line, load, pose, solve, takes_labels, write_folder,
+        Drawing, bench, check, command_line, load, most_classes, pose, solve, write_folder,
     };
     #[pymodule_export]
     use crate::operator::Products;

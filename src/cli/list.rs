@@ -55,7 +55,7 @@ pub fn run(args: &Args, console: &Console) -> Result<ExitCode> {
 fn everything() -> Value {
     json!({
         "solvers": list(SOLVERS, |entry| solver(entry)),
-        "instances": list(RECIPES, |recipe| json!({ "name": recipe.name, "provenance": recipe.provenance, "summary": recipe.summary })),
+        "instances": list(&RECIPES, |recipe| json!({ "name": recipe.name, "provenance": recipe.provenance, "summary": recipe.summary })),
         "models": list(MODELS, |model| json!({ "name": model.name, "summary": model.summary })),
         "losses": list(LOSSES, |loss| json!({ "name": loss.name(), "formula": loss.formula() })),
         "penalties": list(PENALTIES, |penalty| json!({ "name": penalty.name(), "formula": penalty.formula() })),

@@ -25,7 +25,7 @@ pub use batch::{Addition, Batch, Config, Poser, batch};
 pub use bench::{Raced, Rival, bench, write_folder};
 pub use check::{Checked, check};
 pub use load::{Loaded, LoadedMatrix, load, pose};
-pub use options::{Command, Options, Refusal, in_keywords, takes_labels};
+pub use options::{Command, Options, Refusal, in_keywords, most_classes};
 pub use own_method::{Iterate, OwnMethod, Steps, Viewer};
 pub use request::{About, Request};
 pub use results::{Chart, Curve, Entry, File, Shown, Sweep, chart};

@@ -13,6 +13,7 @@ use crate::experiment::Protocol;
 use crate::instance::{Context, MODELS, Spec};
 use crate::linalg::Array;
 use crate::model::regression::{LOSSES, PENALTIES};
+use crate::problem::loss::entry::Response;
 use crate::problem::own::OwnParts;
 use crate::request::{Checking, Solving};
 
@@ -77,7 +78,9 @@ impl Command {
             Self::Bench => &PROTOCOL_KEYS,
         };
         let all = own.iter().chain(&*SHARED_KEYS).map(String::as_str);
-        all.filter(move |key| self != Self::Path || !["cv", "folds", "one_se"].contains(key))
+        all.filter(move |key| {
+            self != Self::Path || !["cv", "folds", "one_se", "cv_measure", "choose"].contains(key)
+        })
     }
 
     /// Refuses a keyword that it does not take, and suggests the nearest that it does.
@@ -159,13 +162,20 @@ where
     })
 }
 
-/// Whether b holds classes, for these values of the keywords `loss` and `model`.
-pub fn takes_labels(loss: &str, model: &str) -> bool {
-    let mut of_labels = LOSSES.iter().filter(|kind| kind.takes_labels());
-    MODELS
+/// The most classes that b may hold, for these values of the keywords `loss` and `model`; 0 if it holds
+/// no labels.
+pub fn most_classes(loss: &str, model: &str) -> usize {
+    let is_of_two = MODELS
         .iter()
-        .any(|reader| reader.takes_labels && reader.name.eq_ignore_ascii_case(model))
-        || of_labels.any(|kind| kind.name().eq_ignore_ascii_case(loss))
+        .any(|reader| reader.takes_labels && reader.name.eq_ignore_ascii_case(model));
+    let loss = LOSSES
+        .iter()
+        .find(|kind| kind.name().eq_ignore_ascii_case(loss));
+    match loss.map(|loss| loss.response()) {
+        Some(Response::Classes) => usize::MAX,
+        Some(Response::TwoClasses) => 2,
+        _ => 2 * usize::from(is_of_two),
+    }
 }
 
 /// A message of the command line, with each flag as its keyword: `--loss hinge` is `loss="hinge"`.

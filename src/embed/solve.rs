@@ -4,7 +4,7 @@ use super::options::Command;
 use super::own_method::OwnMethod;
 use super::request::{About, Request};
 use crate::model::Fit;
-use crate::model::regression::CrossValidation;
+use crate::model::regression::{Choice, CrossValidation};
 use crate::report::figure::Figure;
 use crate::request::{Outcome, SolveRequest, Solving, Split, VALUES_TRIED};
 use crate::{Error, Result};
@@ -17,7 +17,9 @@ pub struct Solved {
     pub fits: Vec<Fit>,
     /// How ρ was picked, if by cross-validation.
     pub tried: Option<CrossValidation>,
-    /// Of a path or a cross-validation.
+    /// Or by a criterion.
+    pub choice: Option<Choice>,
+    /// Of a path, or of what picked a ρ on it.
     pub drawing: Option<Drawing>,
 }
 
@@ -49,16 +51,18 @@ pub fn solve(
     }
     let solved = prepared.run(settings)?;
     let (mut about, drawing) = (About::of(&solved.instance), solved.figure().map(Drawing));
-    about.notes.extend(solved.doubt().map(str::to_owned));
-    let (fits, tried) = match solved.outcome {
-        Outcome::Single(fit) => (vec![fit], None),
-        Outcome::Path(fits) => (fits, None),
-        Outcome::CrossValidated(tried) => (vec![tried.fit.clone()], Some(tried)),
+    about.notes.extend(solved.doubt());
+    let (fits, tried, choice) = match solved.outcome {
+        Outcome::Single(fit) => (vec![fit], None, None),
+        Outcome::Path(fits) => (fits, None, None),
+        Outcome::CrossValidated(tried) => (vec![tried.fit.clone()], Some(tried), None),
+        Outcome::Chosen(choice) => (vec![choice.fit.clone()], None, Some(choice)),
     };
     Ok(Solved {
         about,
         fits,
         tried,
+        choice,
         drawing,
     })
 }
@@ -68,8 +72,8 @@ fn match_rhos_to(command: Command, solving: &mut Solving) -> Result<()> {
     if command == Command::Path && solving.rhos().is_none() {
         solving.count = Some(VALUES_TRIED);
     }
-    if command == Command::Solve && !solving.is_cross_validated() {
-        let by = "a solve without `cv`";
+    if command == Command::Solve && !solving.picks_rho() {
+        let by = "a solve without `cv` or `choose`";
         Error::refuse_unused("count", solving.count.is_some(), by)?;
         Error::refuse_unused("rhos", solving.rhos.is_some(), by)?;
     }

@@ -34,15 +34,15 @@ impl InputFile<'_> {
         let (caller, selection) = (&draft.spec.caller, &mut self.selection);
         let is_callers = |name: &mut String| caller.variable(name).is_some();
         let truth = selection.truth.take_if(is_callers);
-        selection.sample_weights.take_if(is_callers);
+        (selection.of_rows.iter_mut()).for_each(|name| drop(name.take_if(is_callers)));
         let mut dataset = match self.arrays {
             Some(arrays) => arrays.pair(&self.subject)?,
             None => dataset::load(self.path, &self.selection)?,
         };
-        let (a, k) = (&dataset.a, dataset.b.cols());
+        let (a, k) = (&dataset.a, self.selection.columns_of_x(&dataset.b));
         memory::check_shape(a.rows().saturating_mul(k), a.cols().saturating_mul(k))?;
         if let Some(truth) = truth.and_then(|name| caller.variable(&name)) {
-            dataset.truth = Some(checked_truth(truth, (dataset.a.cols(), dataset.b.cols()))?);
+            dataset.truth = Some(checked_truth(truth, (dataset.a.cols(), k))?);
         }
         draft.notes.append(&mut dataset.notes);
         draft.names = dataset.names.take();

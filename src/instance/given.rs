@@ -52,7 +52,7 @@ impl Arrays {
             b,
             truth: None,
             names: self.names,
-            sample_weights: None,
+            of_rows: Default::default(),
             notes: Vec::new(),
         })
     }

@@ -64,7 +64,7 @@ pub fn check_run(instance: &Instance, work: &Work) -> Result<()> {
         .penalty
         .as_deref()
         .and_then(|name| penalty_named(name).ok());
-    let decomposes = penalty.is_some_and(|penalty| penalty.entry().unknown == Unknown::RealMatrix)
+    let decomposes = penalty.is_some_and(|penalty| penalty.entry().unknown == Unknown::Matrix)
         || (spec.model.as_deref()).is_some_and(|model| DECOMPOSING.contains(&model));
     if decomposes && work.methods > 0 {
         doubles += 6.0 * cols;

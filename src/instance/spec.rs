@@ -41,16 +41,26 @@ pub struct Spec {
     /// The loss f, a sum over the rows (see `proxbench list`) [default: squares]
     #[arg(long, value_name = "NAME")]
     pub loss: Option<String>,
-    /// The width ν of the loss's smoothing; 0 keeps its corners [default: 0.001; for hinge 0.01]
+    /// The width ν of the loss's smoothing; 0 keeps its corners [default: 0.001; for hinge 0.01, for quantile 0]
     #[arg(long, value_name = "V", allow_negative_numbers = true)]
     pub nu: Option<f64>,
+    /// The share of the rows that the loss `quantile` leaves below the fit [default: 0.5]
+    #[arg(long, value_name = "Q", allow_negative_numbers = true)]
+    pub quantile: Option<f64>,
+    /// A known term that is added to Ax, such as the logarithm of each row's exposure
+    #[arg(long, value_name = "VARIABLE|FILE|COLUMN")]
+    #[serde(deserialize_with = "number_or_name")]
+    pub offset: Option<String>,
     /// The penalty g (see `proxbench list`) [default: l1]
     #[arg(long, value_name = "NAME")]
     pub penalty: Option<String>,
-    /// The share α of ℓ1 in the elastic net [default: 0.5]
+    /// The share α of ℓ1 in a penalty of two parts [default: 0.5; for fused 0]
     #[arg(long, value_name = "A", allow_negative_numbers = true)]
     pub l1_ratio: Option<f64>,
-    /// A weight for each column of A in the ℓ1 norm, for each group, or for each entry of a covariance
+    /// A penalty that is not convex is level from |x| = γρ/m on [default: 3; for scad 3.7]
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    pub gamma: Option<f64>,
+    /// A weight for each column of A in the ℓ1 norm, for each group, for each rank of slope, or for each entry of a covariance
     #[arg(long, value_name = "VARIABLE|FILE")]
     pub weights: Option<String>,
     /// The number of neighbouring columns of A in a group, or a group's label for each column
@@ -107,10 +117,14 @@ pub struct Spec {
     #[command(flatten)]
     #[serde(flatten)]
     pub reading: Reading,
-    /// Set by `solve --cv`, which needs the rows as they were given.
+    /// Set by `solve --cv`, whose folds may take a seed.
     #[arg(skip)]
     #[serde(skip)]
     pub is_cross_validated: bool,
+    /// Set for a path that is not told where to end.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub is_at_path_end: bool,
     #[arg(skip)]
     #[serde(skip)]
     pub caller: Caller,
@@ -194,6 +208,7 @@ impl Spec {
         "lower",
         "upper",
         "sample_weights",
+        "offset",
         "free_diagonal",
         "rank",
         "blur",
@@ -233,9 +248,24 @@ impl Spec {
     }
 
     pub(super) fn strength(&self) -> Option<Strength> {
-        self.rho_ratio
-            .map(Strength::Ratio)
+        (self.is_at_path_end.then_some(Strength::PathEnd))
+            .or(self.rho_ratio.map(Strength::Ratio))
             .or(self.rho.map(Strength::Rho))
+    }
+
+    /// Sets each of a loss's or a penalty's numbers that is given here, and writes back the others.
+    pub(super) fn exchange(&mut self, numbers: Vec<(&str, &mut f64)>) {
+        let mut options = [
+            ("nu", &mut self.nu),
+            ("quantile", &mut self.quantile),
+            ("l1_ratio", &mut self.l1_ratio),
+            ("gamma", &mut self.gamma),
+        ];
+        for (name, number) in numbers {
+            if let Some((_, option)) = options.iter_mut().find(|option| option.0 == name) {
+                *number = *option.get_or_insert(*number);
+            }
+        }
     }
 
     /// The options that may name a file of numbers beside A and b.
@@ -249,6 +279,7 @@ impl Spec {
             &mut self.groups,
             &mut self.blur,
             &mut self.sample_weights,
+            &mut self.offset,
         ];
         others
             .map(Option::as_mut)
@@ -324,7 +355,7 @@ pub fn in_flags(error: Error) -> Error {
     };
     kind(
         keys.map(String::as_str)
-            .chain(["start", "rhos", "folds"])
+            .chain(["start", "rhos", "folds", "cv", "cv_measure", "choose"])
             .fold(message, as_flag),
     )
 }

@@ -63,12 +63,17 @@ impl UpdatedCholesky {
         self.backward(v);
     }
 
+    /// Whether each pivot is clear of its floor, which shows G to be positive definite.
+    pub fn has_pivots_above(&self, floors: &[f64]) -> bool {
+        (self.columns.iter().zip(floors)).all(|(column, floor)| column[0].powi(2) > 2.0 * floor)
+    }
+
     pub fn clear(&mut self) {
         self.columns.clear();
     }
 
     /// v ← L⁻¹v.
-    fn forward(&self, mut v: &mut [f64]) {
+    pub fn forward(&self, mut v: &mut [f64]) {
         for block in self.columns.chunks(BLOCK) {
             let (head, tail) = v.split_at_mut(block.len());
             for (j, column) in block.iter().enumerate() {

@@ -2,7 +2,7 @@
 //!
 //! Each is within a few units in the last place.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, TAU};
 
 /// Adding this rounds a double to a whole number, which is then the low bits of the sum.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
@@ -21,9 +21,9 @@ fn polynomial<const PAIRS: usize>(t: f64, coefficients: &[[f64; 2]; PAIRS]) -> f
     even + t * odd
 }
 
-/// eᵗ for t ≤ 0; it goes no lower than e⁻⁷⁰⁰.
+/// eᵗ for t ≤ 709; it goes no lower than e⁻⁷⁰⁰.
 #[inline(always)]
-pub fn exp_of_negative(t: f64) -> f64 {
+pub fn exp(t: f64) -> f64 {
     const TAYLOR: [[f64; 2]; 7] = {
         let (mut all, mut k) = ([[1.0; 2]; 7], 2);
         while k < 14 {
@@ -37,6 +37,30 @@ pub fn exp_of_negative(t: f64) -> f64 {
     let whole = rounded - ROUNDER;
     let rest = t - whole * LN_2_HEAD - whole * LN_2_TAIL;
     polynomial(rest, &TAYLOR) * f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52)
+}
+
+/// eᵗ − 1 − t, without cancellation.
+pub fn exp_over_tangent(t: f64) -> f64 {
+    match t.abs() < 1e-4 {
+        true => 0.5 * t * t * (1.0 + t / 3.0),
+        false => t.exp_m1() - t,
+    }
+}
+
+/// The z that a Gaussian exceeds with this chance of at most ½. The logarithm of the tail is concave,
+/// so Newton's method on it falls to z.
+pub fn upper_normal_quantile(chance: f64) -> f64 {
+    let mut z = (-2.0 * (2.0 * chance).ln()).sqrt();
+    loop {
+        let tail = 0.5 * libm::erfc(z * FRAC_1_SQRT_2);
+        let density = (-0.5 * z * z).exp() / TAU.sqrt();
+        let step = (tail / chance).ln() * tail / density;
+        z += step;
+        // The next step would be of the order of this one's square.
+        if step.abs() <= 1e-8 || step.is_nan() {
+            return z;
+        }
+    }
 }
 
 /// ln((1 + s)/(1 − s)), by its series.
@@ -87,16 +111,13 @@ mod tests {
         for k in 0..100_000 {
             let t = -random.uniform() * [1e-9, 1.0, 30.0, 700.0][k % 4];
             let x = t.exp();
-            assert!(is_close(exp_of_negative(t), x), "{t}");
+            assert!(is_close(exp(t), x), "{t}");
             assert!(
                 is_close(ln(x), x.ln()) && is_close(ln(1.0 / x), (1.0 / x).ln()),
                 "{x}"
             );
             assert!(is_close(ln_1p_of_fraction(x), x.ln_1p()), "{x}");
         }
-        assert_eq!(
-            [exp_of_negative(0.0), ln(1.0), 0.0 * ln(0.0)],
-            [1.0, 0.0, 0.0]
-        );
+        assert_eq!([exp(0.0), ln(1.0), 0.0 * ln(0.0)], [1.0, 0.0, 0.0]);
     }
 }

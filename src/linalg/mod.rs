@@ -3,6 +3,7 @@
 
 mod array;
 pub mod cholesky;
+mod columns;
 pub mod conjugate_gradients;
 mod crew;
 pub mod decompose;

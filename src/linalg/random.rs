@@ -34,8 +34,26 @@ impl Random {
         }
     }
 
+    /// A Poisson count, by the arrivals of a unit clock. It takes time in proportion to the mean.
+    pub fn count(&mut self, mean: f64) -> f64 {
+        let (mut time, mut count) = (0.0, -1.0);
+        while time <= mean {
+            (time, count) = (time - self.uniform().ln(), count + 1.0);
+        }
+        count
+    }
+
     pub fn normal_vector(&mut self, len: usize) -> Vec<f64> {
         (0..len).map(|_| self.normal()).collect()
+    }
+
+    /// Gaussian at `count` places, and else zero.
+    pub fn sparse_vector(&mut self, len: usize, count: usize) -> Vec<f64> {
+        let mut x = vec![0.0; len];
+        for place in self.subset(len, count) {
+            x[place] = self.normal();
+        }
+        x
     }
 
     pub fn normal_matrix(&mut self, rows: usize, cols: usize) -> DenseMatrix {

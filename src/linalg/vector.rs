@@ -208,6 +208,12 @@ pub fn ranked(places: impl Iterator<Item = usize>, key: impl Fn(usize) -> f64) -
     by_key(places.map(|place| (key(place), place)).collect())
 }
 
+/// The place of the first of the largest entries.
+#[inline]
+pub fn place_of_largest(x: &[f64]) -> usize {
+    (1..x.len()).fold(0, |top, k| if x[k] > x[top] { k } else { top })
+}
+
 pub fn nonzeros(x: &[f64]) -> usize {
     x.iter().filter(|&&x| x != 0.0).count()
 }

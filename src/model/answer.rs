@@ -9,9 +9,9 @@ pub struct Point<'a> {
     pub problem: &'a Problem,
     pub x: &'a [f64],
     pub objective: f64,
-    /// Ax, and the constant that the loss adds to it.
+    /// Ax, and the constant that the loss adds to it, or one for each class.
     pub image: &'a [f64],
-    pub constant: f64,
+    pub constants: &'a [f64],
     /// The dual point of the gap, or nothing.
     pub dual: &'a [f64],
 }

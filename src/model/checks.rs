@@ -117,11 +117,17 @@ pub fn check_weights(weights: &[f64]) -> Result<()> {
     }
 }
 
-/// The place of each label among the distinct ones, in rising order.
-pub fn numbered(labels: &[f64]) -> Vec<usize> {
+/// Each of the labels once, in rising order.
+pub fn distinct(labels: &[f64]) -> Vec<f64> {
     let mut distinct = labels.to_vec();
     distinct.sort_by(f64::total_cmp);
     distinct.dedup();
+    distinct
+}
+
+/// The place of each label among those.
+pub fn numbered(labels: &[f64]) -> Vec<usize> {
+    let distinct = distinct(labels);
     let place = |label: &f64| distinct.partition_point(|other| other < label);
     labels.iter().map(place).collect()
 }

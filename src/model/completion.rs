@@ -9,6 +9,7 @@ use super::strength::{Strength, strength_setters};
 use super::{Model, Posed};
 use crate::linalg::{Array, DenseMatrix, Matrix, vector};
 use crate::operator::Sampling;
+use crate::problem::loss::entry::Response;
 use crate::{Error, Result};
 
 /// min loss(the known entries of X) + ρ‖X‖∗.
@@ -50,7 +51,7 @@ impl Completion {
 
 impl Model for Completion {
     fn pose(self) -> Result<Posed> {
-        if !self.loss.fits_entries() {
+        if matches!(self.loss.response(), Response::Offset | Response::Classes) {
             return Err(Error::usage(format!(
                 "the loss `{}` does not fit entries; choose another",
                 self.loss.name()

@@ -43,6 +43,16 @@ impl Defaults {
         }
     }
 
+    /// For a penalty in blocks that is not convex, which `auto` takes on a working set.
+    pub fn concave() -> Self {
+        Self {
+            solver: "auto",
+            solve_stop: None,
+            max_iter: Self::default().max_iter,
+            ..Self::not_convex()
+        }
+    }
+
     /// For a problem that is not convex, on which the relative residual may never fall.
     pub fn not_convex() -> Self {
         Self {

@@ -26,7 +26,7 @@ pub struct Fit {
     pub mult: u64,
     /// The time of the solve, and of any centring and scaling before it.
     pub seconds: f64,
-    /// Why it did not converge, or how wide a gap another rule has left.
+    /// Why it did not converge, how wide a gap another rule has left, or that it is only stationary.
     pub message: Option<String>,
     /// What the model noticed in its data.
     pub notes: Vec<String>,

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::fit::Fit;
 use super::posed::{Family, Posed};
 use crate::linalg::vector;
+use crate::problem::Problem;
 use crate::solver::{Solve, Status, Warm};
 use crate::{Error, Result};
 
@@ -13,7 +14,7 @@ use crate::{Error, Result};
 #[non_exhaustive]
 pub enum Rhos {
     /// So many in geometric progression, from the smallest ρ at which all that is penalised is
-    /// zero down to the model's own.
+    /// zero down to the model's own. A ridge begins where x is all but zero.
     Count(usize),
     /// These, in any order.
     List(Vec<f64>),
@@ -53,7 +54,7 @@ impl Posed {
                 ));
             }
         };
-        let (largest, smallest) = (family.largest_rho(&self.problem)?, self.rho.unwrap_or(0.0));
+        let (largest, smallest) = (family.first_rho(&self.problem)?, self.rho.unwrap_or(0.0));
         if largest == 0.0 {
             return Err(Error::data(
                 "x = 0 for every ρ, in all that is penalised, so there is no path to follow",
@@ -61,11 +62,29 @@ impl Posed {
         }
         if !(smallest > 0.0 && smallest < largest) {
             return Err(Error::usage(format!(
-                "a path must end at a ρ between 0 and {largest}, which gives x = 0"
+                "a path must end at a ρ between 0 and {largest}, where it begins"
             )));
         }
         let rho = |k: usize| largest * (smallest / largest).powf(k as f64 / (count - 1) as f64);
         Ok((0..count - 1).map(rho).chain([smallest]).collect())
+    }
+
+    /// The problem and the unknown of a fit on a path.
+    pub(super) fn point_of(&self, fit: &Fit) -> Result<(Problem, Vec<f64>)> {
+        let problem = self
+            .family()?
+            .at(&self.problem, fit.rho.unwrap_or_default())?;
+        Ok((
+            problem,
+            self.translation.unknown("x", &fit.answer.variables[0].1)?,
+        ))
+    }
+
+    /// Whether the stationary points that a path has followed end before this fit. That is usual
+    /// where a penalty levels off, and says nothing against the larger ρ.
+    pub(super) fn is_end_of_branch(&self, fit: &Fit) -> bool {
+        fit.status == Status::NoMinimum
+            && (self.point_of(fit)).is_ok_and(|(problem, _)| !problem.is_convex())
     }
 
     /// The fit at each ρ. Once cancelled, it gives those that were begun.

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::linalg::Array;
 use crate::problem::Problem;
 use crate::referee::Referee;
-use crate::solver::{Solution, Solve};
+use crate::solver::{Solution, Solve, Status};
 
 /// Arrays and settings that pose a problem min f(Ax) + g(x).
 pub trait Model: Sized {
@@ -34,6 +34,11 @@ pub trait Family: Send + Sync {
 
     /// The smallest ρ at which all that is penalised is zero.
     fn largest_rho(&self, problem: &Problem) -> Result<f64>;
+
+    /// Where a path begins.
+    fn first_rho(&self, problem: &Problem) -> Result<f64> {
+        self.largest_rho(problem)
+    }
 
     /// Whether ρ is a radius, so that the smallest gives the simplest model.
     fn is_constraint(&self) -> bool {
@@ -145,7 +150,7 @@ impl Posed {
             x,
             objective,
             image,
-            constant,
+            constants,
             dual,
             ..
         } = &*solution;
@@ -154,7 +159,7 @@ impl Posed {
             x,
             objective: *objective,
             image,
-            constant: *constant,
+            constants,
             dual,
         });
         solution.objective = answer.objective.unwrap_or(solution.objective);
@@ -169,6 +174,11 @@ impl Posed {
             }
             solution.judge(bounds);
         }
+        if solution.status == Status::Converged && problem.concave_blocks().is_some() {
+            let remark =
+                "a stationary point; the problem is not convex, so it need not be the minimum";
+            solution.message.get_or_insert_with(|| remark.to_owned());
+        }
         Fit::new(solution, answer, rho, &self.notes)
     }
 
@@ -182,13 +192,16 @@ impl Posed {
 
     pub(crate) fn answer(&self, x: &[f64]) -> Answer {
         let (problem, mut referee) = (&self.problem, Referee::default());
-        let (objective, constant) = (referee.objective(problem, x), referee.constant(problem, x));
+        let (objective, constants) = (
+            referee.objective(problem, x),
+            &referee.constants(problem, x),
+        );
         self.answer_at(&Point {
             problem,
             x,
             objective,
             image: referee.image(problem, x),
-            constant,
+            constants,
             dual: &[],
         })
     }

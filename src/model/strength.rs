@@ -2,11 +2,16 @@
 
 use crate::{Error, Result};
 
+/// Where most paths end, as a share of their first ρ.
+pub const PATH_END: f64 = 1e-3;
+
 #[derive(Clone, Copy)]
 pub enum Strength {
     Rho(f64),
     /// A share of the smallest ρ that leaves nothing in x that is penalised.
     Ratio(f64),
+    /// Where a path ends if nothing else is said.
+    PathEnd,
 }
 
 impl Strength {
@@ -18,6 +23,7 @@ impl Strength {
                 Error::check_not_negative("the ratio of ρ", ratio)?;
                 Ok(ratio * largest()?)
             }
+            Some(Self::PathEnd) => Ok(PATH_END * largest()?),
             None => Err(Error::usage(
                 "this problem needs ρ: give `rho` or `rho_ratio`",
             )),

@@ -3,7 +3,7 @@
 use super::posed::Posed;
 use crate::linalg::Array;
 use crate::problem::Problem;
-use crate::referee::{self, Bounds, Referee};
+use crate::referee::{self, Bounds, Hints, Referee};
 use crate::solver::{Solution, Solve, Status};
 use crate::{Error, Result};
 
@@ -100,7 +100,17 @@ impl Posed {
             );
         }
         if !referee::has_dual(problem) {
-            verdict.message = Some("this problem has no duality gap".to_owned());
+            verdict.message = Some(match problem.concave_blocks() {
+                Some(_) if verdict.objective.is_finite() => {
+                    let [largest, force] =
+                        referee.residual(problem, &x, Hints::default()).by_columns;
+                    let residual = largest / force.max(f64::MIN_POSITIVE);
+                    format!(
+                        "this problem is not convex, and has no duality gap; the residual of x is {residual:.1e}, and 0 at a stationary point"
+                    )
+                }
+                _ => "this problem has no duality gap".to_owned(),
+            });
             return Ok(None);
         }
         let (bounds, _) = referee.proof(problem, &x, None);

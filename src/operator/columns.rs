@@ -233,11 +233,7 @@ impl<'a> Columns<'a> {
             k,
             #[inline(always)]
             |piece| {
-                sum += piece.sign
-                    * match piece.matrix {
-                        Matrix::Dense(a) => vector::dot(a.column(piece.column), &r[piece.rows]),
-                        Matrix::Sparse(a) => sparse::dot(a, piece.column, &r[piece.rows]),
-                    };
+                sum += piece.sign * piece.matrix.dot_column(piece.column, &r[piece.rows]);
             },
         );
         sum

@@ -2,7 +2,10 @@
 
 use super::{Columns, Operator};
 use crate::linalg::gemm::{self, View};
-use crate::linalg::{Matrix, Scratch};
+use crate::linalg::{Matrix, Scratch, vector};
+
+/// An X with one entry in so many that is not zero is quicker taken entry by entry.
+const SPARSE: usize = 4;
 
 /// X ↦ AX. Both are laid out row after row, with `width` numbers in a row.
 pub struct Columnwise {
@@ -40,6 +43,14 @@ impl Columnwise {
     fn real_product(&self, a: &Matrix, is_adjoint: bool, x: &[f64], out: &mut [f64]) {
         let width = self.width;
         match a {
+            _ if !is_adjoint && SPARSE * vector::nonzeros(x) < x.len() => {
+                let mut lanes = vec![0.0; out.len()];
+                for k in vector::support(x) {
+                    let lane = &mut lanes[k % width * a.rows()..][..a.rows()];
+                    a.add_column(k / width, x[k], None, lane);
+                }
+                Columns::in_lanes(a, None, width).interleave(&lanes, 0.0, out);
+            }
             // Row after row, X is the column-major Xᵀ, and (AX)ᵀ = XᵀAᵀ.
             Matrix::Dense(a) => {
                 let right = if is_adjoint {

@@ -5,7 +5,8 @@
 //! preconditions.
 
 use super::Operator;
-use super::weighed::{Weighed, Weighing};
+use super::weighed::Weighed;
+use super::weighing::Weighing;
 use crate::linalg::cholesky::UpdatedCholesky;
 use crate::linalg::conjugate_gradients::{self, System};
 use crate::linalg::{Stall, vector};

@@ -3,49 +3,10 @@
 use std::borrow::Cow;
 
 use super::columns::Columns;
+use super::coupled::Coupled;
+use super::weighing::{ClassMetric, Weighing};
 use crate::linalg::cholesky::DAMPING;
-use crate::linalg::{DenseMatrix, Matrix, dense, parallel, sparse, vector};
-
-/// H = diag(d), less ddᵀ/Σd if it is centred: that H does not see constants.
-#[derive(Clone, Default)]
-pub struct Weighing {
-    /// d; all 1 if `None`.
-    pub rows: Option<Vec<f64>>,
-    pub is_centred: bool,
-}
-
-impl Weighing {
-    /// d, to be overwritten.
-    pub(crate) fn rows_mut(&mut self, len: usize) -> &mut [f64] {
-        self.rows.get_or_insert_with(|| vec![1.0; len])
-    }
-
-    /// Σ dᵢvᵢ/Σd.
-    pub(crate) fn mean(&self, v: &[f64]) -> f64 {
-        match &self.rows {
-            Some(rows) => vector::dot(rows, v) / vector::sum(rows).max(f64::MIN_POSITIVE),
-            None => vector::sum(v) / v.len() as f64,
-        }
-    }
-
-    /// If it is centred: u less the multiple of d that makes it sum to zero, where there is one.
-    pub(crate) fn balanced(&self, u: &[f64]) -> Option<Vec<f64>> {
-        let total = (self.rows.as_deref()).map_or(u.len() as f64, vector::sum);
-        let share =
-            Some(vector::sum(u) / total).filter(|share| self.is_centred && share.is_finite())?;
-        let row = |k: usize| self.rows.as_ref().map_or(1.0, |rows| rows[k]);
-        Some((0..u.len()).map(|k| u[k] - share * row(k)).collect())
-    }
-
-    /// v ← Hv.
-    pub(crate) fn apply(&self, v: &mut [f64]) {
-        let mean = if self.is_centred { self.mean(v) } else { 0.0 };
-        match &self.rows {
-            Some(rows) => vector::update(v, rows, |v, weight| weight * (v - mean)),
-            None => vector::map(v, |v| v - mean),
-        }
-    }
-}
+use crate::linalg::{DenseMatrix, Matrix, dense, parallel, vector};
 
 pub struct Weighed<'a> {
     pub columns: Columns<'a>,
@@ -53,6 +14,9 @@ pub struct Weighed<'a> {
     weights: Option<Cow<'a, [f64]>>,
     /// Σd, if H is centred.
     total: Option<f64>,
+    weighing: &'a Weighing,
+    /// With classes, only this and `gram_columns` know H. The rest take diag(d), which lies above it.
+    pub coupled: Option<Coupled<'a>>,
 }
 
 /// What H makes of a column a by itself.
@@ -72,7 +36,8 @@ impl<'a> Weighed<'a> {
     pub fn new(columns: Columns<'a>, weighing: &'a Weighing) -> Self {
         let weights = weighing.rows.as_deref().map(|rows| columns.by_lanes(rows));
         // Columns less their means, in the plain inner product, are the stored ones in the centred.
-        let total = (weighing.is_centred || columns.is_centred()).then(|| {
+        let is_centred = weighing.is_centred || columns.is_centred();
+        let total = (is_centred && weighing.classes.is_none()).then(|| {
             let total = weights
                 .as_deref()
                 .map_or(columns.rows() as f64, vector::sum);
@@ -82,6 +47,9 @@ impl<'a> Weighed<'a> {
             columns,
             weights,
             total,
+            weighing,
+            coupled: (ClassMetric::of(weighing).filter(|metric| metric.classes == columns.lanes()))
+                .map(|metric| Coupled::new(columns, metric)),
         }
     }
 
@@ -144,26 +112,13 @@ impl<'a> Weighed<'a> {
             k,
             #[inline(always)]
             |piece| {
-                let (j, factor, r) = (
+                let weights = (self.weights.as_ref()).map(|weights| &weights[piece.rows.clone()]);
+                (piece.matrix).add_column(
                     piece.column,
                     piece.sign * factor,
-                    &mut r[piece.rows.clone()],
+                    weights,
+                    &mut r[piece.rows],
                 );
-                match (
-                    piece.matrix,
-                    self.weights.as_ref().map(|weights| &weights[piece.rows]),
-                ) {
-                    (Matrix::Dense(a), None) => vector::add_scaled(r, factor, a.column(j)),
-                    (Matrix::Dense(a), Some(weights)) => {
-                        vector::rewrite(r, [a.column(j), weights], |r, [value, weight]| {
-                            r + factor * weight * value
-                        });
-                    }
-                    (Matrix::Sparse(a), None) => sparse::add_column(a, j, factor, r),
-                    (Matrix::Sparse(a), Some(weights)) => {
-                        sparse::add_scaled_column(a, j, factor, weights, r)
-                    }
-                }
             },
         );
     }
@@ -192,10 +147,12 @@ impl<'a> Weighed<'a> {
     /// the round-off of their diagonal entries. Where row and column are both new, only the upper
     /// triangle is filled.
     pub fn gram_columns(&self, chosen: &[usize], known: usize) -> (DenseMatrix, Vec<f64>) {
+        if let Some(coupled) = &self.coupled {
+            return coupled.gram_columns(chosen, known);
+        }
         let weights = self.weights.as_deref();
-        let mut gram = match (self.columns.matrix(), self.columns.lanes()) {
-            (Matrix::Dense(a), 1) => dense::gram_columns(a, weights, chosen, known),
-            (Matrix::Sparse(a), 1) => sparse::gram_columns(a, weights, chosen, known),
+        let mut gram = match (self.columns.lanes(), self.weighing.classes) {
+            (1, None) => self.columns.matrix().gram_columns(weights, chosen, known),
             _ => self.gram_columns_in_lanes(chosen, known),
         };
         let noise = (0..gram.cols())
@@ -217,6 +174,7 @@ impl<'a> Weighed<'a> {
         (gram, noise)
     }
 
+    /// Also for columns that reach all classes at once, and so have one lane.
     fn gram_columns_in_lanes(&self, chosen: &[usize], known: usize) -> DenseMatrix {
         let (columns, new) = (self.columns, chosen.len() - known);
         let mut gram = DenseMatrix::zeros(chosen.len(), new);
@@ -226,7 +184,12 @@ impl<'a> Weighed<'a> {
             let mut weighed = vec![0.0; columns.rows()];
             for (place, out) in (known + first..).zip(outs) {
                 let k = chosen[place];
-                self.add(k, 1.0, &mut weighed);
+                if self.weighing.classes.is_some() {
+                    columns.matrix().add_column(k, 1.0, None, &mut weighed);
+                    self.weighing.apply(&mut weighed);
+                } else {
+                    self.add(k, 1.0, &mut weighed);
+                }
                 for (entry, &other) in out.iter_mut().zip(&chosen[..=place]) {
                     if columns.may_meet(k, other) {
                         *entry = columns.dot(other, &weighed);

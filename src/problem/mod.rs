@@ -14,15 +14,17 @@ pub use penalty::Penalty;
 use crate::error::SQUARABLE;
 use crate::linalg::{DenseMatrix, vector};
 use crate::operator::spectrum::{self, GramEigen};
-use crate::operator::{self, Operator};
+use crate::operator::{self, Operator, Stored};
 use crate::{Error, Result};
 use loss::ProximalLoss;
-use penalty::Blocks;
+use penalty::{Blocks, Direction, Entrywise, Face};
 
 /// A prox that searches may move an entry by this many times its tolerance.
 pub(crate) const PROX_SLACK: f64 = 4.0;
 /// No allowance is made for a tolerance beyond this share of the largest entry of x.
 pub(crate) const ROUGHEST_PROX: f64 = 1e-4;
+/// The most entries of a matrix of directions.
+const MOST_STORED: usize = 1 << 27;
 
 /// The problem min F(x) = f(Ax) + g(x), and the point to start from. Cloning shares the data.
 #[derive(Clone)]
@@ -99,6 +101,39 @@ impl Problem {
         let blocks = self.blocks().filter(|blocks| blocks.spares_some());
         blocks
             .is_some_and(|blocks| (0..blocks.count(self.cols())).any(|block| blocks.is_free(block)))
+            || !self.free_directions().is_empty()
+    }
+
+    /// Those along which a polyhedral penalty is the same for ever.
+    pub(crate) fn free_directions(&self) -> Vec<Direction> {
+        let at_origin = |penalty| Face::at(penalty, &vec![0.0; self.cols()], &|_| 1.0).directions;
+        self.penalty.polyhedral().map(at_origin).unwrap_or_default()
+    }
+
+    /// The loss alone, with an unknown for each of these directions. `None` if that is too large to store.
+    pub(crate) fn along(&self, directions: &[Direction]) -> Option<Self> {
+        if self.rows().saturating_mul(directions.len()) > MOST_STORED {
+            return None;
+        }
+        let mut images = DenseMatrix::zeros(self.rows(), directions.len());
+        let mut unit = vec![0.0; self.cols()];
+        for (k, direction) in directions.iter().enumerate() {
+            direction.add_to(&mut unit, 1.0);
+            self.operator.apply(&unit, images.column_mut(k));
+            direction.add_to(&mut unit, -1.0);
+        }
+        let nothing = Arc::new(Entrywise::unbounded(0.0, 0.0));
+        Self::from_shared(Arc::new(Stored::dense(images)), self.loss.clone(), nothing).ok()
+    }
+
+    /// The blocks of a penalty that is not convex.
+    pub(crate) fn concave_blocks(&self) -> Option<&Blocks> {
+        self.blocks().filter(|blocks| !blocks.terms.is_convex())
+    }
+
+    /// For such a penalty, the convex problem that lies above this one and touches it at x.
+    pub(crate) fn tangent(&self, x: &[f64]) -> Option<Self> {
+        Some(self.with_penalty(Arc::new(Entrywise::tangent(self.concave_blocks()?, x))))
     }
 
     /// Whether the penalty and its conjugate can be trusted on v. Only ‖v‖₁ squares nothing.

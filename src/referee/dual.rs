@@ -70,7 +70,12 @@ impl Dual {
 /// made feasible.
 pub fn has_dual(problem: &Problem) -> bool {
     let (loss, penalty) = (problem.loss(), problem.penalty());
-    let is_known = problem.blocks().is_some() || penalty.smoothable().is_some();
+    if !problem.is_convex() {
+        return false;
+    }
+    let is_known = problem.blocks().is_some()
+        || penalty.smoothable().is_some()
+        || penalty.polyhedral().is_some();
     if (is_known && problem.has_known_loss()) || problem.cone().is_some() {
         return true;
     }
@@ -80,5 +85,5 @@ pub fn has_dual(problem: &Problem) -> bool {
             .is_some()
     };
     let at_zero = || loss.conjugate(&vec![0.0; problem.rows()]);
-    problem.is_convex() && is_scalable(1.0) && is_scalable(-1.0) && at_zero().is_some()
+    is_scalable(1.0) && is_scalable(-1.0) && at_zero().is_some()
 }

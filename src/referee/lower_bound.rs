@@ -69,27 +69,24 @@ impl Referee {
         if !problem.has_known_loss() || (reach.is_none() && !is_hint) {
             return best;
         }
-        match (problem.blocks(), reach) {
-            (None, _) => best.or_better(Dual::forgiven(problem, u, self.gradient.values())),
-            (Some(_), None) => best,
-            (Some(blocks), Some(reach)) => {
-                let gradient = self.gradient.values().to_vec();
-                let curvature = (of_corners.as_ref())
-                    .or_else(|| self.at(problem, x).slopes(problem).curvature.as_ref());
-                let projected = curvature.and_then(|curvature| {
-                    projection::project(
-                        problem,
-                        blocks,
-                        x,
-                        curvature,
-                        [u.to_vec(), gradient],
-                        reach,
-                        effort,
-                    )
-                });
-                best.or_better(projected)
+        let best = match problem.blocks() {
+            None => best.or_better(Dual::forgiven(problem, u, self.gradient.values())),
+            Some(_) => best,
+        };
+        let can_project = problem.blocks().is_some() || problem.penalty().polyhedral().is_some();
+        let Some(reach) = reach.filter(|_| can_project) else {
+            return best;
+        };
+        let gradient = self.gradient.values().to_vec();
+        let curvature = (of_corners.as_ref())
+            .or_else(|| self.at(problem, x).slopes(problem).curvature.as_ref());
+        best.or_better(curvature.and_then(|curvature| match problem.blocks() {
+            Some(blocks) => {
+                let start = [u.to_vec(), gradient];
+                projection::project(problem, blocks, x, curvature, start, reach, effort)
             }
-        }
+            None => projection::project_on_face(problem, x, curvature, u.to_vec(), reach),
+        }))
     }
 
     /// Here Aᵀu is u, so each entry is simply cut to its limit.

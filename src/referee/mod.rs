@@ -195,22 +195,21 @@ impl Referee {
         self.at(problem, x).loss(problem) + problem.penalty().value(x)
     }
 
-    /// The constant that the loss adds to Ax, if it finds one for itself.
-    pub fn constant(&mut self, problem: &Problem, x: &[f64]) -> f64 {
+    /// The constant that the loss adds to Ax, or one for each class. It is 0 unless the loss finds its own.
+    pub fn constants(&mut self, problem: &Problem, x: &[f64]) -> Vec<f64> {
         if let Some(loss) = problem.loss().cornered() {
-            return loss.own_constant(self.image(problem, x));
+            return vec![loss.own_constant(self.image(problem, x))];
         }
-        if !problem
-            .loss()
-            .curved()
-            .is_some_and(|loss| loss.ignores_constants())
-        {
-            return 0.0;
-        }
-        let point = self.at(problem, x);
-        let smallest = (0..problem.rows())
-            .min_by(|&a, &b| point.image[a].abs().total_cmp(&point.image[b].abs()));
-        smallest.map_or(0.0, |i| point.expansion(problem).0[i] - point.image[i])
+        let Some(loss) = (problem.loss().curved()).filter(|loss| loss.ignores_constants()) else {
+            return vec![0.0];
+        };
+        let (point, classes) = (self.at(problem, x), loss.classes().unwrap_or(1));
+        let of_class = |class: usize| {
+            let smallest = ((class..problem.rows()).step_by(classes))
+                .min_by(|&a, &b| point.image[a].abs().total_cmp(&point.image[b].abs()));
+            smallest.map_or(0.0, |i| point.expansion(problem).0[i] - point.image[i])
+        };
+        (0..classes).map(of_class).collect()
     }
 
     /// The closest bounds that full effort finds at x, with the dual point that proves them.

@@ -10,7 +10,7 @@ use crate::linalg::vector;
 use crate::operator::normal_equations::{NormalEquations, ROUND_OFF};
 use crate::problem::Problem;
 use crate::problem::loss::Curvature;
-use crate::problem::penalty::Blocks;
+use crate::problem::penalty::{Blocks, Face};
 
 /// A projection can push other blocks out of balance, which are then held too.
 const MOST_ROUNDS: usize = 4;
@@ -100,6 +100,40 @@ pub fn project(
     None
 }
 
+/// As [`project`], for a polyhedral penalty. What is held is the sum of Aᵀu along each direction of a face.
+pub fn project_on_face(
+    problem: &Problem,
+    x: &[f64],
+    curvature: &Curvature,
+    mut u: Vec<f64>,
+    reach: Reach,
+) -> Option<Dual> {
+    let (origin, lengths) = (vec![0.0; x.len()], |k: usize| problem.column_norms()[k]);
+    let on = if reach == Reach::All { x } else { &origin };
+    let face = Face::at(problem.penalty().polyhedral()?, on, &lengths);
+    let directions = &face.directions[..];
+    let whole_length = |entries: &[(usize, i8)]| entries.iter().map(|entry| lengths(entry.0)).sum();
+    let along = problem.along(directions)?;
+    let equations = NormalEquations {
+        operator: along.operator(),
+        weighing: &curvature.weighing,
+        chosen: &Vec::from_iter(0..directions.len()),
+        norms: &Vec::from_iter(directions.iter().map(|own| whole_length(&own.entries))),
+        ridge: 0.0,
+    };
+    let targets = Vec::from_iter(directions.iter().map(|direction| -direction.slope));
+    equations.balance(&mut u, &targets, 0.0)?;
+    let mut gradient = origin.clone();
+    problem.operator().adjoint(&u, &mut gradient);
+    let mut balanced = gradient.clone();
+    face.balance(&mut balanced, &lengths);
+    let dual = drawn_in(problem, &u, &balanced)?;
+    Some(Dual {
+        bound: dual.bound - vector::rise(&gradient, &balanced, x).abs(),
+        ..dual
+    })
+}
+
 /// Where ∇f lies on the edge of the conjugate's domain, as a norm's does, a projection may end just
 /// outside it. The point is then drawn towards 0, by about the least that will do.
 fn drawn_in(problem: &Problem, u: &[f64], gradient: &[f64]) -> Option<Dual> {
@@ -138,10 +172,13 @@ impl Held {
             }
             terms.balance(block, &values, &mut slopes);
             self.is_held[block] = true;
-            self.entries.extend(members);
-            self.targets.extend(&slopes);
-            self.norms
-                .extend(members.iter().map(|&k| problem.column_norm(k)));
+            for (&k, &target) in members.iter().zip(&slopes) {
+                if !terms.has_kinks_within() || x[k] != 0.0 || target != gradient[k] {
+                    self.entries.push(k);
+                    self.targets.push(target);
+                    self.norms.push(problem.column_norm(k));
+                }
+            }
         }
         (vector::norm_inf(&self.norms) + vector::norm_inf(gradient))
             .is_finite()

@@ -12,7 +12,7 @@ use crate::operator::normal_equations::NormalEquations;
 use crate::operator::{self, Weighing};
 use crate::problem::Problem;
 use crate::problem::loss::{Curvature, Curved};
-use crate::problem::penalty::{Blocks, Entrywise};
+use crate::problem::penalty::{Blocks, Direction, Entrywise};
 
 /// A row is taken to bear on x if its slope is this share of the largest. At first none is.
 const BEARING: [f64; 3] = [2.0, 1e-4, 0.05];
@@ -27,17 +27,16 @@ pub fn lack_of_minimum(problem: &Problem, x: &[f64]) -> Option<&'static str> {
 
 /// Whether F may be too small to tell from its infimum, with no x that attains that.
 pub fn may_lack_minimum(problem: &Problem) -> bool {
-    problem.has_free_entries()
-        && problem
-            .loss()
-            .curved()
-            .is_some_and(|loss| loss.escape().is_some())
+    (problem.concave_blocks().is_some() || problem.has_free_entries())
+        && (problem.loss().curved()).is_some_and(|loss| loss.escape().is_some())
 }
 
 /// The problem over the directions that no bound stops and no penalty charges for, from zero. It has
 /// a minimum just if this one has, and its x can run along nothing else. `None` if it is this one.
 pub fn over_free_directions(problem: &Problem) -> Option<Problem> {
-    let (blocks, cols) = (problem.blocks()?, problem.cols());
+    let (Some(blocks), cols) = (problem.blocks(), problem.cols()) else {
+        return problem.along(&problem.free_directions());
+    };
     let [mut lower, mut upper] = [(); 2].map(|()| vec![0.0; cols]);
     let mut is_same = !problem.has_own_start();
     for block in 0..blocks.count(cols) {
@@ -82,27 +81,35 @@ pub fn falls_along(problem: &Problem, x: &[f64], direction: &[f64]) -> Option<&'
     }
     let loss = problem.loss().curved()?;
     let escape = may_escape(problem).then(|| loss.escape())??;
+    if let Some(tangent) = problem.tangent(x) {
+        return falls_along(&tangent, x, direction).map(|_| {
+            "F falls for ever from the x that was reached, along entries so large that the penalty is level; a larger ρ or γ may keep a stationary point"
+        });
+    }
     if may_fall_steeply(loss) && final_slope(problem, loss, direction.to_vec()) < 0.0 {
         return Some(escape.cause);
     }
-    let blocks = problem.blocks().filter(|_| problem.has_free_entries())?;
+    if !problem.has_free_entries() {
+        return None;
+    }
     let image = operator::image_of(problem.operator(), x);
     let mut slopes = vec![0.0; problem.rows()];
     loss.expand(&image, &mut slopes, &mut Curvature::default());
     let largest = vector::norm_inf(&slopes);
+    let free = problem.free_directions();
+    let (problem, direction) = match problem.along(&free) {
+        Some(along) => {
+            let mean = |free: &Direction| free.dot(direction) / free.entries.len() as f64;
+            (along, free.iter().map(mean).collect())
+        }
+        None => (problem.clone(), direction.to_vec()),
+    };
     let escapes = |share: &f64| {
-        let level = slopes
-            .iter()
-            .map(|slope| f64::from(slope.abs() >= share * largest));
-        escapes(
-            problem,
-            loss,
-            blocks,
-            direction,
-            &escape.sides,
-            level.collect(),
-        )
-        .is_some()
+        let mut level = escape.sides.clone();
+        vector::update(&mut level, &slopes, |side, slope| {
+            f64::from(side == 0.0 || slope.abs() >= share * largest)
+        });
+        escapes(&problem, loss, &direction, &escape.sides, level).is_some()
     };
     BEARING.iter().any(escapes).then_some(escape.cause)
 }
@@ -141,19 +148,30 @@ fn has_singular_clique(s: &DenseMatrix, blocks: &Blocks, x: &[f64]) -> bool {
 fn escapes(
     problem: &Problem,
     loss: &dyn Curved,
-    blocks: &Blocks,
     x: &[f64],
     sides: &[f64],
     mut level: Vec<f64>,
 ) -> Option<()> {
-    let mut direction = x.to_vec();
+    let (blocks, mut direction) = (problem.blocks()?, x.to_vec());
     let mut chosen = keep_free_moves(blocks, &mut direction);
     let mut image = operator::image_of(problem.operator(), &direction);
     let first_size = vector::norm_inf(&image);
+    // What the level rows leave open of the constants of classes stays as the loss would have it.
+    let mut constants = vec![0.0; image.len()];
+    if loss.classes().is_some() {
+        constants.clone_from(&image);
+        loss.shift_and_expand(
+            &mut constants,
+            &mut image.clone(),
+            &mut Curvature::default(),
+        );
+        vector::add_scaled(&mut constants, -1.0, &image);
+    }
     for _ in 0..MOST_ROUNDS {
         let weighing = Weighing {
             rows: Some(level.clone()),
             is_centred: loss.ignores_constants(),
+            classes: loss.classes(),
         };
         let mut unlevel = image.clone();
         weighing.apply(&mut unlevel);
@@ -172,16 +190,19 @@ fn escapes(
             chosen = keep_free_moves(blocks, &mut direction);
             problem.operator().apply(&direction, &mut image);
         }
-        let constant = match (loss.ignores_constants(), level.contains(&1.0)) {
-            (false, _) => 0.0,
-            (true, true) => weighing.mean(&image),
-            (true, false) => between_the_sides(&image, sides),
-        };
-        let margins: Vec<f64> = image
-            .iter()
-            .zip(sides)
-            .map(|(z, side)| side * (z - constant))
-            .collect();
+        let mut margins = image.clone();
+        vector::add_scaled(&mut margins, 1.0, &constants);
+        if loss.ignores_constants() && !level.contains(&1.0) {
+            let constant = between_the_sides(&image, sides);
+            vector::map(&mut margins, |z| z - constant);
+        } else {
+            weighing.centre(&mut margins);
+        }
+        vector::update(
+            &mut margins,
+            sides,
+            |z, side| if side < 0.0 { -z } else { z },
+        );
         let of_rows = |mark: f64| {
             margins
                 .iter()

@@ -7,6 +7,7 @@ use super::Referee;
 use crate::linalg::vector;
 use crate::operator::{self, normal_equations::ROUND_OFF};
 use crate::problem::Problem;
+use crate::problem::penalty::Blocks;
 
 /// Where L is not known, the first trial step has this share of the length of x.
 const FIRST_TRIAL: f64 = 1e-2;
@@ -20,7 +21,7 @@ pub struct Residual {
     /// Its largest entry over the length of that column of A. Neither this nor the length of
     /// ∇f(Ax), which comes second, depends on the units of the columns.
     pub by_columns: [f64; 2],
-    /// The most that the step moves an entry of x.
+    /// The most that the step moves an entry of x; +∞ if none is taken.
     pub largest_move: f64,
 }
 
@@ -112,7 +113,11 @@ impl Referee {
 
     pub fn residual(&mut self, problem: &Problem, x: &[f64], hints: Hints) -> Residual {
         if let Some(loss) = (problem.loss().cornered()).and(problem.loss().proximal()) {
-            return self.saddle_residual(problem, loss, x, hints);
+            let tangent = problem.tangent(x);
+            return self.saddle_residual(tangent.as_ref().unwrap_or(problem), loss, x, hints);
+        }
+        if let Some(blocks) = problem.concave_blocks() {
+            return self.stationarity(problem, blocks, x);
         }
         let (gradient, penalty) = (self.exact_gradient(problem, x), problem.penalty());
         let trial = self.safe_step(problem, x, &gradient);
@@ -132,10 +137,7 @@ impl Referee {
         vector::rewrite(&mut gamma, [x, &point], |gamma, [x, p]| {
             gamma + ridge * (x - p)
         });
-        let here = self.at(problem, x);
-        let force = vector::norm(&here.slopes(problem).dual);
-        let bend = here.sum_by_curvature(problem, |h, z| (h * z).powi(2));
-        let blur = ROUND_OFF * (force + bend.sqrt());
+        let [force, blur] = self.force_and_blur(problem, x);
         let scale = safe_norm(&gradient).max(safe_norm(&gamma));
         let mut entries = gamma;
         vector::add_scaled(&mut entries, 1.0, &gradient);
@@ -150,6 +152,38 @@ impl Referee {
             scale,
             by_columns: [largest, force],
             largest_move,
+        }
+    }
+
+    /// ‖∇f(Ax)‖, and the round-off of an entry of the gradient over the length of its column.
+    fn force_and_blur(&mut self, problem: &Problem, x: &[f64]) -> [f64; 2] {
+        let here = self.at(problem, x);
+        let force = vector::norm(&here.slopes(problem).dual);
+        let bend = here.sum_by_curvature(problem, |h, z| (h * z).powi(2));
+        [force, ROUND_OFF * (force + bend.sqrt())]
+    }
+
+    /// The distance from the subdifferential. A prox that is not convex may jump from a stationary x.
+    fn stationarity(&mut self, problem: &Problem, blocks: &Blocks, x: &[f64]) -> Residual {
+        let dual = self.slopes(problem, x).to_vec();
+        let gradient = self.adjoint(problem, x, &dual).0;
+        let mut entries = gradient.to_vec();
+        blocks.balance(x, &mut entries);
+        let scale = safe_norm(&gradient).max(safe_norm(&entries));
+        vector::add_scaled(&mut entries, -1.0, &gradient);
+        let cosine = |k: usize| entries[k] / problem.column_norm(k).max(f64::MIN_POSITIVE);
+        let largest = vector::norm_inf(&Vec::from_iter(
+            vector::support(&entries).into_iter().map(cosine),
+        ));
+        let [force, blur] = self.force_and_blur(problem, x);
+        let is_round_off =
+            largest <= blur && problem.objective_at(x, self.image(problem, x)).is_finite();
+        let share = f64::from(!is_round_off);
+        Residual {
+            norm: share * safe_norm(&entries),
+            scale,
+            by_columns: [share * largest, force],
+            largest_move: f64::INFINITY,
         }
     }
 

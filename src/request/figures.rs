@@ -1,11 +1,11 @@
-//! The figures of a path and of a cross-validation.
+//! The figures of a path, and of what picks a ρ on it.
 
 use std::borrow::Cow;
 
 use crate::instance::Instance;
 use crate::linalg::vector;
 use crate::model::Fit;
-use crate::model::regression::CrossValidation;
+use crate::model::regression::{Choice, CrossValidation};
 use crate::report::figure::{Axis, Figure, Series};
 use crate::report::numbers;
 
@@ -79,6 +79,42 @@ pub fn of_path(instance: &Instance, points: &[Fit]) -> Figure {
     }
 }
 
+fn series(name: &str, style: usize, points: Vec<(f64, f64)>) -> Series {
+    Series {
+        name: name.to_owned(),
+        style,
+        points,
+        band: Vec::new(),
+    }
+}
+
+/// An upright line at ρ, as tall as these points reach.
+fn mark_at<'a>(rho: f64, points: impl Iterator<Item = &'a (f64, f64)>) -> Series {
+    let heights = points
+        .map(|point| point.1)
+        .filter(|height| height.is_finite());
+    let ends = heights.fold([f64::NAN; 2], |[low, high], height| {
+        [low.min(height), high.max(height)]
+    });
+    let name = format!("ρ = {}", numbers::significant(rho, 4));
+    series(&name, 2, ends.map(|end| (rho, end)).into())
+}
+
+pub fn of_scores(instance: &Instance, choice: &Choice) -> Figure {
+    let (order, name) = (
+        along_axis(&choice.rhos),
+        choice.criterion.name().to_uppercase(),
+    );
+    let curve = Vec::from_iter(order.iter().map(|&k| (choice.rhos[k], choice.scores[k])));
+    let mark = mark_at(choice.rhos[choice.chosen], curve.iter());
+    Figure {
+        title: format!("{} ({}): ρ by {name}", instance.name, instance.provenance),
+        x: Axis::log("ρ"),
+        y: Axis::linear(&name),
+        panels: vec![vec![series(&name, 0, curve), mark]],
+    }
+}
+
 pub fn of_errors(instance: &Instance, tried: &CrossValidation) -> Figure {
     let order = along_axis(&tried.rhos);
     let curve = |side: f64| -> Vec<(f64, f64)> {
@@ -91,18 +127,7 @@ pub fn of_errors(instance: &Instance, tried: &CrossValidation) -> Figure {
         order.iter().map(point).collect()
     };
     let (below, above) = (curve(-1.0), curve(1.0));
-    let low = below
-        .iter()
-        .map(|point| point.1)
-        .fold(f64::INFINITY, f64::min);
-    let high = above.iter().map(|point| point.1).fold(low, f64::max);
-    let rho = tried.rhos[tried.chosen];
-    let series = |name: &str, style, points| Series {
-        name: name.to_owned(),
-        style,
-        points,
-        band: Vec::new(),
-    };
+    let mark = mark_at(tried.rhos[tried.chosen], below.iter().chain(&above));
     Figure {
         title: format!(
             "{} ({}): {}-fold cross-validation",
@@ -116,11 +141,7 @@ pub fn of_errors(instance: &Instance, tried: &CrossValidation) -> Figure {
             series("mean", 0, curve(0.0)),
             series("± standard error", 1, below),
             series("", 1, above),
-            series(
-                &format!("ρ = {}", numbers::significant(rho, 4)),
-                2,
-                vec![(rho, low), (rho, high)],
-            ),
+            mark,
         ]],
     }
 }

@@ -1,4 +1,4 @@
-//! From a request to its fit, its path or its cross-validation.
+//! From a request to its fit, its path, or the ρ that is picked on that.
 
 use std::time::Instant;
 
@@ -8,8 +8,8 @@ use super::source::Source;
 use crate::instance::memory::{self, Work};
 use crate::instance::{Context, Instance, SideInputs, Spec, in_flags};
 use crate::linalg::parallel;
-use crate::model::regression::{CrossValidation, Folds};
-use crate::model::{Rhos, checks};
+use crate::model::regression::{Folds, Regression};
+use crate::model::{Fit, Rhos, checks};
 use crate::solver::{Method, Solve, Status};
 use crate::text::short;
 use crate::{Error, Result};
@@ -78,6 +78,7 @@ fn folds(
         ),
         _ => return Ok(None),
     };
+    let folds = solving.cv_measure.into_iter().fold(folds, Folds::measure);
     Ok(Some((folds.one_standard_error(solving.one_se), count)))
 }
 
@@ -102,11 +103,31 @@ impl Prepared {
     /// `settings` bring the door's observer, and any method of the caller's.
     pub fn run(self, settings: Solve) -> Result<Solved> {
         let (mut instance, settings) = (self.instance, self.solving.apply(settings)?);
-        let outcome = match (self.solving.rhos(), &self.folds) {
-            (None, _) => instance.solve(&settings).map(Outcome::Single),
-            (Some(rhos), None) => instance.path(rhos, &settings).map(Outcome::Path),
-            (Some(rhos), Some(folds)) => {
-                cross_validate(&mut instance, rhos, folds, &settings).map(Outcome::CrossValidated)
+        let began = Instant::now();
+        let outcome = match (self.solving.rhos(), &self.folds, self.solving.choose) {
+            (None, ..) => instance.solve(&settings).map(Outcome::Single),
+            (Some(rhos), None, None) => instance.path(rhos, &settings).map(Outcome::Path),
+            (Some(rhos), Some(folds), _) => data_of(&mut instance, "cv").and_then(|model| {
+                let mut tried = model.cross_validate(rhos, folds, &settings)?;
+                stand_for_all(
+                    &mut instance,
+                    &mut tried.fit,
+                    (tried.status, "a fold"),
+                    began,
+                );
+                Ok(Outcome::CrossValidated(tried))
+            }),
+            (Some(rhos), _, Some(criterion)) => {
+                data_of(&mut instance, "choose").and_then(|model| {
+                    let mut choice = model.choose(rhos, criterion, &settings)?;
+                    stand_for_all(
+                        &mut instance,
+                        &mut choice.fit,
+                        (choice.status, "another ρ"),
+                        began,
+                    );
+                    Ok(Outcome::Chosen(choice))
+                })
             }
         };
         let outcome = outcome.map_err(in_flags)?;
@@ -114,27 +135,25 @@ impl Prepared {
     }
 }
 
-/// The fit answers for the folds too, and the instance's formula states the ρ that is picked.
-fn cross_validate(
+fn data_of(instance: &mut Instance, flag: &str) -> Result<Regression> {
+    (instance.regression.take())
+        .ok_or_else(|| Error::usage(format!("--{flag} needs the model `regression`")))
+}
+
+/// The fit that is picked answers for the others too, and the instance's formula states its ρ.
+fn stand_for_all(
     instance: &mut Instance,
-    rhos: Rhos,
-    folds: &Folds,
-    settings: &Solve,
-) -> Result<CrossValidation> {
-    let model = (instance.regression.take())
-        .ok_or_else(|| Error::usage("--cv needs the model `regression`"))?;
-    let began = Instant::now();
-    let mut tried = model.cross_validate(rhos, folds, settings)?;
-    tried.fit.seconds = began.elapsed().as_secs_f64();
-    tried.fit.certified &= tried.status == Status::Converged;
-    if tried.status != Status::Converged && tried.fit.status == Status::Converged {
-        tried.fit.status = tried.status;
-        tried.fit.message = Some("that of a fold, so the choice of ρ is in doubt".to_owned());
+    fit: &mut Fit,
+    (status, other): (Status, &str),
+    began: Instant,
+) {
+    fit.seconds = began.elapsed().as_secs_f64();
+    fit.certified &= status == Status::Converged;
+    if status != Status::Converged && fit.status == Status::Converged {
+        fit.status = status;
+        fit.message = Some(format!("that of {other}, so the choice of ρ is in doubt"));
     }
-    let (rho, stated) = (tried.rhos[tried.chosen], |rho| {
-        format!("ρ = {}", short(rho))
-    });
-    let posed_at = stated(instance.rho.unwrap_or(rho));
-    instance.formula = instance.formula.replacen(&posed_at, &stated(rho), 1);
-    Ok(tried)
+    let [posed_at, picked] =
+        [instance.rho, fit.rho].map(|rho| format!("ρ = {}", short(rho.unwrap_or_default())));
+    instance.formula = instance.formula.replacen(&posed_at, &picked, 1);
 }

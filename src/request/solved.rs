@@ -3,7 +3,7 @@
 use super::figures;
 use crate::instance::Instance;
 use crate::model::Fit;
-use crate::model::regression::CrossValidation;
+use crate::model::regression::{Choice, CrossValidation};
 use crate::report::figure::Figure;
 use crate::solver::Status;
 
@@ -17,6 +17,7 @@ pub enum Outcome {
     /// In the order in which ρ was given.
     Path(Vec<Fit>),
     CrossValidated(CrossValidation),
+    Chosen(Choice),
 }
 
 impl Solved {
@@ -26,6 +27,7 @@ impl Solved {
             Outcome::Single(fit) => std::slice::from_ref(fit),
             Outcome::Path(fits) => fits,
             Outcome::CrossValidated(tried) => std::slice::from_ref(&tried.fit),
+            Outcome::Chosen(choice) => std::slice::from_ref(&choice.fit),
         }
     }
 
@@ -36,30 +38,47 @@ impl Solved {
     }
 
     /// Why the ρ that was picked may not be the best.
-    pub fn doubt(&self) -> Option<&'static str> {
-        let Outcome::CrossValidated(tried) = &self.outcome else {
-            return None;
-        };
-        let (best, rhos) = (tried.rhos[tried.best], &tried.rhos);
-        let (is_at_end, doubt) = match tried.is_of_constraint {
-            false => (
-                rhos.iter().all(|&other| other >= best),
-                "the error is least at the smallest ρ that was tried; a smaller one may be better",
+    pub fn doubt(&self) -> Option<String> {
+        let (what, rhos, values, best, is_of_constraint) = match &self.outcome {
+            Outcome::CrossValidated(own) => (
+                "error",
+                &own.rhos,
+                &own.mean,
+                own.best,
+                own.is_of_constraint,
             ),
-            true => (
-                rhos.iter().all(|&other| other <= best),
-                "the error is least at the largest ρ that was tried; a larger one may be better",
+            Outcome::Chosen(own) => (
+                "criterion",
+                &own.rhos,
+                &own.scores,
+                own.chosen,
+                own.is_of_constraint,
             ),
+            _ => return None,
         };
-        (rhos.len() > 1 && is_at_end).then_some(doubt)
+        let (side, end, beyond) = match is_of_constraint {
+            false => (1.0, "smallest", "smaller"),
+            true => (-1.0, "largest", "larger"),
+        };
+        let further =
+            Vec::from_iter((0..rhos.len()).filter(|&k| side * rhos[k] < side * rhos[best]));
+        let least = format!("the {what} is least at the {end} ρ that");
+        match further.is_empty() {
+            true => {
+                (rhos.len() > 1).then(|| format!("{least} was tried; a {beyond} one may be better"))
+            }
+            false => (further.iter().all(|&k| values[k].is_nan()))
+                .then(|| format!("{least} it can judge; beyond it the fits are too near to exact")),
+        }
     }
 
-    /// Of a path or a cross-validation.
+    /// Of a path, or of what picked a ρ on it.
     pub fn figure(&self) -> Option<Figure> {
         match &self.outcome {
             Outcome::Single(_) => None,
             Outcome::Path(fits) => Some(figures::of_path(&self.instance, fits)),
             Outcome::CrossValidated(tried) => Some(figures::of_errors(&self.instance, tried)),
+            Outcome::Chosen(choice) => Some(figures::of_scores(&self.instance, choice)),
         }
     }
 }

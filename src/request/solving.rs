@@ -1,10 +1,11 @@
-//! How a problem is to be solved: at one ρ, on a path, or at the ρ that cross-validation picks.
+//! How a problem is to be solved: at one ρ, on a path, or at a ρ that is picked on one.
 
 use serde::{Deserialize, Serialize};
 
 use crate::instance::Spec;
 use crate::model::Rhos;
-use crate::model::regression::PATH_END;
+use crate::model::regression::{Criterion, CvMeasure};
+use crate::model::strength::PATH_END;
 use crate::solver::stopping::Rule;
 use crate::solver::{Builtin, Solve};
 use crate::{Error, Result};
@@ -38,7 +39,7 @@ pub struct Solving {
     /// The first step length μ of a first-order solver
     #[arg(long, value_name = "M", allow_negative_numbers = true)]
     pub mu0: Option<f64>,
-    /// Solve at N values of ρ, from the one that gives x = 0 down to --rho [default: a thousandth of it]
+    /// Solve at N values of ρ, from the one that gives x = 0 down to --rho [default: a thousandth of it; for a ridge, where it ceases to matter]
     #[arg(long = "path", value_name = "N")]
     pub count: Option<u16>,
     /// Solve at these values of ρ
@@ -55,6 +56,12 @@ pub struct Solving {
     /// As --cv, with a label for each row that says its fold
     #[arg(long, value_name = "VARIABLE|FILE")]
     pub folds: Option<String>,
+    /// What --cv minimises [default: mse for squares and huber, and else half the deviance]
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    pub cv_measure: Option<CvMeasure>,
+    /// Pick ρ on the path by this criterion, with no folds
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    pub choose: Option<Criterion>,
     /// Pick the simplest model whose error is within one standard error of the least
     #[arg(long)]
     pub one_se: bool,
@@ -76,13 +83,18 @@ impl Solving {
         self.cv.is_some() || self.has_given_folds()
     }
 
+    /// Whether one ρ of a path is to be picked.
+    pub fn picks_rho(&self) -> bool {
+        self.is_cross_validated() || self.choose.is_some()
+    }
+
     fn has_given_folds(&self) -> bool {
         self.folds.is_some() || self.splits.is_some()
     }
 
     /// The values of ρ, if there are several.
     pub fn rhos(&self) -> Option<Rhos> {
-        let count = (self.count).or(self.is_cross_validated().then_some(VALUES_TRIED));
+        let count = (self.count).or(self.picks_rho().then_some(VALUES_TRIED));
         (self.rhos.clone().map(Rhos::List)).or(count.map(|count| Rhos::Count(count.into())))
     }
 
@@ -124,6 +136,16 @@ impl Solving {
                 "a solve without --cv",
             ),
             (
+                "cv-measure",
+                self.cv_measure.is_some() && !self.is_cross_validated(),
+                "a solve without --cv",
+            ),
+            (
+                "choose",
+                self.choose.is_some() && self.is_cross_validated(),
+                "a cross-validation",
+            ),
+            (
                 "solver",
                 self.has_own_solver && self.rhos().is_some(),
                 "several ρ, unless it is built in",
@@ -140,9 +162,12 @@ impl Solving {
     /// Has the problem posed at the smallest of several ρ, and with its rows kept for any folds.
     pub(super) fn plan(&self, spec: &mut Spec) {
         spec.is_cross_validated = self.is_cross_validated();
+        spec.caller.keeps_data |= self.choose.is_some();
         match self.rhos() {
             Some(Rhos::List(rhos)) => spec.rho = rhos.into_iter().reduce(f64::min),
-            Some(_) if spec.rho.is_none() => _ = spec.rho_ratio.get_or_insert(PATH_END),
+            Some(_) if spec.rho.or(spec.rho_ratio).is_none() => {
+                (spec.rho_ratio, spec.is_at_path_end) = (Some(PATH_END), true);
+            }
             _ => {}
         }
     }

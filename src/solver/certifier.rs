@@ -61,9 +61,10 @@ impl<'a> Certifier<'a> {
         }
     }
 
-    /// The relative gap that a solver should aim for, if that is what counts.
+    /// The relative gap that a solver should aim for, if that or the like is what counts.
     pub fn aim(&self) -> Option<f64> {
-        (self.standard.rule == Some(Rule::Gap)).then_some(self.standard.tolerance)
+        let is_like_gap = self.standard.rule.is_none() && self.problem.concave_blocks().is_some();
+        (self.standard.rule == Some(Rule::Gap) || is_like_gap).then_some(self.standard.tolerance)
     }
 
     /// Looks at an iterate, and may end the run.

@@ -58,9 +58,9 @@ pub struct Solution {
     /// What the status leaves unsaid.
     pub(crate) message: Option<String>,
     pub(crate) bounds: Option<Bounds>,
-    /// Ax, the constant that the loss adds to it, and the dual point of the bounds or else nothing.
+    /// Ax, the constants that the loss adds to it, and the dual point of the bounds or else nothing.
     pub(crate) image: Arc<Vec<f64>>,
-    pub(crate) constant: f64,
+    pub(crate) constants: Vec<f64>,
     pub(crate) dual: Arc<[f64]>,
     standard: Standard,
 }
@@ -270,7 +270,7 @@ impl Solve {
             message: run.message,
             bounds,
             image: referee.image(problem, &run.x).clone(),
-            constant: referee.constant(problem, &run.x),
+            constants: referee.constants(problem, &run.x),
             dual: dual.map(|dual| dual.point).unwrap_or_default(),
             standard: certifier.standard,
             x: run.x,

@@ -15,14 +15,16 @@ use crate::{Error, Result};
 pub type Settings = Map<String, Value>;
 
 /// The keys for which a list gives one experiment for each value.
-pub const GRID_KEYS: [&str; 11] = [
+pub const GRID_KEYS: [&str; 13] = [
     "instance",
     "loss",
     "penalty",
     "rho",
     "rho_ratio",
     "nu",
+    "quantile",
     "l1_ratio",
+    "gamma",
     "rank",
     "mu0",
     "tol",

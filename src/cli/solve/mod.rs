@@ -1,5 +1,6 @@
 //! `proxbench solve`
 
+mod choice;
 mod cross_validation;
 mod output;
 mod path;
@@ -20,11 +21,11 @@ use crate::solver::{Solve, Status};
 use crate::{Error, Result, atomic};
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("several").args(["count", "rhos", "cv", "folds"]).multiple(true))]
+#[command(group = clap::ArgGroup::new("several").args(["count", "rhos", "cv", "folds", "choose"]).multiple(true))]
 pub struct Args {
     #[command(flatten)]
     request: SolveRequest,
-    /// Where the figure of a path or a cross-validation goes [default: beside --out, or under results/runs/]
+    /// Where the figure of a path, of --cv or of --choose goes [default: beside --out, or under results/runs/]
     #[arg(long, value_name = "FILE", requires = "several", help_heading = None)]
     figure: Option<PathBuf>,
     /// Write the solution as .csv, .npy, .mat or .h5; an image also as .png
@@ -49,10 +50,7 @@ pub fn run(args: &Args, context: &Context, console: &Console) -> Result<ExitCode
     let figure_file = args.figure_file(instance)?;
 
     let solved = prepared.run(Solve::new().observer(console.solves()))?;
-    solved
-        .doubt()
-        .into_iter()
-        .for_each(|note| console.note(note));
+    solved.doubt().iter().for_each(|note| console.note(note));
     // The files are written whatever becomes of the printing, so that the work is not lost.
     let printed = args.print(&solved, console);
     args.write(&solved, console)?;
@@ -114,7 +112,7 @@ impl Args {
         let kind = match solving.rhos() {
             None => return Ok(None),
             Some(_) if solving.is_cross_validated() => "cv",
-            Some(_) => "path",
+            Some(_) => solving.choose.map_or("path", |criterion| criterion.name()),
         };
         output::figure_file(self.figure.as_deref(), self.out.as_deref(), instance, kind).map(Some)
     }
@@ -136,6 +134,8 @@ impl Args {
                 let one_se = self.request.solving.one_se;
                 as_text(&tried.fit, cross_validation::lines(tried, one_se))
             }
+            (Outcome::Chosen(own), true) => console.print(choice::as_json(instance, own)),
+            (Outcome::Chosen(own), false) => as_text(&own.fit, choice::lines(own)),
         }
     }
 
@@ -159,6 +159,7 @@ impl Args {
             Outcome::CrossValidated(tried) => {
                 write_variables(out, &cross_validation::variables(tried), console)
             }
+            Outcome::Chosen(own) => write_variables(out, &choice::variables(own), console),
         }
     }
 }

@@ -45,8 +45,16 @@ pub fn table(instance: &Instance, points: &[Fit]) -> Table {
         ]
     };
     let numeric = ["ρ", "nonzeros", "objective", "gap", "mult", "seconds"].map(Column::numeric);
+    let mut remarks = Vec::from_iter(
+        points
+            .iter()
+            .filter_map(|point| Some(format!("{}: {}.", point.status, point.message.as_ref()?))),
+    );
+    remarks.sort();
+    remarks.dedup();
     Table {
         caption: vec![printing::heading(instance)],
+        notes: remarks,
         columns: numeric
             .into_iter()
             .chain([Column::text("status")])

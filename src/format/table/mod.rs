@@ -80,6 +80,8 @@ pub enum Usage {
     Target,
     /// b, which may be two classes of text.
     Labels,
+    /// b, which may be any number of them. They are numbered from 1.
+    Classes,
     /// What tells groups apart: text is numbered from 1.
     Groups,
 }

@@ -42,11 +42,12 @@ impl Table {
         let column = &self.columns[pick.column];
         let takes_text = match pick.usage {
             Usage::Levels | Usage::Groups => !matches!(column.kind, Kind::Unreadable(_)),
-            Usage::Labels => column.kind == Kind::Text,
+            Usage::Labels | Usage::Classes => column.kind == Kind::Text,
             Usage::Feature | Usage::Target => false,
         };
         // Among categories `NA` and `None` may be names; the reading finds the empty cells.
-        let minds_gaps = !allow_gaps && (column.kind.is_numeric() || pick.usage == Usage::Labels);
+        let minds_gaps = !allow_gaps
+            && (column.kind.is_numeric() || matches!(pick.usage, Usage::Labels | Usage::Classes));
         match () {
             () if !column.kind.is_numeric() && !takes_text => Some(Obstacle::Flaw),
             () if column.role == Role::Doubtful && !pick.is_named => Some(Obstacle::Doubt),
@@ -99,7 +100,7 @@ impl Table {
             let label = self.label(column);
             remedies.push(match self.columns[column].kind {
                 Kind::Text => format!(
-                    "If {label} holds two classes, pass --loss logistic; if it is not b, name b with --rhs."
+                    "If {label} holds two classes, pass --loss logistic, and for more --loss multinomial; if it is not b, name b with --rhs."
                 ),
                 _ => format!("{label} is taken for b; name b with --rhs."),
             });

@@ -50,8 +50,13 @@ impl Table {
                     codes.push((pick.usage, start, levels.codes));
                 }
                 Some(levels) => {
-                    if pick.usage == Usage::Labels {
-                        notes.push(self.two_classes(pick.column, &levels.names)?);
+                    match pick.usage {
+                        Usage::Labels => notes.push(self.two_classes(pick.column, &levels.names)?),
+                        Usage::Classes => {
+                            let each = listed(&levels.names);
+                            notes.push(format!("the classes in {label} are, from 1 on, {each}"));
+                        }
+                        _ => {}
                     }
                     names.push(name);
                     codes.push((pick.usage, start, levels.codes));
@@ -130,7 +135,9 @@ impl Table {
                 let (low, high) = (quoted(low), quoted(high));
                 Ok(format!("in {label}, {high} is +1 and {low} is −1"))
             }
-            _ => refuse!("the loss needs two classes, but {label} has {count}: {all}"),
+            _ => refuse!(
+                "the loss needs two classes, but {label} has {count}: {all}; for more, pass --loss multinomial"
+            ),
         }
     }
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Selection;
 use super::side::{self, Side, USUAL_TARGETS, has_shape};
+use super::{OF_ROWS, Selection};
 use crate::Result;
 use crate::format::{DataFile, Variable};
 
@@ -12,7 +12,7 @@ const MATRIX_NAMES: [&str; 2] = ["A", "X"];
 pub const RHS_NAMES: [&str; 2] = ["b", "y"];
 /// The most telling first. `x0` is not here, since it is as often a starting point.
 pub const TRUTH_NAMES: [&str; 6] = ["x_true", "xtrue", "truth", "x_star", "xstar", "x"];
-pub const WEIGHT_NAMES: [&str; 3] = ["weights", "sample_weight", "w"];
+
 /// What numbers the rows or the entries of something else.
 const INDEX_NAMES: [&str; 9] = [
     "index", "indices", "indptr", "idx", "id", "ids", "row", "col", "codes",
@@ -34,8 +34,11 @@ fn prefer<T>(items: &mut Vec<T>, test: impl Fn(&T) -> bool) {
     }
 }
 
-/// A, and where b and the weights of the rows come from.
-pub fn sides(file: &mut DataFile, selection: &Selection) -> Result<(Variable, Side, Option<Side>)> {
+/// A, and where b and the other numbers of each row come from.
+pub fn sides(
+    file: &mut DataFile,
+    selection: &Selection,
+) -> Result<(Variable, Side, [Option<Side>; 2])> {
     let named = selection
         .matrix
         .as_ref()
@@ -55,13 +58,16 @@ pub fn sides(file: &mut DataFile, selection: &Selection) -> Result<(Variable, Si
             .map(|name| Side::parse(file, table, flag, name, selection));
         side.transpose()
     };
-    let weights = parse("sample-weights", &selection.sample_weights)?;
-    let taken = weights.as_ref().and_then(Side::variable);
+    let [weights, offset] = [0, 1].map(|k| parse(OF_ROWS[k].0, &selection.of_rows[k]));
+    let others = [weights?, offset?];
+    let taken = others
+        .each_ref()
+        .map(|side| side.as_ref().and_then(Side::variable));
     // A table holds its own b, unless another variable could be meant.
     let holds_b = table.as_ref().is_some_and(|(_, matrix)| {
         let rival = |v: &Variable| {
             v != matrix
-                && Some(v) != taken
+                && !taken.contains(&Some(v))
                 && v.cols <= 1
                 && side::fits(v, selection.shape_of(matrix).0, selection)
         };
@@ -71,14 +77,14 @@ pub fn sides(file: &mut DataFile, selection: &Selection) -> Result<(Variable, Si
             .any(|v| rival(v) || (v != matrix && is_named(v, &RHS_NAMES)))
     });
     let b = match parse("rhs", &selection.rhs)? {
-        None if holds_b => return Ok((matrix()?, Side::LastColumn, weights)),
+        None if holds_b => return Ok((matrix()?, Side::LastColumn, others)),
         None => None,
         Some(Side::Variable(b)) => Some(b),
-        Some(side) => return Ok((matrix()?, side, weights)),
+        Some(side) => return Ok((matrix()?, side, others)),
     };
     let (a, b, note) = variables(file, named.as_ref(), b.as_ref(), taken, selection)?;
     note.into_iter().for_each(|note| file.note(note));
-    Ok((a, Side::Variable(b), weights))
+    Ok((a, Side::Variable(b), others))
 }
 
 type Pair<'a> = (&'a Variable, &'a Variable);
@@ -88,12 +94,13 @@ fn variables(
     file: &DataFile,
     a: Option<&Variable>,
     b: Option<&Variable>,
-    weights: Option<&Variable>,
+    [weights, offset]: [Option<&Variable>; 2],
     selection: &Selection,
 ) -> Result<(Variable, Variable, Option<String>)> {
     let truth = selection.truth.as_ref().and_then(|name| file.find(name));
-    let is_free =
-        |&v: &&Variable| ![a, b, weights, truth].contains(&Some(v)) && !v.meaning.is_incidental;
+    let is_free = |&v: &&Variable| {
+        ![a, b, weights, offset, truth].contains(&Some(v)) && !v.meaning.is_incidental
+    };
     let free: Vec<&Variable> = file.variables().iter().filter(is_free).collect();
     let matrices = a.map_or_else(|| free.clone(), |a| vec![a]);
     let vectors = b.map_or_else(|| free.clone(), |b| vec![b]);

@@ -14,9 +14,21 @@ use std::path::{Path, PathBuf};
 use crate::Result;
 use crate::format::table::Usage;
 use crate::format::{Array, DataFile, Variable};
+use crate::model::checks;
+use crate::problem::loss::entry::Response;
 pub use read::Values;
 pub use reading::Reading;
 use side::Side;
+
+/// The options that give a number for each row: the flag, what to call it, and its usual names in a file.
+const OF_ROWS: [(&str, &str, &[&str]); 2] = [
+    (
+        "sample-weights",
+        "the vector of weights",
+        &["weights", "sample_weight", "w"],
+    ),
+    ("offset", "the offset", &["offset"]),
+];
 
 /// What the user says about where A and b are.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -27,10 +39,10 @@ pub struct Selection {
     pub rhs: Option<String>,
     /// The variable or file that holds the true x.
     pub truth: Option<String>,
-    /// A weight for each row, found as `rhs` is.
-    pub sample_weights: Option<String>,
-    /// Whether b holds classes, which a table may then give as text.
-    pub wants_labels: bool,
+    /// What each of [`OF_ROWS`] names. They are found as `rhs` is.
+    pub of_rows: [Option<String>; 2],
+    /// What b is to the loss. A table may give labels as text.
+    pub response: Option<Response>,
     /// Whether the file holds the transpose of A.
     pub transpose: bool,
     /// Whether b may have several columns.
@@ -53,10 +65,18 @@ impl Selection {
     }
 
     fn usage_of_b(&self) -> Usage {
-        if self.wants_labels {
-            Usage::Labels
-        } else {
-            Usage::Target
+        match self.response {
+            Some(Response::TwoClasses) => Usage::Labels,
+            Some(Response::Classes) => Usage::Classes,
+            _ => Usage::Target,
+        }
+    }
+
+    /// One for each of b, or for each of its classes.
+    pub fn columns_of_x(&self, b: &Array) -> usize {
+        match self.response {
+            Some(Response::Classes) => checks::distinct(&b.values()).len(),
+            _ => b.cols(),
         }
     }
 
@@ -80,8 +100,8 @@ pub struct Dataset {
     pub truth: Option<Array>,
     /// Of the columns of A, if the file gives them.
     pub names: Option<Vec<String>>,
-    /// One for each row of A.
-    pub sample_weights: Option<Vec<f64>>,
+    /// The weights of the rows and their offsets, both real.
+    pub of_rows: [Option<Array>; 2],
     /// What was skipped or chosen.
     pub notes: Vec<String>,
 }
@@ -95,10 +115,10 @@ pub struct NamedArray {
     pub notes: Vec<String>,
 }
 
-/// Reads A, b and, if they are there, the weights of the rows and the true x.
+/// Reads A, b and, if they are there, the weights and offsets of the rows, and the true x.
 pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
     let mut file = DataFile::open_part(path, &selection.reading.part())?;
-    let (matrix, rhs, weights) = choose::sides(&mut file, selection)?;
+    let (matrix, rhs, others) = choose::sides(&mut file, selection)?;
     // What the headers show to be wrong is refused before a large A is read.
     if let Side::Variable(b) = &rhs
         && file.table(&matrix).is_none()
@@ -107,10 +127,9 @@ pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
         let (shape, label) = (selection.shape_of(&matrix), format!("`{}`", b.name));
         side::check_fit(&file, &matrix, shape, b, &label, selection)?;
     }
-    let split = split::read(&mut file, &matrix, &rhs, weights.as_ref(), selection)?;
+    let split = split::read(&mut file, &matrix, &rhs, &others, selection)?;
     let (a, mut notes) = (split.a.array, Vec::new());
-    let taken: Vec<Variable> = weights
-        .iter()
+    let taken: Vec<Variable> = (others.iter().flatten())
         .chain([&rhs])
         .filter_map(Side::variable)
         .cloned()
@@ -126,10 +145,18 @@ pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
             b
         }
     };
-    let mut sized = |file: &mut DataFile, side, names: &[&str], shape, what: &str, flag: &str| {
+    let mut sized = |file: &mut DataFile,
+                     side,
+                     names: &[&str],
+                     shapes: &[(usize, usize)],
+                     what: &str,
+                     flag: &str| {
         let (mut other, variable, label) = open(side, names)?;
-        let (rows, cols): (usize, usize) = shape;
-        if !side::has_shape(&variable, shape) {
+        let (rows, cols) = shapes[0];
+        if !shapes
+            .iter()
+            .any(|&shape| side::has_shape(&variable, shape))
+        {
             return Err(file.error(format_args!(
                 "{what}, {label}, is {}×{}, but this A and b need {rows}×{cols}; check --{flag}",
                 variable.rows, variable.cols
@@ -144,25 +171,22 @@ pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
         notes.extend(other.iter_mut().flat_map(DataFile::take_notes));
         array
     };
-    let weights = match (split.weights, weights) {
-        (None, Some(side)) => {
-            let (names, what) = (&choose::WEIGHT_NAMES, "the vector of weights");
-            Some(sized(
-                &mut file,
-                side,
-                names,
-                (a.rows(), 1),
-                what,
-                "sample-weights",
-            )?)
+    let (mut of_rows, columns) = (split.others, selection.columns_of_x(&b));
+    // Only an offset may differ from one column of x to the next.
+    let shapes = [1, columns].map(|most| [(a.rows(), most), (a.rows(), 1)]);
+    for (k, side) in others.into_iter().enumerate() {
+        let (flag, what, names) = OF_ROWS[k];
+        if let Some(side) = side.filter(|_| of_rows[k].is_none()) {
+            of_rows[k] = Some(sized(&mut file, side, names, &shapes[k], what, flag)?);
         }
-        (column, _) => column,
-    };
-    let mut imaginary = weights.iter().flat_map(|weights| &weights.imag);
-    if imaginary.any(|part| part.position(|value| value != 0.0).is_some()) {
-        return Err(file.error("the weights of the rows are complex; check --sample-weights"));
+        let imaginary = of_rows[k].as_mut().and_then(|array| array.imag.take());
+        if imaginary.is_some_and(|part| part.position(|value| value != 0.0).is_some()) {
+            return Err(file.error(format_args!(
+                "{what} of the rows is complex; check --{flag}"
+            )));
+        }
     }
-    let shape = (a.cols(), b.cols());
+    let shape = (a.cols(), columns);
     let truth = match &selection.truth {
         Some(name) => {
             let side = match selection.file(name).filter(|_| file.find(name).is_none()) {
@@ -173,7 +197,7 @@ pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
                 &mut file,
                 side,
                 &choose::TRUTH_NAMES,
-                shape,
+                &[shape],
                 "the true x",
                 "truth",
             )?)
@@ -186,7 +210,7 @@ pub fn load(path: &Path, selection: &Selection) -> Result<Dataset> {
         b,
         truth,
         names: split.a.names,
-        sample_weights: weights.map(|weights| weights.real.into_dense().into_values()),
+        of_rows,
         notes: [file.take_notes(), notes].concat(),
     })
 }

@@ -10,7 +10,7 @@ use crate::format::{DataFile, Variable};
 
 pub const USUAL_TARGETS: [&str; 6] = ["b", "y", "target", "label", "response", "rhs"];
 
-/// What `--rhs` or `--sample-weights` names.
+/// What `--rhs`, `--sample-weights` or `--offset` names.
 pub enum Side {
     Variable(Variable),
     File(PathBuf),

@@ -16,11 +16,12 @@ use crate::model::phase_retrieval::PhaseRetrieval;
 use crate::model::regression::LossKind;
 use crate::model::strength::Strength;
 use crate::model::svm::Svm;
+use crate::problem::loss::entry::Response;
 use crate::{Error, Result};
 
 pub fn read_svm(mut input: InputFile, mut draft: Draft) -> Result<Instance> {
     refuse_unused("truth", draft.spec.truth.is_some(), &input.subject)?;
-    input.selection.wants_labels = true;
+    input.selection.response = Some(Response::TwoClasses);
     let data = input.pair(&mut draft)?;
     svm(data.a, data.b, None, draft)
 }
@@ -53,7 +54,7 @@ pub fn completion(
     rho: Option<f64>,
     mut draft: Draft,
 ) -> Result<Instance> {
-    draft.accept_only(&["rho", "rho_ratio", "loss", "nu"])?;
+    draft.accept_only(&["rho", "rho_ratio", "loss", "nu", "quantile"])?;
     draft.content.add_array(&matrix);
     let mut model = Completion::new(matrix).loss(chosen_loss(loss, &mut draft.spec)?);
     model.strength = draft.spec.strength().or(rho.map(Strength::Rho));

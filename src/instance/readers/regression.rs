@@ -1,28 +1,33 @@
 //! The options of a regression, to its settings.
 
 use crate::instance::draft::Draft;
-use crate::instance::file::InputFile;
+use crate::instance::file::{InputFile, real_values};
 use crate::instance::given::Caller;
 use crate::instance::loaded::Instance;
 use crate::instance::spec::{Limit, Spec, loss_named, penalty_named, refuse_unused, size_in};
 use crate::model::checks;
+use crate::model::layout::Layout;
 use crate::model::regression::{Design, Grouping, LossKind, PenaltyKind, Regression};
+use crate::problem::loss::entry::Response;
 use crate::problem::penalty::PerEntry;
 use crate::problem::penalty::entry::Unknown;
 use crate::{Error, Result};
 
-const OF_PENALTY: [&str; 7] = [
+const OF_PENALTY: [&str; 8] = [
     "rho",
     "rho_ratio",
     "l1_ratio",
+    "gamma",
     "weights",
     "groups",
     "lower",
     "upper",
 ];
-const OTHERS: [&str; 6] = [
+const OTHERS: [&str; 8] = [
     "loss",
     "nu",
+    "quantile",
+    "offset",
     "penalty",
     "intercept",
     "standardize",
@@ -33,19 +38,28 @@ pub fn read(mut input: InputFile, mut draft: Draft) -> Result<Instance> {
     let penalty = penalty_named(draft.spec.penalty.as_deref().unwrap_or("l1"))?;
     let loss = loss_named(draft.spec.loss.as_deref().unwrap_or("squares"))?;
     input.selection.rhs_matrix = penalty.entry().unknown != Unknown::Vector;
-    input.selection.wants_labels = loss.takes_labels();
-    input.selection.sample_weights = draft.spec.sample_weights.clone();
+    input.selection.response = Some(loss.response());
+    input.selection.of_rows = [&draft.spec.sample_weights, &draft.spec.offset].map(Clone::clone);
     let data = input.pair(&mut draft)?;
     let mut model = Regression::new(data.a, data.b).names(draft.names.clone());
     if let Some(truth) = data.truth {
         if truth.imag.is_some() && !model.layout.is_complex {
             return Err(Error::data("the true x is complex, but A and b are real"));
         }
-        model.truth = Some(model.layout.flatten(&truth));
+        let layout = Layout {
+            columns: truth.cols(),
+            ..model.layout
+        };
+        model.truth = Some(layout.flatten(&truth));
     }
-    if let Some(weights) = data.sample_weights {
+    let [weights, offset] = data.of_rows;
+    if let Some(weights) = weights.map(real_values) {
         draft.content.add(&weights);
         model = model.sample_weights(weights);
+    }
+    if let Some(offset) = offset {
+        draft.content.add(&offset.values());
+        model = model.offset(offset);
     }
     pose(model, draft)
 }
@@ -73,9 +87,19 @@ pub fn pose(mut model: Regression, mut draft: Draft) -> Result<Instance> {
     if let Some(upper) = &spec.upper {
         model = model.upper(bound(upper, "upper", f64::INFINITY, &mut draft)?);
     }
-    let is_unread = |name: &&String| !draft.is_of_file() || spec.caller.variable(name).is_some();
+    let is_of_file = draft.is_of_file();
+    let is_unread = |name: &&String| !is_of_file || spec.caller.variable(name).is_some();
     if let Some(name) = spec.sample_weights.as_ref().filter(is_unread) {
         model = model.sample_weights(draft.side_vector("sample-weights", name, None)?);
+    }
+    if let Some(name) = spec.offset.as_ref().filter(is_unread) {
+        let offset = draft.side_matrix("offset", name)?;
+        let is_turned = offset.rows() == 1 && offset.cols() * model.layout.width() == model.b.len();
+        model = model.offset(if is_turned {
+            offset.transposed()
+        } else {
+            offset
+        });
     }
     let model = model
         .intercept(spec.intercept)
@@ -107,7 +131,10 @@ fn make_room_for_own(model: &mut Regression, given: &[String], spec: &Spec) -> R
     model.own = spec.caller.own.clone();
     if model.own.loss.is_some() {
         let by = "a loss of your own";
-        refuse(&["nu", "intercept", "sample_weights"], by)?;
+        refuse(
+            &["nu", "quantile", "offset", "intercept", "sample_weights"],
+            by,
+        )?;
         refuse_unused("cv", spec.is_cross_validated, by)?;
         model.loss = LossKind::Squares;
     }
@@ -121,14 +148,14 @@ fn make_room_for_own(model: &mut Regression, given: &[String], spec: &Spec) -> R
     Ok(())
 }
 
-/// The loss that the options name, or else `usual`. Writes it and its ν into them.
+/// The loss that the options name, or else `usual`. Writes it and its numbers into them.
 pub fn chosen_loss(usual: LossKind, spec: &mut Spec) -> Result<LossKind> {
     let mut loss = spec.loss.as_deref().map_or(Ok(usual), loss_named)?;
     let by = format!("the loss `{}`", loss.name());
-    match loss.nu_mut() {
-        Some(nu) => *nu = *spec.nu.get_or_insert(*nu),
-        None => refuse_unused("nu", spec.nu.is_some(), &by)?,
+    for (name, given) in [("nu", spec.nu), ("quantile", spec.quantile)] {
+        refuse_unused(name, given.is_some() && loss.number(name).is_none(), &by)?;
     }
+    spec.exchange(loss.numbers_mut());
     spec.loss = Some(loss.name().to_owned());
     Ok(loss)
 }
@@ -148,9 +175,7 @@ fn chosen_penalty(model: &Regression, given: &[String], draft: &mut Draft) -> Re
         )?;
     }
     spec.penalty = Some(penalty.name().to_owned());
-    if let Some(share) = penalty.l1_ratio_mut() {
-        *share = *spec.l1_ratio.get_or_insert(*share);
-    }
+    spec.exchange(penalty.numbers_mut());
     match (penalty.grouping_mut(), spec.groups.clone()) {
         (Some(grouping), Some(name)) => {
             *grouping = match size_in("groups", &name)? {
@@ -160,7 +185,9 @@ fn chosen_penalty(model: &Regression, given: &[String], draft: &mut Draft) -> Re
                 }
             };
         }
-        (Some(_), None) if model.layout.columns == 1 => {
+        (Some(_), None)
+            if model.layout.columns == 1 && model.loss.response() != Response::Classes =>
+        {
             return Err(Error::usage(format!(
                 "{by} needs --groups, unless b has several columns"
             )));

@@ -1,6 +1,7 @@
 //! The built-in instances.
 
 mod covariance;
+mod examples;
 mod field_guide;
 mod images;
 mod lecture;
@@ -12,6 +13,8 @@ mod sparco;
 mod square_root;
 mod stand_ins;
 
+use std::sync::LazyLock;
+
 use super::draft::{DEFAULT_SEED, Draft};
 use super::readers::regression;
 use super::spec::refuse_unused;
@@ -21,7 +24,16 @@ use crate::benchmark::Provenance;
 use crate::linalg::Random;
 use crate::model::regression::Regression;
 
-pub const RECIPES: &[&Recipe] = &[
+/// These, and then the example of each loss and penalty that has one.
+pub static RECIPES: LazyLock<Vec<Recipe>> = LazyLock::new(|| {
+    LISTED
+        .iter()
+        .map(|&recipe| recipe.clone())
+        .chain(examples::all())
+        .collect()
+});
+
+const LISTED: &[&Recipe] = &[
     &stand_ins::SPEAR10,
     &stand_ins::SPEAR3,
     &stand_ins::BDATA1,
@@ -73,6 +85,7 @@ pub const RECIPES: &[&Recipe] = &[
     &covariance::HEREDITARYBC,
 ];
 
+#[derive(Clone)]
 pub struct Recipe {
     pub name: &'static str,
     pub provenance: Provenance,
@@ -105,7 +118,6 @@ impl Recipe {
     pub fn named(name: &str) -> Option<&'static Self> {
         RECIPES
             .iter()
-            .copied()
             .find(|recipe| recipe.name.eq_ignore_ascii_case(name))
     }
 

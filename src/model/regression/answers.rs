@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::family::Penalties;
 use super::scaling::Scaling;
+use super::scoring::Observed;
 use crate::linalg::{Array, vector};
 use crate::model::answer::{Answer, Point, Translation};
 use crate::model::checks;
@@ -18,8 +19,7 @@ pub struct Answers {
     pub operator: Arc<dyn Operator>,
     /// Without any intercept.
     pub loss: Arc<dyn Loss>,
-    /// Each times the weight of its row.
-    pub labels: Option<Vec<f64>>,
+    pub labels: Option<Observed>,
     pub has_intercept: bool,
     /// The lower and the upper bounds, as the user gave them.
     pub bounds: [Option<PerEntry>; 2],
@@ -97,11 +97,17 @@ impl Translation for Answers {
             answer.objective = (as_given != point.x).then(|| point.problem.objective(&as_given));
         }
         if let Some(scaling) = self.scaling.as_ref().filter(|_| self.has_intercept) {
-            let (intercepts, constants) = scaling.intercepts(&x, self.layout, point.constant);
+            let mut best = point.constants.to_vec();
+            // What is common to the intercepts of classes means nothing, so they are to sum to zero.
+            if best.len() > 1 {
+                let common =
+                    vector::sum(&scaling.intercepts(&x, self.layout, &best).0) / best.len() as f64;
+                vector::map(&mut best, |constant| constant - common);
+            }
+            let (intercepts, constants) = scaling.intercepts(&x, self.layout, &best);
             // The intercept is the best one but for its rounding, which costs no more than this.
-            let miss = constants
-                .iter()
-                .map(|constant| (constant - point.constant).powi(2))
+            let miss = (constants.iter().zip(best.iter().cycle()))
+                .map(|(constant, best)| (constant - best).powi(2))
                 .sum::<f64>();
             let bend = self.loss.smoothness().unwrap_or(f64::INFINITY) * self.loss.size() as f64;
             answer.round_off = match point.problem.loss().cornered() {
@@ -109,6 +115,7 @@ impl Translation for Answers {
                     let rounding = f64::EPSILON * vector::norm_inf(&intercepts);
                     loss.blur(point.image, &|_| rounding)
                 }
+                None if bend.is_infinite() => 0.0,
                 None => bend * f64::EPSILON.powi(2) * vector::norm_squared(&intercepts),
             };
             if bend * miss > f64::EPSILON * point.objective.abs() {
@@ -122,13 +129,8 @@ impl Translation for Answers {
                 .extend(matches!(intercepts[..], [_]).then(|| ("intercept", intercepts[0])));
         }
         if let Some(labels) = &self.labels {
-            let if_right = |score: f64, label: f64| {
-                f64::from((score + point.constant) * label > 0.0) * label.abs()
-            };
-            answer.facts.push((
-                "accuracy",
-                vector::sum_pairs(point.image, labels, if_right) / vector::norm_1(labels),
-            ));
+            let scores = labels.scores(point.image.to_vec(), point.constants);
+            answer.facts.push(("accuracy", labels.accuracy(&scores)));
         }
         answer
     }

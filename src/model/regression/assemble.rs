@@ -5,16 +5,18 @@ use std::time::Instant;
 
 use super::answers::Answers;
 use super::family::Penalties;
-use super::losses::LOSSES;
 use super::scaling::{Change, Scaling};
-use super::{Design, Regression};
+use super::scoring::Observed;
+use super::{Design, LOSSES, Regression};
 use crate::linalg::{Array, vector};
 use crate::model::checks;
+use crate::model::defaults::Defaults;
 use crate::model::layout::Layout;
 use crate::model::posed::{Family, Posed};
 use crate::model::strength::Strength;
 use crate::operator::{Columnwise, Operator, Stored};
-use crate::problem::loss::{WithIntercept, signed_labels};
+use crate::problem::loss::entry::Response;
+use crate::problem::loss::{Shifted, WithIntercept};
 use crate::problem::own::Own;
 use crate::problem::penalty::PerEntry;
 use crate::problem::{Loss, Problem};
@@ -27,7 +29,57 @@ impl Regression {
         self.b.len() / self.layout.width().max(1)
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    /// With sound settings, and b as its loss takes it.
+    pub(super) fn checked(self) -> Result<Self> {
+        self.check()?;
+        let checked = self.with_classes()?;
+        checked.check_offset().map(|()| checked)
+    }
+
+    fn check_offset(&self) -> Result<()> {
+        let Some(offset) = &self.offset else {
+            return Ok(());
+        };
+        let (rows, columns) = (self.rows(), self.layout.columns);
+        let has_classes = self.loss.response() == Response::Classes;
+        let is_wide_enough = offset.cols() == columns || (offset.cols() == 1 && !has_classes);
+        if offset.rows() != rows
+            || !is_wide_enough
+            || (offset.imag.is_some() && !self.layout.is_complex)
+        {
+            let why = if has_classes {
+                ", with a column for each class, as what they share changes nothing"
+            } else {
+                ""
+            };
+            let kind = if self.layout.is_complex { "" } else { "real " };
+            return Err(Error::usage(format!(
+                "`offset` is {}×{}, but must be a {kind}{rows}×{columns} array{why}",
+                offset.rows(),
+                offset.cols()
+            )));
+        }
+        (offset.parts()).try_for_each(|part| {
+            Error::check_size("the offset", vector::norm_inf(part.stored_values()))
+        })
+    }
+
+    /// The offset of each number of b.
+    pub(super) fn offset_of_entries(&self) -> Option<Vec<f64>> {
+        let offset = self.offset.as_ref()?;
+        let own = Layout {
+            columns: offset.cols(),
+            ..self.layout
+        };
+        let (flat, copies) = (own.flatten(offset), self.layout.columns / own.columns);
+        Some(
+            flat.chunks(own.width())
+                .flat_map(|row| row.repeat(copies))
+                .collect(),
+        )
+    }
+
+    fn check(&self) -> Result<()> {
         let (rows, width) = (self.rows(), self.layout.width());
         let (a_rows, is_whole) = match &self.a {
             Design::Stored(a) => (a.rows(), true),
@@ -44,10 +96,10 @@ impl Regression {
         let loss = format!("the loss `{}`", self.loss.name());
         Error::refuse_unused(
             "intercept",
-            self.intercept && !self.loss.fits_entries(),
+            self.intercept && self.loss.response() == Response::Offset,
             &loss,
         )?;
-        if self.layout.is_complex && !self.loss.is_of_distance() {
+        if self.layout.is_complex && self.loss.response() != Response::Centre {
             return Err(Error::data(format!(
                 "the data are complex, which {loss} cannot take; use {}",
                 of_distance()
@@ -70,14 +122,16 @@ impl Regression {
         let Design::Stored(a) = &self.a else {
             return Err(Error::usage("leaving rows out needs a stored matrix"));
         };
-        let a = Array {
-            real: a.real.select_rows(kept),
-            imag: a.imag.as_ref().map(|imag| imag.select_rows(kept)),
+        let select = |whole: &Array| Array {
+            real: whole.real.select_rows(kept),
+            imag: whole.imag.as_ref().map(|imag| imag.select_rows(kept)),
         };
         let width = self.layout.width();
         let of_kept = |weights: &Vec<f64>| kept.iter().map(|&i| weights[i]).collect();
         Ok(Self {
-            a: Design::Stored(a),
+            a: Design::Stored(select(a)),
+            offset: self.offset.as_ref().map(select),
+            classes: self.classes.clone(),
             b: kept
                 .iter()
                 .flat_map(|&i| &self.b[i * width..][..width])
@@ -116,18 +170,26 @@ impl Regression {
 
     /// The problem, with A not yet checked for NaN.
     pub(crate) fn assemble(self) -> Result<Posed> {
-        self.check()?;
-        self.counted_rows()?.assemble_checked()
+        self.checked()?.counted_rows()?.assemble_checked()
     }
 
     fn assemble_checked(mut self) -> Result<Posed> {
         let (layout, formula) = (self.layout, self.formula());
+        self.check_intercept()?;
         let is_plain = !self.intercept && !self.standardize && self.sample_weights.is_none();
-        let rhs = (is_plain && layout == Layout::VECTOR).then(|| self.b.clone());
+        let rhs =
+            (is_plain && self.offset.is_none() && layout == Layout::VECTOR).then(|| self.rhs());
+        let labels = self
+            .loss
+            .response()
+            .is_labels()
+            .then(|| Observed::of(&self));
+        let (note, observations) = (self.note_on_classes(), self.total_weight());
+        let offset = self.take_offset();
         let began = Instant::now();
         let scaling = self.scale()?;
         let scaling_time = began.elapsed();
-        let (labels, loss) = (self.weighed_labels()?, self.take_loss()?);
+        let loss = self.take_loss(offset)?;
         let finds_constant = self.intercept && !self.centring_suffices();
         let own_penalty = self.own_penalty()?;
         let operator = self.a.into_operator(layout, scaling.as_ref());
@@ -139,7 +201,8 @@ impl Regression {
         let bounds = [&self.shape.lower, &self.shape.upper].map(Clone::clone);
         let penalties = Arc::new(Penalties::new(
             entry,
-            self.shape.structure(layout, operator.cols(), scales)?,
+            self.shape
+                .structure(layout, operator.cols(), scales, observations)?,
         ));
         let whole_loss: Arc<dyn Loss> = match finds_constant {
             true => Arc::new(WithIntercept::new(loss.clone())),
@@ -155,9 +218,16 @@ impl Regression {
         };
         let problem = problem.clone().starting_at(&problem.cold_start())?;
         let began = Instant::now();
-        let rho = has_rho
-            .then(|| Strength::resolve(self.strength, || penalties.largest_rho(&problem)))
-            .transpose()?;
+        let is_path_end = matches!(self.strength, Some(Strength::PathEnd));
+        let rho = match is_path_end
+            .then(|| penalties.span_of_ridge(&problem))
+            .flatten()
+        {
+            Some([_, last]) => Some(last),
+            None => has_rho
+                .then(|| Strength::resolve(self.strength, || penalties.largest_rho(&problem)))
+                .transpose()?,
+        };
         let seconds = (scaling_time + began.elapsed()).as_secs_f64();
         let (problem, rho) = match own_penalty {
             Some((_, rho)) => (problem, rho),
@@ -187,7 +257,14 @@ impl Regression {
                 outcome,
             ));
         }
-        posed.truth = self.truth.map(|truth| answers.scaled(truth));
+        posed.notes.extend(note);
+        if posed.problem.concave_blocks().is_some() {
+            posed.defaults = Defaults::concave();
+        }
+        let truth = self
+            .truth
+            .filter(|truth| truth.len() == posed.problem.cols());
+        posed.truth = truth.map(|truth| answers.scaled(truth));
         (posed.rho, posed.rhs, posed.seconds) = (rho, rhs, seconds);
         posed.family = has_rho.then_some(penalties as Arc<dyn Family>);
         match &self.start {
@@ -205,34 +282,34 @@ impl Regression {
         Ok(self.own.penalty.clone().map(|own| (own, rho)))
     }
 
-    /// For a loss of two classes, each label times the weight of its row.
-    fn weighed_labels(&self) -> Result<Option<Vec<f64>>> {
-        if !self.loss.takes_labels() {
-            return Ok(None);
+    /// The offset, unless it could be taken from b.
+    fn take_offset(&mut self) -> Option<Vec<f64>> {
+        let offset = self.offset_of_entries()?;
+        if !self.loss.response().is_target() {
+            return Some(offset);
         }
-        let mut labels = signed_labels(self.b.clone())?;
-        if self.intercept && labels.iter().all(|&label| label == labels[0]) {
-            return Err(Error::data("an intercept needs labels of both classes"));
-        }
-        if let Some(weights) = self.weights_of_entries() {
-            vector::update(&mut labels, &weights, |label, weight| label * weight);
-        }
-        Ok(Some(labels))
+        vector::add_scaled(&mut self.b, -1.0, &offset);
+        None
     }
 
     /// Takes b out, into the loss.
-    fn take_loss(&mut self) -> Result<Arc<dyn Loss>> {
+    fn take_loss(&mut self, offset: Option<Vec<f64>>) -> Result<Arc<dyn Loss>> {
         if let Some(own) = &self.own.loss {
             return Ok(Arc::new(own.as_loss(self.b.len(), self.layout.is_complex)));
         }
-        let weights = self.weights_of_entries();
-        self.loss
-            .build(std::mem::take(&mut self.b), weights.as_deref())
+        let (weights, b) = (self.weights_of_entries(), std::mem::take(&mut self.b));
+        let loss = self
+            .loss
+            .build(b, self.layout.width(), weights.as_deref())?;
+        Ok(match offset.map(Arc::from) {
+            Some(offset) => Arc::new(Shifted { loss, offset }),
+            None => loss,
+        })
     }
 
     /// Whether centring A and b takes care of an intercept. Otherwise the loss finds its own.
     fn centring_suffices(&self) -> bool {
-        self.loss.is_of_distance() && self.sample_weights.is_none()
+        self.loss.response() == Response::Centre && self.sample_weights.is_none()
     }
 
     fn scale(&mut self) -> Result<Option<Scaling>> {
@@ -246,7 +323,8 @@ impl Regression {
             ));
         };
         let is_vector = self.layout == Layout::VECTOR;
-        if self.intercept && !is_vector && (a.is_sparse() || !is_centred_in_place) {
+        let has_classes = self.loss.response() == Response::Classes;
+        if self.intercept && !is_vector && !has_classes && (a.is_sparse() || !is_centred_in_place) {
             return Err(Error::usage(format!(
                 "for a b that is complex or has several columns, `intercept` needs a dense A, the loss {}, and no `sample_weights`",
                 of_distance()
@@ -262,7 +340,7 @@ impl Regression {
                 may_centre_on_the_fly: is_vector,
             },
         )?;
-        if self.intercept && !self.loss.takes_labels() {
+        if self.intercept && self.loss.response().is_target() {
             scaling.centre_rhs(&mut self.b, self.layout.width(), weights);
         }
         Ok(Some(scaling))
@@ -291,8 +369,10 @@ impl Regression {
         let value =
             |(name, value): (&str, Option<f64>)| Some(format!(", {name} {}", short(value?)));
         let values = [
-            ("α =", shape.kind.l1_ratio()),
-            ("ν =", self.loss.nu().filter(|&nu| nu > 0.0)),
+            ("α =", shape.kind.number("l1_ratio")),
+            ("γ =", shape.kind.number("gamma")),
+            ("q =", self.loss.number("quantile")),
+            ("ν =", self.loss.number("nu").filter(|&nu| nu > 0.0)),
             ("x ≥", shared(&shape.lower)),
             ("x ≤", shared(&shape.upper)),
         ];
@@ -307,6 +387,7 @@ impl Regression {
             ),
             (shape.weights.is_some(), ", weighted"),
             (self.sample_weights.is_some(), ", rows weighted"),
+            (self.offset.is_some(), ", with an offset"),
             (self.intercept, ", with an intercept"),
             (self.standardize, ", columns standardised"),
         ];
@@ -342,7 +423,9 @@ impl Design {
 
 /// The losses that are functions of ‖Ax − b‖, for a message.
 fn of_distance() -> String {
-    let losses = LOSSES.iter().filter(|loss| loss.is_of_distance());
+    let losses = LOSSES
+        .iter()
+        .filter(|loss| loss.response() == Response::Centre);
     losses
         .map(|loss| format!("`{}`", loss.name()))
         .collect::<Vec<_>>()

@@ -2,12 +2,12 @@
 
 use super::Regression;
 use super::folds::{Folds, Split};
-use crate::linalg::{parallel, vector};
+use super::scoring::CvMeasure;
+use crate::linalg::parallel;
 use crate::model::fit::Fit;
 use crate::model::path::Rhos;
 use crate::model::strength::Strength;
-use crate::operator;
-use crate::problem::loss::signed_labels;
+use crate::problem::loss::entry::Response;
 use crate::solver::{Solve, Status};
 use crate::{Error, Result};
 
@@ -17,8 +17,8 @@ use crate::{Error, Result};
 pub struct CrossValidation {
     /// The values of ρ that were tried.
     pub rhos: Vec<f64>,
-    /// For each fold and each ρ, the mean error on the rows held out: the squared error for the
-    /// losses `Squares` and `Huber`, and otherwise the loss itself.
+    /// For each fold and each ρ, the mean error on the rows held out, by the [`Folds::measure`]. It is
+    /// NaN where a penalty that is not convex has left no stationary point.
     pub errors: Vec<Vec<f64>>,
     /// For each ρ, the mean of the folds' errors.
     pub mean: Vec<f64>,
@@ -57,22 +57,25 @@ impl Regression {
         folds: &Folds,
         settings: &Solve,
     ) -> Result<CrossValidation> {
-        self.check()?;
-        if !self.loss.fits_entries() {
+        self = self.checked()?;
+        if self.loss.response() == Response::Offset {
             return Err(Error::usage(
                 "cross-validation needs a loss that compares Ax with b",
             ));
         }
-        // A fold may hold one class alone, and then could not tell which it is.
-        if self.loss.takes_labels() {
-            self.b = signed_labels(self.b)?;
+        let needs_each_class = self.intercept || self.loss.response() == Response::Classes;
+        if let Some(class) = self.class_with_fewer(2).filter(|_| needs_each_class) {
+            return Err(Error::data(format!(
+                "class {class} has fewer than two members, so a fold would be fitted without it; drop it, or merge it with another"
+            )));
         }
         let rhos = rhos.into();
         let rhos = self.clone().ending(&rhos).assemble()?.grid(rhos)?;
-        let classes = (self.loss.takes_labels() && self.layout.width() == 1).then_some(&self.b[..]);
-        let splits = folds.splits(self.rows(), classes)?;
+        let splits = folds.splits(self.rows(), self.class_of_rows().as_deref())?;
         let settings = settings.clone().planning(splits.len() * rhos.len() + 1);
-        let curves = parallel::map(&splits, |split| self.error_curve(split, &rhos, &settings));
+        let curves = parallel::map(&splits, |split| {
+            self.error_curve(split, &rhos, folds.measure, &settings)
+        });
         let (errors, statuses): (Vec<_>, Vec<_>) = curves.into_iter().collect::<Result<_>>()?;
 
         let count = splits.len() as f64;
@@ -98,18 +101,18 @@ impl Regression {
             .ok_or_else(|| Error::data("no ρ has a finite error on the rows held out"))?;
         let simpler = simplest_within(mean[best] + standard_error[best]);
         let chosen = simpler.filter(|_| folds.prefers_simpler).unwrap_or(best);
-        // Where the penalty is idle there may be many minima, and the folds scored the path's.
-        let may_be_idle = is_of_constraint || rhos[chosen] == 0.0;
-        let is_on_the_way = |&k: &usize| may_be_idle && simplicity(k) > simplicity(chosen);
+        self.strength = Some(Strength::Rho(rhos[chosen]));
+        let posed = self.assemble()?;
+        // Where there may be many minima, the folds scored the path's.
+        let may_be_many = is_of_constraint || rhos[chosen] == 0.0 || !posed.problem.is_convex();
+        let is_on_the_way = |&k: &usize| may_be_many && simplicity(k) > simplicity(chosen);
         let way: Vec<f64> = (0..rhos.len())
             .filter(is_on_the_way)
             .chain([chosen])
             .map(|k| rhos[k])
             .collect();
-        self.strength = Some(Strength::Rho(rhos[chosen]));
         let mut fit = None;
-        self.assemble()?
-            .follow(&way, &settings, |_, last| fit = Some(last))?;
+        posed.follow(&way, &settings, |_, last| fit = Some(last))?;
         let fit = fit
             .filter(|fit| fit.rho == Some(rhos[chosen]))
             .ok_or(Error::Cancelled)?;
@@ -129,16 +132,11 @@ impl Regression {
         })
     }
 
-    fn total_weight(&self) -> f64 {
-        self.sample_weights
-            .as_deref()
-            .map_or(self.rows() as f64, vector::sum)
-    }
-
     fn error_curve(
         &self,
         (fitted, held): &Split,
         rhos: &[f64],
+        measure: Option<CvMeasure>,
         settings: &Solve,
     ) -> Result<(Vec<f64>, Status)> {
         let (mut part, held) = (self.on_rows(fitted)?, self.on_rows(held)?);
@@ -155,48 +153,19 @@ impl Regression {
         };
         let share = (part.total_weight() / self.total_weight()).powf(growth);
         let rhos: Vec<f64> = rhos.iter().map(|rho| share * rho).collect();
-        let error_of = held.error_measure()?;
+        let error_of = held.scorer(measure)?;
         let (mut errors, mut status) = (vec![f64::NAN; rhos.len()], Status::Converged);
         part.strength = Some(Strength::Rho(0.0));
-        part.assemble()?.follow(&rhos, settings, |k, fit| {
-            errors[k] = error_of(&fit);
-            status = fit.status.or_worse(status);
+        let posed = part.assemble()?;
+        posed.follow(&rhos, settings, |k, fit| {
+            if !posed.is_end_of_branch(&fit) {
+                errors[k] = error_of(&fit);
+                status = fit.status.or_worse(status);
+            }
         })?;
         match status {
             Status::Cancelled => Err(Error::Cancelled),
             _ => Ok((errors, status)),
         }
-    }
-
-    /// The mean error of a fit on these rows.
-    fn error_measure(self) -> Result<impl Fn(&Fit) -> f64> {
-        let data = self.counted_rows()?;
-        let layout = data.layout;
-        let total = data.total_weight();
-        let weights = data.weights_of_entries();
-        let (b, is_squared) = (data.b.clone(), data.loss.is_of_distance());
-        let loss = (!is_squared)
-            .then(|| data.loss.build(data.b, weights.as_deref()))
-            .transpose()?;
-        let weights = weights.unwrap_or_else(|| vec![1.0; b.len()]);
-        let a = data.a.into_operator(layout, None);
-        Ok(move |fit: &Fit| {
-            let mut flat = fit.variables().map(|(_, array)| layout.flatten(array));
-            let mut scores = operator::image_of(&*a, &flat.next().unwrap_or_default());
-            if let Some(intercepts) = flat.next() {
-                scores
-                    .iter_mut()
-                    .zip(intercepts.iter().cycle())
-                    .for_each(|(score, beta)| *score += beta);
-            }
-            let squares = || {
-                vector::sum_over([&scores, &b, &weights], |[z, b, weight]| {
-                    weight * (z - b) * (z - b)
-                })
-            };
-            loss.as_ref()
-                .map_or_else(squares, |loss| loss.value(&scores))
-                / total
-        })
     }
 }

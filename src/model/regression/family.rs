@@ -4,6 +4,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::linalg::vector;
 use crate::model::posed::Family;
+use crate::operator;
+use crate::problem::loss::{Curvature, Fidelity};
 use crate::problem::penalty::PerEntry;
 use crate::problem::penalty::entry::{PenaltyEntry, Structure};
 use crate::problem::{Penalty, Problem};
@@ -13,6 +15,8 @@ use crate::{Error, Result};
 
 /// A threshold that no gradient overcomes.
 const OVERWHELMING: f64 = 1e200;
+/// A ridge's path runs from this multiple of the trace of the Hessian to this one of its least diagonal entry.
+const RIDGE_SPAN: [f64; 2] = [100.0, 1e-3];
 
 pub struct Penalties {
     pub entry: &'static PenaltyEntry,
@@ -36,15 +40,55 @@ impl Penalties {
         (self.entry.build)(&self.structure, rho)
     }
 
+    fn has_ridge(&self) -> Result<bool> {
+        Ok(self.penalty(1.0)?.strong_convexity() > 0.0)
+    }
+
+    /// If the penalty is a ridge and no more: a ρ at which it all but outweighs the loss in every
+    /// direction, and one at which it has ceased to matter to any column.
+    pub fn span_of_ridge(&self, problem: &Problem) -> Option<[f64; 2]> {
+        let blocks = self.penalty(1.0).ok()?.blocks()?;
+        if blocks.strength > 0.0 || blocks.ridge == 0.0 {
+            return None;
+        }
+        let image = operator::image_of(problem.operator(), &problem.cold_start());
+        let mut slopes = image.clone();
+        problem.loss().gradient(&image, &mut slopes);
+        let mut curvature = Curvature::default();
+        match (problem.loss().curved()).filter(|loss| loss.fidelity() != Fidelity::Piecewise) {
+            Some(loss) => drop(loss.expand(&image, &mut slopes, &mut curvature)),
+            // A loss that is straight there counts as the parabola with its value and its slopes.
+            None => {
+                curvature.scale =
+                    vector::norm_squared(&slopes) / (2.0 * problem.loss().value(&image))
+            }
+        }
+        let rows = curvature.weighing.rows.as_deref();
+        let mean = curvature.scale * rows.map_or(1.0, |rows| vector::sum(rows) / rows.len() as f64);
+        let lengths = problem
+            .column_norms()
+            .iter()
+            .filter(|&&length| length > 0.0);
+        let least = lengths.fold(f64::INFINITY, |least, length| least.min(length * length));
+        let trace = vector::norm_squared(problem.column_norms());
+        Some([RIDGE_SPAN[0] * mean * trace, RIDGE_SPAN[1] * mean * least])
+            .filter(|span| span.iter().all(|rho| rho.is_normal()))
+    }
+
     /// The penalty at ρ, with every weight that is not 0 made overwhelming.
     fn pinning(&self, rho: f64) -> Result<Arc<dyn Penalty>> {
         let (mut pinned, scale) = (self.structure.clone(), if rho > 0.0 { rho } else { 1.0 });
         let pin = |weight: f64| f64::from(weight > 0.0) * (OVERWHELMING / scale).min(f64::MAX);
         pinned.groups = pinned.groups.map(|groups| groups.reweighed(pin).into());
-        if let PerEntry::Each(weights) = &pinned.weights {
-            pinned.weights = PerEntry::Each(weights.iter().map(|&weight| pin(weight)).collect());
+        pinned.weights = match &pinned.weights {
+            PerEntry::Each(weights) => {
+                PerEntry::Each(weights.iter().map(|&weight| pin(weight)).collect())
+            }
+            &PerEntry::All(weight) => pin(weight).into(),
+        };
+        if rho == 0.0 && self.has_ridge()? {
+            pinned.l1_ratio = 1.0;
         }
-        pinned.l1_ratio = if rho > 0.0 { pinned.l1_ratio } else { 1.0 };
         (self.entry.build)(&pinned, scale)
     }
 
@@ -52,7 +96,7 @@ impl Penalties {
     fn null_gradient(&self, problem: &Problem, rho: f64) -> Result<Vec<f64>> {
         let (mut image, mut is_exact_fit) = (vec![0.0; problem.rows()], false);
         let mut at_corners = None;
-        if self.structure.weights.values().contains(&0.0) {
+        if (self.entry.spares_some)(&self.structure) {
             let pinned = problem
                 .with_penalty(self.pinning(rho)?)
                 .starting_at(&problem.cold_start())?;
@@ -94,7 +138,7 @@ impl Penalties {
             )));
         }
         let needed = |rho: f64| Ok(measure(of, &self.null_gradient(problem, rho)?));
-        match of.weights.values().contains(&0.0) && self.penalty(1.0)?.strong_convexity() > 0.0 {
+        match (self.entry.spares_some)(of) && self.has_ridge()? {
             true => fixed_point(needed),
             false => needed(0.0),
         }
@@ -122,6 +166,11 @@ fn fixed_point(needed: impl Fn(f64) -> Result<f64>) -> Result<f64> {
 impl Family for Penalties {
     fn at(&self, problem: &Problem, rho: f64) -> Result<Problem> {
         Ok(problem.with_penalty(self.penalty(rho)?))
+    }
+
+    fn first_rho(&self, problem: &Problem) -> Result<f64> {
+        (self.span_of_ridge(problem))
+            .map_or_else(|| self.largest_rho(problem), |[first, _]| Ok(first))
     }
 
     fn is_constraint(&self) -> bool {

@@ -1,6 +1,9 @@
 //! How the rows are split for cross-validation.
 
-use crate::linalg::Random;
+use std::collections::HashMap;
+
+use super::scoring::CvMeasure;
+use crate::linalg::{Random, vector};
 use crate::model::checks;
 use crate::{Error, Result};
 
@@ -10,6 +13,7 @@ pub struct Folds {
     parts: Parts,
     seed: Option<u64>,
     pub(super) prefers_simpler: bool,
+    pub(super) measure: Option<CvMeasure>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +32,7 @@ impl Folds {
             parts,
             seed: None,
             prefers_simpler: false,
+            measure: None,
         }
     }
 
@@ -64,8 +69,17 @@ impl Folds {
         }
     }
 
+    /// What is minimised. By default it is the squared error for the losses `Squares` and `Huber`, and
+    /// otherwise the loss above that of a perfect fit.
+    pub fn measure(self, measure: CvMeasure) -> Self {
+        Self {
+            measure: Some(measure),
+            ..self
+        }
+    }
+
     /// The splits of `rows` rows, each list sorted. `classes` has a label for each row, or none.
-    pub(super) fn splits(&self, rows: usize, classes: Option<&[f64]>) -> Result<Vec<Split>> {
+    pub(super) fn splits(&self, rows: usize, classes: Option<&[usize]>) -> Result<Vec<Split>> {
         let is_cut_here = matches!(self.parts, Parts::Runs(_));
         Error::refuse_unused(
             "seed",
@@ -97,16 +111,21 @@ impl Folds {
 
     /// The fold of each row. Dealing the rows out class by class says how many of a class each
     /// fold gets; it gets them as one run.
-    fn runs(&self, count: usize, rows: usize, classes: Option<&[f64]>) -> Vec<usize> {
+    fn runs(&self, count: usize, rows: usize, classes: Option<&[usize]>) -> Vec<usize> {
         let mut order: Vec<usize> = (0..rows).collect();
         if let Some(mut random) = self.seed.map(Random::new) {
             random.shuffle(&mut order);
         }
-        let is_first_class = |&i: &usize| classes.is_none_or(|classes| classes[i] == classes[0]);
-        let (first, second): (Vec<usize>, Vec<usize>) = order.into_iter().partition(is_first_class);
-        let mut fold_of = vec![0; rows];
-        for (dealt, class) in [(0, &first), (first.len(), &second)] {
+        // The classes take their turns in the order in which they first appear.
+        let (mut first_rows, class) = (HashMap::new(), |i: usize| {
+            classes.map_or(0, |classes| classes[i])
+        });
+        (0..rows).for_each(|i| _ = first_rows.entry(class(i)).or_insert(i));
+        let order = vector::ranked(order.into_iter(), |i| first_rows[&class(i)] as f64);
+        let (mut fold_of, mut dealt) = (vec![0; rows], 0);
+        for class in order.chunk_by(|&a, &b| class(a) == class(b)) {
             let mut folds: Vec<usize> = (dealt..dealt + class.len()).map(|k| k % count).collect();
+            dealt += class.len();
             folds.sort_unstable();
             class
                 .iter()

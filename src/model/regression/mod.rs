@@ -2,20 +2,25 @@
 
 mod answers;
 mod assemble;
+mod choice;
+mod classes;
 mod cross_validation;
 mod family;
 mod folds;
-mod losses;
-mod penalties;
+mod freedom;
 mod scaling;
+mod scoring;
 mod shape;
 
 use std::sync::Arc;
 
+pub use choice::{Choice, Criterion};
 pub use cross_validation::CrossValidation;
 pub use folds::Folds;
-pub use losses::{HINGE_NU, LOSSES, LossKind, RESIDUAL_NU};
-pub use penalties::{Grouping, PENALTIES, PenaltyKind};
+pub use scoring::CvMeasure;
+
+pub use crate::problem::loss::{HINGE_NU, LOSSES, LossKind, RESIDUAL_NU};
+pub use crate::problem::penalty::{Grouping, PENALTIES, PenaltyKind};
 
 use super::fit::Fit;
 use super::layout::Layout;
@@ -30,13 +35,11 @@ use crate::problem::penalty::PerEntry;
 use crate::solver::Solve;
 use shape::Shape;
 
-/// Where a path ends, as a share of its first ρ, unless a ρ is set.
-pub const PATH_END: f64 = 1e-3;
-
 /// min f(Ax) + g(x) for a [`LossKind`] and a [`PenaltyKind`]; by default the Lasso.
 ///
 /// x is complex if A or b is, and has a column for each of b. The variables of its [`Fit`] are `x`
-/// and `intercept`; its facts are `intercept`, `accuracy`, `groups` and `rank`, where they apply.
+/// and `intercept`; its facts are `intercept`, `accuracy`, `groups`, `rank`, `clusters` and
+/// `segments`, where they apply.
 ///
 /// ```
 /// use proxbench::{LossKind, Model, Regression, Status};
@@ -67,6 +70,9 @@ pub struct Regression {
     intercept: bool,
     standardize: bool,
     sample_weights: Option<Vec<f64>>,
+    offset: Option<Array>,
+    /// The labels that b had, once it has a column for each.
+    classes: Option<Vec<f64>>,
     start: Option<Array>,
     names: Option<Vec<String>>,
 }
@@ -118,6 +124,8 @@ impl Regression {
             intercept: false,
             standardize: false,
             sample_weights: None,
+            offset: None,
+            classes: None,
             start: None,
             names: None,
         }
@@ -136,7 +144,7 @@ impl Regression {
 
     strength_setters!(strength);
 
-    /// A weight ≥ 0 in the ℓ1 norm for each column of A, or for each group.
+    /// A weight ≥ 0 in the ℓ1 norm for each column of A, for each group, or for each rank of SLOPE.
     pub fn weights(mut self, weights: Vec<f64>) -> Self {
         self.shape.weights = Some(weights);
         self
@@ -176,6 +184,15 @@ impl Regression {
         }
     }
 
+    /// A known term that is added to Ax, such as the logarithm of an exposure: one for each row, or
+    /// one for each row and each column of x.
+    pub fn offset(self, offset: impl Into<Array>) -> Self {
+        Self {
+            offset: Some(offset.into().into_dense()),
+            ..self
+        }
+    }
+
     /// The x to start from.
     pub fn start(self, x: impl Into<Array>) -> Self {
         Self {
@@ -198,7 +215,7 @@ impl Regression {
     }
 
     /// The fit at each of `rhos`: a count, or a list. A count ends at the ρ that is set, or else at
-    /// a thousandth of the first.
+    /// a thousandth of the first; for a ridge, where it has ceased to matter.
     pub fn path(self, rhos: impl Into<Rhos>) -> Result<Vec<Fit>> {
         self.path_with(rhos, &Solve::new())
     }
@@ -212,7 +229,7 @@ impl Regression {
     /// With a ρ at which these may end.
     fn ending(mut self, rhos: &Rhos) -> Self {
         self.strength.get_or_insert(match rhos {
-            Rhos::Count(_) => Strength::Ratio(PATH_END),
+            Rhos::Count(_) => Strength::PathEnd,
             Rhos::List(_) => Strength::Rho(0.0),
         });
         self

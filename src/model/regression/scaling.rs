@@ -27,7 +27,7 @@ pub struct Scaling {
 pub struct Change {
     pub centres: bool,
     pub standardizes: bool,
-    /// Whether the operator can take the means. It must, if the matrix is sparse.
+    /// Whether the operator can take the means. If not, a sparse matrix keeps those that are small.
     pub may_centre_on_the_fly: bool,
 }
 
@@ -159,13 +159,12 @@ impl Scaling {
             implicit_means: None,
             constant_columns: (0..cols).filter(is_idle).collect(),
         };
-        let keeps_borrowing = change.may_centre_on_the_fly && !standardizes;
         for (part, moments) in std::iter::once(&mut a.real)
             .chain(&mut a.imag)
             .zip(&moments)
         {
             if centres {
-                scaling.centre(part, moments, rows, keeps_borrowing);
+                scaling.centre(part, moments, rows, change);
             }
             for (j, &scale) in scaling.scales.iter().enumerate().filter(|_| standardizes) {
                 vector::map(part.stored_column_mut(j), |value| value / scale);
@@ -174,7 +173,8 @@ impl Scaling {
         Ok(scaling)
     }
 
-    fn centre(&mut self, a: &mut Matrix, moments: &[Moments], rows: Rows, keeps_borrowing: bool) {
+    fn centre(&mut self, a: &mut Matrix, moments: &[Moments], rows: Rows, change: Change) {
+        let keeps_borrowing = change.may_centre_on_the_fly && !change.standardizes;
         let is_all_explicit = match a {
             Matrix::Dense(a) => {
                 !(keeps_borrowing && a.is_borrowed()) || moments.iter().any(|&of| is_far_off(of))
@@ -190,7 +190,7 @@ impl Scaling {
                 return rows.centre(a.stored_column_mut(j), of);
             }
             implicit[j] = of.mean / self.scales[j];
-            of.mean
+            f64::from(change.may_centre_on_the_fly) * of.mean
         };
         self.means
             .push(moments.iter().enumerate().map(mean).collect());
@@ -254,13 +254,14 @@ impl Scaling {
             .collect()
     }
 
-    /// The intercepts that add `constant` to the centred Ax, and what they add once they are rounded.
-    pub fn intercepts(&self, x: &[f64], layout: Layout, constant: f64) -> (Vec<f64>, Vec<f64>) {
-        let both = |offset: ExactSum| {
+    /// The intercepts that add `constants` to the centred Ax, and what they add once they are rounded.
+    pub fn intercepts(&self, x: &[f64], layout: Layout, constants: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let both = |(offset, &constant): (ExactSum, &f64)| {
             let intercept = 0.0 - offset.plus(constant, -1.0).rounded();
             (intercept, offset.plus(intercept, 1.0).rounded())
         };
-        self.offsets(x, layout).into_iter().map(both).unzip()
+        let offsets = self.offsets(x, layout).into_iter();
+        offsets.zip(constants.iter().cycle()).map(both).unzip()
     }
 }
 

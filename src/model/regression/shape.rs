@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::penalties::{Grouping, PenaltyKind};
+use super::{Grouping, PenaltyKind};
 use crate::model::checks;
 use crate::model::layout::Layout;
 use crate::problem::penalty::entry::{Structure, Unknown};
@@ -19,12 +19,13 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// For an x of `len` numbers, whose row j the solvers see times `scales[j]`.
+    /// For an x of `len` numbers, whose row j the solvers see times `scales[j]`, and so many rows of A.
     pub fn structure(
         mut self,
         layout: Layout,
         len: usize,
         scales: Option<&[f64]>,
+        observations: f64,
     ) -> Result<Structure> {
         self.check(layout)?;
         let rows = len / layout.width();
@@ -49,7 +50,8 @@ impl Shape {
             check_count("weights", weights.len(), count, what)
         })?;
         let weights = match weights {
-            None => PerEntry::All(1.0),
+            None => (self.kind.entry().usual_weights)
+                .map_or(PerEntry::All(1.0), |usual| usual(len).into()),
             Some(weights) if weights.iter().all(|&weight| weight == weights[0]) => {
                 weights[0].into()
             }
@@ -90,7 +92,9 @@ impl Shape {
             weights,
             lower,
             upper,
-            l1_ratio: self.kind.l1_ratio().unwrap_or(1.0),
+            l1_ratio: self.kind.number("l1_ratio").unwrap_or(1.0),
+            gamma: self.kind.number("gamma").unwrap_or(f64::INFINITY),
+            observations,
         })
     }
 
@@ -105,9 +109,10 @@ impl Shape {
             Error::refuse_unused(setting, is_given && !self.kind.takes(setting), &by)?;
         }
         let name = self.kind.name();
-        let needs_matrix = self.kind.entry().unknown == Unknown::RealMatrix;
-        if layout.is_complex && (self.lower.is_some() || self.upper.is_some() || needs_matrix) {
-            return Err(Error::data(match needs_matrix {
+        let needs_matrix = self.kind.entry().unknown == Unknown::Matrix;
+        let needs_real = !self.kind.entry().takes_complex;
+        if layout.is_complex && (self.lower.is_some() || self.upper.is_some() || needs_real) {
+            return Err(Error::data(match needs_real {
                 true => format!("the data are complex, but the penalty `{name}` needs a real x"),
                 false => "the data are complex, but bounds need a real x".to_owned(),
             }));
@@ -119,7 +124,7 @@ impl Shape {
         }
         if let Some(share) = self
             .kind
-            .l1_ratio()
+            .number("l1_ratio")
             .filter(|share| !(0.0..=1.0).contains(share))
         {
             return Err(Error::usage(format!(

@@ -33,7 +33,8 @@ pub enum Fidelity {
 
 /// The ways in which a loss falls for ever.
 pub struct Escape {
-    /// For each row, the sign of the moves of z that lower its term.
+    /// For each row, the sign of the moves of z that lower its term; 0 if it must stay level.
+    /// With classes, these are moves beside that of the own class.
     pub sides: Vec<f64>,
     /// What it means for the data if some Ax moves no row the other way.
     pub cause: &'static str,
@@ -56,6 +57,17 @@ pub trait Curved: Sync {
     }
 
     fn fidelity(&self) -> Fidelity;
+
+    /// If z has a number for each of so many classes in each row, of which only the differences
+    /// count. A constant is then one for each class.
+    fn classes(&self) -> Option<usize> {
+        None
+    }
+
+    /// Where the search for the best constant to add to z should begin.
+    fn first_constant(&self, _z: &[f64]) -> f64 {
+        0.0
+    }
 
     /// Whether adding a constant to z changes nothing.
     fn ignores_constants(&self) -> bool {

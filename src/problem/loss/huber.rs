@@ -3,22 +3,20 @@
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Fidelity};
-use super::entry::{LossEntry, Response};
+use super::entry::{Likelihood, LossEntry, Response};
 use super::{Cornered, Loss, ProximalLoss, Radial, Rescaled, check_size};
 use crate::linalg::vector;
 use crate::operator::Weighing;
 use crate::{Error, Result};
 
 pub const HUBER: LossEntry = LossEntry {
-    name: "huber",
-    formula: "Hν(‖Ax − b‖)",
     unsmoothed: Some("‖Ax − b‖"),
-    response: Response::Centre,
     growth: 0.5,
-    build: |data| {
+    likelihood: Some(Likelihood::Scaled(2.0)),
+    ..LossEntry::new("huber", "Hν(‖Ax − b‖)", Response::Centre, |data| {
         let nu = data.nu;
         Rescaled::weighing(data, |b| Ok(Arc::new(Huber::new(b, nu)?)))
-    },
+    })
 };
 
 /// f(z) = H(‖z − b‖), with H(r) = r²/2ν up to r = ν and r − ν/2 beyond.

@@ -5,13 +5,16 @@ use std::sync::Arc;
 use super::curved::{Curvature, Curved, Escape, Fidelity};
 use super::{Cornered, Loss, ProximalLoss, by_moreau};
 use crate::linalg::{Scratch, root, vector};
-use crate::operator::Weighing;
 use crate::operator::normal_equations::ROUND_OFF;
+use crate::operator::{ClassMetric, Weighing};
 
 /// Enough to cross the range of a double, and then to halve a bracket down to round-off.
 const MOST_TRIALS: usize = 4000;
 /// Newton's steps may crawl where the loss is straight. After this many, every other one is bolder.
 const PATIENCE: usize = 16;
+
+/// The most Newton steps on the constants of classes, which no bracket can hold.
+const MOST_STEPS: usize = 200;
 
 /// f(z) = min over β of loss(z + β), for a convex loss that attains this minimum.
 ///
@@ -124,6 +127,7 @@ impl Cornered for WithIntercept {
         Weighing {
             rows: self.loss.cornered().and_then(|loss| loss.room(u).rows),
             is_centred: true,
+            classes: None,
         }
     }
 
@@ -158,6 +162,13 @@ impl Curved for WithIntercept {
         let Some(inner) = self.loss.curved() else {
             return f64::NAN;
         };
+        if inner.classes().is_some() {
+            return shift_classes(inner, z, slopes, curvature);
+        }
+        let first = inner.first_constant(z);
+        if first != 0.0 {
+            vector::map(z, |z| z + first);
+        }
         // The bracket is of the constant that is still to be added.
         let (mut below, mut above, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, 2.0_f64);
         let (mut trials, mut travelled) = (0, 0.0);
@@ -206,6 +217,10 @@ impl Curved for WithIntercept {
         self.loss.curved().map_or(Fidelity::Local, Curved::fidelity)
     }
 
+    fn classes(&self) -> Option<usize> {
+        self.loss.curved()?.classes()
+    }
+
     fn ignores_constants(&self) -> bool {
         true
     }
@@ -220,4 +235,49 @@ impl Curved for WithIntercept {
     fn escape(&self) -> Option<Escape> {
         self.loss.curved()?.escape()
     }
+}
+
+/// Newton's method on a constant for each class, within a reach that follows its success. The last
+/// correction is linear.
+fn shift_classes(
+    loss: &dyn Curved,
+    z: &mut [f64],
+    slopes: &mut [f64],
+    curvature: &mut Curvature,
+) -> f64 {
+    let (mut value, mut reach) = (loss.expand(z, slopes, curvature), 4.0_f64);
+    curvature.weighing.is_centred = true;
+    for _ in 0..MOST_STEPS {
+        let Some(metric) = ClassMetric::of(&curvature.weighing) else {
+            break;
+        };
+        let sums = metric.sums(slopes);
+        let mut newton = metric.constants_for(&sums);
+        let (length, fall) = (vector::norm_inf(&newton), vector::dot(&sums, &newton));
+        let shift = |z: &mut [f64], share: f64, by: &[f64]| {
+            let each = z.iter_mut().zip(by.iter().cycle());
+            each.for_each(|(z, constant)| *z -= share * constant);
+        };
+        if !(value + length).is_finite() {
+            break;
+        }
+        if length <= 1e-7 || (fall <= f64::EPSILON * value && length < 1e-3) {
+            metric.take_pull(&newton, slopes);
+            shift(z, 1.0, &newton);
+            return value - 0.5 * fall;
+        }
+        vector::scale(&mut newton, (reach / length).min(1.0));
+        let (mut share, before) = (1.0, value);
+        shift(z, share, &newton);
+        value = loss.expand(z, slopes, curvature);
+        // A short step is sure to gain, though F may not show it.
+        while value > before && share * length.min(reach) > 0.1 {
+            share *= 0.5;
+            shift(z, -share, &newton);
+            value = loss.expand(z, slopes, curvature);
+        }
+        reach *= if share == 1.0 { 4.0 } else { share };
+        reach = reach.clamp(1.0, 1e100);
+    }
+    value
 }

@@ -1,6 +1,7 @@
 //! The negative log-likelihood of a Gaussian's inverse covariance.
 
-use super::{Barrier, Loss, ProximalLoss};
+use super::offers::Barrier;
+use super::{Loss, ProximalLoss};
 use crate::linalg::decompose::symmetric_eigen;
 use crate::linalg::gemm::{self, View};
 use crate::linalg::{DenseMatrix, symmetric, vector};

@@ -6,15 +6,17 @@ use super::curved::{Curvature, Curved, Escape, Fidelity};
 use super::entry::{LossEntry, Response};
 use super::{Loss, check_finite};
 use crate::Result;
+use crate::linalg::elementary::exp_over_tangent;
 use crate::linalg::vector;
 
 pub const LOG_SUM_EXP: LossEntry = LossEntry {
-    name: "log-sum-exp",
-    formula: "log Σ exp(aᵢᵀx + bᵢ)",
-    unsmoothed: None,
-    response: Response::Offset,
     growth: 0.0,
-    build: |data| Ok(Arc::new(LogSumExp::new(data.b)?.weighted(data.weights))),
+    ..LossEntry::new(
+        "log-sum-exp",
+        "log Σ exp(aᵢᵀx + bᵢ)",
+        Response::Offset,
+        |data| Ok(Arc::new(LogSumExp::new(data.b)?.weighted(data.weights))),
+    )
 };
 
 /// f(z) = log Σ exp(zᵢ + bᵢ).
@@ -66,13 +68,9 @@ impl Loss for LogSumExp {
             // A weight that has underflowed may matter after so long a move.
             return self.value(to) - self.value(from) - mean;
         }
-        let excess = |d: f64| match d.abs() < 1e-4 {
-            true => 0.5 * d * d * (1.0 + d / 3.0),
-            false => d.exp_m1() - d,
-        };
         let terms = moves()
             .zip(gradient)
-            .map(|(step, p)| p * excess(step - mean));
+            .map(|(step, p)| p * exp_over_tangent(step - mean));
         terms.sum::<f64>().ln_1p()
     }
 

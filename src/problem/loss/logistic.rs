@@ -3,19 +3,20 @@
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Escape, Fidelity};
-use super::entry::{LossEntry, Response};
+use super::entry::{Likelihood, LossEntry, Response};
 use super::{Loss, check_finite};
-use crate::linalg::elementary::{exp_of_negative, ln, ln_1p_of_fraction};
+use crate::linalg::elementary::{exp, ln, ln_1p_of_fraction};
 use crate::linalg::vector;
 use crate::{Error, Result};
 
 pub const LOGISTIC: LossEntry = LossEntry {
-    name: "logistic",
-    formula: "Σ log(1 + exp(−bᵢ·aᵢᵀx))",
-    unsmoothed: None,
-    response: Response::TwoClasses,
-    growth: 1.0,
-    build: |data| Ok(Arc::new(Logistic::new(data.b)?.weighted(data.weights))),
+    likelihood: Some(Likelihood::Canonical),
+    ..LossEntry::new(
+        "logistic",
+        "Σ log(1 + exp(−bᵢ·aᵢᵀx))",
+        Response::TwoClasses,
+        |data| Ok(Arc::new(Logistic::new(data.b)?.weighted(data.weights))),
+    )
 };
 
 /// f(z) = Σ log(1 + exp(−lᵢzᵢ)), with labels lᵢ = ±1.
@@ -146,7 +147,7 @@ impl Curved for Logistic {
             rows,
             [z],
             #[inline(always)]
-            |_, [z]| exp_of_negative(-z.abs()),
+            |_, [z]| exp(-z.abs()),
         );
         let value = vector::sum_over(
             [z, labels, rows],

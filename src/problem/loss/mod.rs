@@ -1,6 +1,6 @@
-//! Functions f of z = Ax. Every loss is a sum over the rows, never a mean.
+//! Functions f of z = Ax, and the list of those that a regression can name. Each says what it is in
+//! its own file.
 
-mod cornered;
 mod curved;
 pub mod entry;
 mod factorization;
@@ -9,161 +9,145 @@ mod intercept;
 mod log_det;
 mod log_sum_exp;
 mod logistic;
+mod multinomial;
+mod offers;
+mod poisson;
 mod quadratic_form;
+mod quantile;
 mod rescaled;
+mod shifted;
 mod smoothed;
 mod squares;
 mod svm_dual;
 #[cfg(test)]
 mod tests;
 
-pub use cornered::Cornered;
 pub use curved::{Curvature, Curved, Fidelity};
 pub use factorization::Factorization;
-pub use huber::{HUBER, Huber};
+pub use huber::Huber;
 pub use intercept::WithIntercept;
 pub use log_det::LogDet;
-pub use log_sum_exp::LOG_SUM_EXP;
-pub use logistic::{LOGISTIC, Logistic, signed_labels};
+pub use logistic::{Logistic, signed_labels};
+pub use offers::{Cornered, Loss, ProximalLoss, Radial, bregman_of_values};
 pub use quadratic_form::QuadraticForm;
 pub use rescaled::Rescaled;
+pub use shifted::Shifted;
 #[cfg(test)]
 pub use smoothed::Smoothed;
-pub use smoothed::{ABSOLUTE, HINGE};
-pub use squares::{SQUARES, Squares};
+pub use squares::Squares;
 pub use svm_dual::SvmDual;
 
-use crate::linalg::{DenseMatrix, vector};
+use std::sync::Arc;
 
-/// The smooth part f, as a function of z = Ax.
+use crate::Result;
+use entry::{LossEntry, Observations, Response};
+use offers::{by_moreau, check_finite, check_size};
+
+/// How a regression measures the misfit of Ax. Every loss is a sum over the rows, never a mean.
 ///
-/// Only the first three methods are required. Each of the others opens more solvers, a tighter
-/// line search or a certified optimum.
-pub trait Loss: Send + Sync {
-    /// The length of z.
-    fn size(&self) -> usize;
-
-    /// f(z).
-    fn value(&self, z: &[f64]) -> f64;
-
-    /// Overwrites `out` with ∇f(z).
-    fn gradient(&self, z: &[f64], out: &mut [f64]);
-
-    /// f(to) − f(from) − ⟨gradient, to − from⟩, where `gradient` is ∇f(from).
-    ///
-    /// Line searches test this. The default subtracts values and forgives their round-off; a
-    /// formula without cancellation lets a solver reach more digits.
-    fn bregman(&self, to: &[f64], from: &[f64], gradient: &[f64]) -> f64 {
-        let slope = vector::rise(to, from, gradient);
-        bregman_of_values(self.value(to), self.value(from), slope)
-    }
-
-    /// The convex conjugate f*(u), which the duality gap needs.
-    fn conjugate(&self, _u: &[f64]) -> Option<f64> {
-        None
-    }
-
-    /// A Lipschitz constant of ∇f, which the methods with a fixed step need.
-    fn smoothness(&self) -> Option<f64> {
-        None
-    }
-
-    /// Whether ∇f is affine, so that gradients can be extrapolated instead of computed.
-    fn is_quadratic(&self) -> bool {
-        false
-    }
-
-    /// Whether f is convex. If it is not, no optimum is claimed.
-    fn is_convex(&self) -> bool {
-        true
-    }
-
-    /// Entry `row` of ∇f(z), if it depends on that entry of z alone.
-    #[doc(hidden)]
-    fn slope_of_row(&self, _row: usize, _z: f64) -> Option<f64> {
-        None
-    }
-
-    /// Its quadratic model at any point, if it has one.
-    #[doc(hidden)]
-    fn curved(&self) -> Option<&dyn Curved> {
-        None
-    }
-
-    /// What stands in for its gradient, if it has corners.
-    #[doc(hidden)]
-    fn cornered(&self) -> Option<&dyn Cornered> {
-        None
-    }
-
-    /// Its centre, if f rises with the distance of z from a point and with nothing else.
-    #[doc(hidden)]
-    fn radial(&self) -> Option<&dyn Radial> {
-        None
-    }
-
-    /// What the methods on the cone of positive definite matrices need, if f is its barrier plus a
-    /// linear term.
-    #[doc(hidden)]
-    fn barrier(&self) -> Option<&dyn Barrier> {
-        None
-    }
-
-    /// The prox of f, if it has a closed form.
-    #[doc(hidden)]
-    fn proximal(&self) -> Option<&dyn ProximalLoss> {
-        None
-    }
+/// A ν of 0 keeps the corners. The loss then has no gradient, and only `auto`, `pdhg`, `malitsky-pock` and
+/// `adapdm` are sure to run on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum LossKind {
+    /// ½‖Ax − b‖².
+    Squares,
+    /// ‖Ax − b‖, rounded below this ν: the square-root Lasso's loss. It acts on the norm of the
+    /// whole residual; the statisticians' row-by-row Huber loss is [`Absolute`](Self::Absolute).
+    Huber(f64),
+    /// ‖Ax − b‖₁, with each corner rounded over this ν.
+    Absolute(f64),
+    /// Σ log(1 + exp(−bᵢ·aᵢᵀx)), for labels b of two classes, of which the larger is +1.
+    Logistic,
+    /// Σ max(0, 1 − bᵢ·aᵢᵀx) for such labels, with each corner rounded over this ν.
+    Hinge(f64),
+    /// log Σ exp(aᵢᵀx + bᵢ).
+    LogSumExp,
+    /// Σ exp(aᵢᵀx) − bᵢ·aᵢᵀx, for counts b ≥ 0.
+    Poisson,
+    /// The cross-entropy of the softmax, for labels b. x has a column for each class, in rising order.
+    Multinomial,
+    /// Σ max(q·rᵢ, (q − 1)·rᵢ) for r = b − Ax, with this q, and each corner rounded over this ν.
+    Quantile(f64, f64),
 }
 
-pub(super) fn bregman_of_values(after: f64, before: f64, slope: f64) -> f64 {
-    match after.is_finite() {
-        true => after - before - slope - 8.0 * f64::EPSILON * (after.abs() + before.abs()),
-        false => f64::INFINITY,
+/// The paper does not give its ν.
+pub const RESIDUAL_NU: f64 = 1e-3;
+/// A hundredth of the margin.
+pub const HINGE_NU: f64 = 1e-2;
+
+/// Each loss, with its default settings.
+pub const LOSSES: &[LossKind] = &[
+    LossKind::Squares,
+    LossKind::Huber(RESIDUAL_NU),
+    LossKind::Absolute(RESIDUAL_NU),
+    LossKind::Logistic,
+    LossKind::Hinge(HINGE_NU),
+    LossKind::LogSumExp,
+    LossKind::Poisson,
+    LossKind::Multinomial,
+    LossKind::Quantile(0.5, 0.0),
+];
+
+impl LossKind {
+    pub(crate) fn entry(self) -> &'static LossEntry {
+        match self {
+            Self::Squares => &squares::SQUARES,
+            Self::Huber(_) => &huber::HUBER,
+            Self::Absolute(_) => &smoothed::ABSOLUTE,
+            Self::Logistic => &logistic::LOGISTIC,
+            Self::Hinge(_) => &smoothed::HINGE,
+            Self::LogSumExp => &log_sum_exp::LOG_SUM_EXP,
+            Self::Poisson => &poisson::POISSON,
+            Self::Multinomial => &multinomial::MULTINOMIAL,
+            Self::Quantile(..) => &quantile::QUANTILE,
+        }
     }
-}
 
-/// A loss of ‖z − b‖ alone, whose gradient points away from b.
-pub trait Radial {
-    /// b.
-    fn centre(&self) -> &[f64];
-
-    /// The gradient is (z − b)/ν, cut to a length: these two.
-    fn width_and_limit(&self) -> [f64; 2];
-}
-
-/// −log det X + ⟨S, X⟩, which is finite only where X is positive definite.
-pub trait Barrier {
-    /// S.
-    fn linear_term(&self) -> &DenseMatrix;
-}
-
-/// A loss with a prox in closed form.
-pub trait ProximalLoss {
-    /// z ← argmin f(u) + ‖u − z‖²/2μ.
-    fn prox(&self, z: &mut [f64], mu: f64);
-
-    /// u ← argmin f*(v) + ‖v − u‖²/2σ. A formula of its own keeps v exactly within the domain of f*.
-    fn conjugate_prox(&self, u: &mut [f64], sigma: f64) {
-        by_moreau(u, sigma, |z, mu| self.prox(z, mu));
+    pub(crate) fn name(self) -> &'static str {
+        self.entry().name
     }
-}
 
-/// The prox of a function from that of its conjugate.
-fn by_moreau(v: &mut [f64], length: f64, other_prox: impl FnOnce(&mut [f64], f64)) {
-    let mut other: Vec<f64> = v.iter().map(|v| v / length).collect();
-    other_prox(&mut other, length.recip());
-    vector::add_scaled(v, -length, &other);
-}
-
-fn check_finite(b: &[f64]) -> crate::Result<()> {
-    if vector::norm_inf(b).is_finite() {
-        Ok(())
-    } else {
-        Err(crate::Error::data("b holds NaN or Inf"))
+    pub(crate) fn formula(self) -> &'static str {
+        let unsmoothed = self
+            .entry()
+            .unsmoothed
+            .filter(|_| self.number("nu") == Some(0.0));
+        unsmoothed.unwrap_or(self.entry().formula)
     }
-}
 
-fn check_size(b: &[f64]) -> crate::Result<()> {
-    crate::Error::check_size("b", vector::norm_inf(b))
+    /// Its settings, by name.
+    pub(crate) fn numbers_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
+        match self {
+            Self::Huber(nu) | Self::Absolute(nu) | Self::Hinge(nu) => vec![("nu", nu)],
+            Self::Quantile(quantile, nu) => vec![("quantile", quantile), ("nu", nu)],
+            _ => Vec::new(),
+        }
+    }
+
+    pub(crate) fn number(mut self, setting: &str) -> Option<f64> {
+        let mut numbers = self.numbers_mut().into_iter();
+        numbers.find_map(|(name, value)| (name == setting).then_some(*value))
+    }
+
+    pub(crate) fn response(self) -> Response {
+        self.entry().response
+    }
+
+    /// For a b of so many numbers in a row, each counted as often as its positive weight says.
+    pub(crate) fn build(
+        self,
+        b: Vec<f64>,
+        width: usize,
+        weights: Option<&[f64]>,
+    ) -> Result<Arc<dyn Loss>> {
+        let [nu, quantile] = ["nu", "quantile"].map(|name| self.number(name).unwrap_or_default());
+        (self.entry().build)(Observations {
+            b,
+            width,
+            weights,
+            nu,
+            quantile,
+        })
+    }
 }

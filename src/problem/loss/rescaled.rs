@@ -144,7 +144,7 @@ impl Cornered for Rescaled {
     fn room(&self, _u: &[f64]) -> Weighing {
         Weighing {
             rows: Some(self.scales.iter().map(|s| s * s).collect()),
-            is_centred: false,
+            ..Weighing::default()
         }
     }
 

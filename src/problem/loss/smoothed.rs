@@ -1,9 +1,9 @@
-//! The hinge and the absolute value, with their corner rounded over a width ν, which may be 0.
+//! Terms of two slopes, as the hinge and the absolute value, with their corner rounded over a width ν ≥ 0.
 
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Fidelity};
-use super::entry::{LossEntry, Response};
+use super::entry::{Likelihood, LossEntry, Response};
 use super::logistic::signed_labels;
 use super::{Cornered, Loss, ProximalLoss, check_size};
 use crate::linalg::vector;
@@ -12,29 +12,32 @@ use crate::operator::normal_equations::ROUND_OFF;
 use crate::{Error, Result};
 
 pub const ABSOLUTE: LossEntry = LossEntry {
-    name: "absolute",
-    formula: "‖Ax − b‖₁ (smoothed over ν)",
     unsmoothed: Some("‖Ax − b‖₁"),
-    response: Response::Real,
-    growth: 1.0,
-    build: |data| {
-        Ok(Arc::new(
-            Smoothed::absolute(data.b, data.nu)?.weighted(data.weights),
-        ))
-    },
+    likelihood: Some(Likelihood::Scaled(1.0)),
+    ..LossEntry::new(
+        "absolute",
+        "‖Ax − b‖₁ (smoothed over ν)",
+        Response::Real,
+        |data| {
+            Ok(Arc::new(
+                Smoothed::absolute(data.b, data.nu)?.weighted(data.weights),
+            ))
+        },
+    )
 };
 
 pub const HINGE: LossEntry = LossEntry {
-    name: "hinge",
-    formula: "Σ max(0, 1 − bᵢ·aᵢᵀx) (smoothed over ν)",
     unsmoothed: Some("Σ max(0, 1 − bᵢ·aᵢᵀx)"),
-    response: Response::TwoClasses,
-    growth: 1.0,
-    build: |data| {
-        Ok(Arc::new(
-            Smoothed::hinge(data.b, data.nu)?.weighted(data.weights),
-        ))
-    },
+    ..LossEntry::new(
+        "hinge",
+        "Σ max(0, 1 − bᵢ·aᵢᵀx) (smoothed over ν)",
+        Response::TwoClasses,
+        |data| {
+            Ok(Arc::new(
+                Smoothed::hinge(data.b, data.nu)?.weighted(data.weights),
+            ))
+        },
+    )
 };
 
 /// The least share of its curvature that a straight row keeps from one Newton step to the next.
@@ -47,6 +50,8 @@ pub struct Smoothed {
     b: Vec<f64>,
     weights: Vec<f64>,
     nu: f64,
+    /// The slopes on the two sides of the corner. A hinge has 0 on the side of its label.
+    slopes: [f64; 2],
     is_hinge: bool,
 }
 
@@ -60,8 +65,14 @@ impl Smoothed {
             b,
             weights,
             nu,
+            slopes: [-1.0, 1.0],
             is_hinge,
         })
+    }
+
+    /// With these slopes, from −1 to 1, in place of those.
+    pub fn tilted(self, slopes: [f64; 2]) -> Self {
+        Self { slopes, ..self }
     }
 
     /// Of Σ max(0, 1 − lᵢzᵢ), for labels of two classes.
@@ -81,8 +92,9 @@ impl Smoothed {
     /// The slope nearest to u that the term of this b can have.
     #[inline(always)]
     fn clamp(&self, u: f64, b: f64) -> f64 {
-        let low = if self.is_hinge && b < 0.0 { 0.0 } else { -1.0 };
-        let high = if self.is_hinge && b > 0.0 { 0.0 } else { 1.0 };
+        let [low, high] = self.slopes;
+        let low = if self.is_hinge && b < 0.0 { 0.0 } else { low };
+        let high = if self.is_hinge && b > 0.0 { 0.0 } else { high };
         if u < low {
             low
         } else if u > high {
@@ -213,7 +225,7 @@ impl Cornered for Smoothed {
         };
         Weighing {
             rows: Some(u.iter().enumerate().map(to_edge).collect()),
-            is_centred: false,
+            ..Weighing::default()
         }
     }
 

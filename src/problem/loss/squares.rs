@@ -3,18 +3,16 @@
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Fidelity};
-use super::entry::{LossEntry, Response};
+use super::entry::{Likelihood, LossEntry, Response};
 use super::{Loss, ProximalLoss, Radial, Rescaled, check_size};
 use crate::Result;
 use crate::linalg::vector;
 
 pub const SQUARES: LossEntry = LossEntry {
-    name: "squares",
-    formula: "½‖Ax − b‖²",
-    unsmoothed: None,
-    response: Response::Centre,
-    growth: 1.0,
-    build: |data| Rescaled::weighing(data, |b| Ok(Arc::new(Squares::new(b)?))),
+    likelihood: Some(Likelihood::Scaled(2.0)),
+    ..LossEntry::new("squares", "½‖Ax − b‖²", Response::Centre, |data| {
+        Rescaled::weighing(data, |b| Ok(Arc::new(Squares::new(b)?)))
+    })
 };
 
 /// f(z) = ½‖z − b‖².

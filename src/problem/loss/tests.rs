@@ -3,8 +3,10 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::log_sum_exp::LogSumExp;
+use super::multinomial::Multinomial;
+use super::poisson::Poisson;
 use super::*;
-use crate::linalg::{Matrix, Random, symmetric};
+use crate::linalg::{DenseMatrix, Matrix, Random, symmetric, vector};
 use crate::operator::Columnwise;
 use crate::testing::{assert_close, seeded};
 
@@ -19,7 +21,28 @@ fn losses(random: &mut Random) -> Vec<Box<dyn Loss>> {
     let weights: Vec<f64> = (0..SIZE).map(|i| 0.5 + i as f64 / 4.0).collect();
     let weighted_squares =
         || Rescaled::new(Arc::new(Squares::new(labels()).unwrap()), weights.clone());
+    let counts = || (0..SIZE).map(|i| (i % 4) as f64).collect();
+    let poisson = || Poisson::new(counts(), Some(&weights)).unwrap();
+    let of_rows = Vec::from_iter((0..SIZE).map(|k| weights[k / 3]));
+    let indicators = [1., 0., 0., 0., 0., 1., 0., 1., 0., 0., 0., 1.];
+    let multinomial = || Multinomial::new(&indicators, 3, Some(&of_rows));
+    let shifted = |loss: Arc<dyn Loss>| Shifted {
+        loss,
+        offset: weights.iter().map(|weight| weight.sin()).collect(),
+    };
     vec![
+        Box::new(poisson()),
+        Box::new(WithIntercept::new(Arc::new(shifted(Arc::new(poisson()))))),
+        Box::new(multinomial()),
+        Box::new(WithIntercept::new(Arc::new(shifted(Arc::new(
+            multinomial(),
+        ))))),
+        Box::new(shifted(Arc::new(hinge()))),
+        Box::new(
+            Smoothed::absolute(counts(), 0.5)
+                .unwrap()
+                .tilted([-0.2, 0.8]),
+        ),
         Box::new(Squares::new(random.normal_vector(SIZE)).unwrap()),
         Box::new(Huber::new(random.normal_vector(SIZE), 0.1).unwrap()),
         Box::new(Huber::new(random.normal_vector(SIZE), 5.0).unwrap()),
@@ -44,7 +67,14 @@ fn cornered_losses(random: &mut Random) -> Vec<Arc<dyn Loss>> {
     let weights: Vec<f64> = (0..SIZE).map(|i| 0.5 + i as f64 / 4.0).collect();
     let labels = (0..SIZE).map(|i| f64::from(i % 3 == 0)).collect();
     let norm = Arc::new(Huber::new(random.normal_vector(SIZE), 0.0).unwrap());
-    let plain: [Arc<dyn Loss>; 4] = [
+    let plain: [Arc<dyn Loss>; 6] = [
+        Arc::new(Shifted {
+            loss: Arc::new(Smoothed::hinge([1.0, -1.0, 1.0].repeat(SIZE / 3), 0.0).unwrap()),
+            offset: (0..SIZE).map(|i| (i % 3) as f64).collect(),
+        }),
+        LossKind::Quantile(0.8, 0.0)
+            .build(random.normal_vector(SIZE), 1, Some(&weights))
+            .unwrap(),
         norm.clone(),
         Arc::new(Rescaled::new(norm, weights.clone())),
         Arc::new(Smoothed::absolute(random.normal_vector(SIZE), 0.0).unwrap()),
@@ -196,6 +226,32 @@ fn logistic_loss_does_not_overflow() {
     assert_eq!(gradient_of(&loss, &[-1000.0]), [-1.0]);
     assert_eq!(loss.value(&[1000.0]), 0.0);
     assert_eq!(loss.bregman(&[1000.0], &[-1000.0], &[-1.0]), 1000.0);
+}
+
+#[test]
+fn a_step_that_overflows_the_poisson_loss_fails_its_test() {
+    let loss = Poisson::new(vec![3.0, 0.0], None).unwrap();
+    let gradient = gradient_of(&loss, &[0.0; 2]);
+    for far in [710.0, 1e300] {
+        assert_eq!(loss.value(&[far, 0.0]), f64::INFINITY);
+        assert_eq!(
+            loss.bregman(&[far, 0.0], &[0.0; 2], &gradient),
+            f64::INFINITY
+        );
+    }
+    let with_intercept = WithIntercept::new(Arc::new(loss));
+    assert_close(
+        &[with_intercept.value(&[1e4, 0.0])],
+        &[3.0 - 3.0 * 3_f64.ln()],
+        1e-11,
+    );
+}
+
+#[test]
+fn a_sure_class_keeps_the_digits_of_its_loss_and_its_slope() {
+    let (loss, z) = (Multinomial::new(&[0.0, 1.0], 2, None), [1000.0, 1050.0]);
+    let found = [loss.value(&z), -gradient_of(&loss, &z)[1]];
+    assert_close(&found.map(|value| value * 50_f64.exp()), &[1.0; 2], 1e-14);
 }
 
 #[test]

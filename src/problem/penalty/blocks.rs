@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::groups::Groups;
 use super::per_entry::PerEntry;
-use crate::linalg::DenseMatrix;
+use crate::linalg::{DenseMatrix, vector};
 
 /// g(x) = Σ gⱼ(xⱼ). The blocks are the groups, or else the entries.
 #[derive(Clone)]
@@ -86,6 +86,22 @@ pub trait Terms: Send + Sync {
         false
     }
 
+    /// Whether each entry of a group has a kink of its own at zero. `prox` then takes a diagonal
+    /// Hessian only.
+    fn has_kinks_within(&self) -> bool {
+        false
+    }
+
+    fn is_convex(&self) -> bool {
+        true
+    }
+
+    /// For terms of single entries that are concave in |xⱼ|: the slope there. The ℓ1 norm with these
+    /// weights lies above them, up to a constant, and x is stationary just if it is optimal for that.
+    fn tangent_weight(&self, _block: usize, _x: f64) -> f64 {
+        f64::NAN
+    }
+
     /// A step of coordinate descent, as one call: the new x, and the distance that it had. A step
     /// that meets no kink is stretched by the factor `over`.
     fn coordinate_step(
@@ -113,6 +129,31 @@ pub trait Terms: Send + Sync {
 }
 
 impl Blocks {
+    /// Moves each block of `gradient` to the nearest at which x is optimal.
+    pub(crate) fn balance(&self, x: &[f64], gradient: &mut [f64]) {
+        let (mut values, mut slopes) = (Vec::new(), Vec::new());
+        for block in 0..self.count(x.len()) {
+            let members = self.members(&block);
+            if let &[k] = members {
+                if x[k] != 0.0 || gradient[k].abs() > self.threshold(block) {
+                    self.terms.balance(block, &x[k..=k], &mut gradient[k..=k]);
+                }
+                continue;
+            }
+            values.splice(.., members.iter().map(|&k| x[k]));
+            slopes.splice(.., members.iter().map(|&k| gradient[k]));
+            self.terms.balance(block, &values, &mut slopes);
+            (members.iter().zip(&slopes)).for_each(|(&k, &slope)| gradient[k] = slope);
+        }
+    }
+
+    /// As [`Penalty::nearest_subgradient`](super::Penalty::nearest_subgradient).
+    pub(super) fn nearest_subgradient(&self, x: &[f64], gamma: &mut [f64]) {
+        vector::scale(gamma, -1.0);
+        self.balance(x, gamma);
+        vector::scale(gamma, -1.0);
+    }
+
     /// The number of blocks of an x of `len` entries.
     pub(crate) fn count(&self, len: usize) -> usize {
         self.groups.as_ref().map_or(len, |groups| groups.count())

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{Groups, Penalty, PerEntry};
 use crate::Result;
+use crate::linalg::Random;
 
 /// All that shapes a penalty but ρ.
 #[derive(Clone)]
@@ -21,6 +22,9 @@ pub struct Structure {
     pub lower: PerEntry,
     pub upper: PerEntry,
     pub l1_ratio: f64,
+    pub gamma: f64,
+    /// m: the rows of A, each counted as often as its weight says.
+    pub observations: f64,
 }
 
 /// A number that comes from a vector of the size of x.
@@ -33,7 +37,19 @@ pub enum Unknown {
     /// A file's b may have several columns.
     VectorOrMatrix,
     /// It decomposes x.
-    RealMatrix,
+    Matrix,
+}
+
+/// The built-in instance of a penalty: least squares with Gaussian columns.
+pub struct Example {
+    pub summary: &'static str,
+    /// An x of this length that the penalty suits. Any groups are of [`Self::GROUP`] neighbours.
+    pub planted: fn(usize, &mut Random) -> Vec<f64>,
+    pub rho: f64,
+}
+
+impl Example {
+    pub const GROUP: usize = 10;
 }
 
 pub struct PenaltyEntry {
@@ -44,12 +60,18 @@ pub struct PenaltyEntry {
     /// Whether ρ is a radius in the units of x, and a smaller one gives the simpler model.
     pub is_constraint: bool,
     pub unknown: Unknown,
+    pub takes_complex: bool,
+    /// The weights of so many entries, if none are given and they are not all 1.
+    pub usual_weights: Option<fn(usize) -> Vec<f64>>,
+    /// Whether some part of x is fitted however large ρ is.
+    pub spares_some: fn(&Structure) -> bool,
     pub build: fn(&Structure, f64) -> Result<Arc<dyn Penalty>>,
     /// The least ρ that keeps what is penalised at zero, where the loss has this gradient. It is
     /// NaN if no ρ does.
     pub largest_rho: Measure,
     /// What is worth telling of a solution.
     pub fact: Option<(&'static str, Measure)>,
+    pub example: Option<Example>,
 }
 
 impl PenaltyEntry {
@@ -66,9 +88,13 @@ impl PenaltyEntry {
             settings,
             is_constraint: false,
             unknown: Unknown::Vector,
+            takes_complex: true,
+            usual_weights: None,
+            spares_some: |of| of.weights.values().contains(&0.0),
             build,
             largest_rho: |_, _| f64::NAN,
             fact: None,
+            example: None,
         }
     }
 }

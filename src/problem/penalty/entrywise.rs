@@ -37,6 +37,17 @@ impl Entrywise {
         }
     }
 
+    /// The weighted ℓ1 norm that touches concave terms at x, within their bounds.
+    pub fn tangent(blocks: &Blocks, x: &[f64]) -> Self {
+        let each = |of: &dyn Fn(usize) -> f64| Vec::from_iter((0..x.len()).map(of));
+        let [lower, upper] = [0, 1].map(|side| each(&|k| blocks.terms.bounds(k)[side]));
+        Self {
+            l1: 1.0,
+            weights: each(&|k| blocks.terms.tangent_weight(k, x[k])).into(),
+            ..Self::between(lower, upper)
+        }
+    }
+
     pub fn into_blocks(self) -> Blocks {
         Blocks {
             groups: None,
@@ -50,7 +61,13 @@ impl Entrywise {
     /// The least and the largest slope of the loss at which entry i is optimal at x.
     #[inline(always)]
     fn balanced_slopes(&self, i: usize, x: f64) -> (f64, f64) {
-        let (l1, ridge) = (self.slope(i), self.l2 * x);
+        self.balanced_by(i, x, self.slope(i))
+    }
+
+    /// The same, with this weight on |x|.
+    #[inline(always)]
+    pub(super) fn balanced_by(&self, i: usize, x: f64, l1: f64) -> (f64, f64) {
+        let ridge = self.l2 * x;
         let up = ridge + if x < 0.0 { -l1 } else { l1 };
         let down = ridge + if x > 0.0 { l1 } else { -l1 };
         (
@@ -68,12 +85,12 @@ impl Entrywise {
     }
 
     #[inline]
-    fn slope(&self, i: usize) -> f64 {
+    pub(super) fn slope(&self, i: usize) -> f64 {
         self.l1 * self.weights.at(i)
     }
 
     #[inline]
-    fn clamp(&self, i: usize, x: f64) -> f64 {
+    pub(super) fn clamp(&self, i: usize, x: f64) -> f64 {
         x.clamp(self.lower.at(i), self.upper.at(i))
     }
 
@@ -86,7 +103,7 @@ impl Entrywise {
         bounds.all(|bound| bound.is_infinite())
     }
 
-    fn holds(&self, x: &[f64]) -> bool {
+    pub(super) fn holds(&self, x: &[f64]) -> bool {
         if self.is_unbounded() {
             return true;
         }

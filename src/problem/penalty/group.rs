@@ -150,7 +150,7 @@ impl Smoothable for GroupNorm {
 }
 
 impl GroupNorm {
-    fn threshold(&self, group: usize) -> f64 {
+    pub(super) fn threshold(&self, group: usize) -> f64 {
         self.rho * self.groups.weights[group]
     }
 

@@ -1,17 +1,26 @@
-//! Functions g of x that have a cheap prox.
+//! Functions g of x that have a cheap prox, and the list of those that a regression can name. Each
+//! says what it is in its own file.
 
 mod blocks;
 mod cells;
-pub mod elastic_net;
+mod concave;
+mod elastic_net;
 pub mod entry;
 mod entrywise;
+mod face;
+mod fused;
 mod group;
 mod groups;
 mod l1;
 mod l1_ball;
 mod max_norm;
+mod mcp;
 mod nuclear;
+mod offers;
 mod per_entry;
+mod simplex;
+mod slope;
+mod sparse_group;
 mod squared_l2;
 #[cfg(test)]
 mod tests;
@@ -19,127 +28,130 @@ mod tests;
 pub use blocks::{Blocks, Piece, Spectrum, length};
 pub use cells::{UnitBalls, total_length};
 pub use entrywise::Entrywise;
+pub use face::{Border, Direction, Face, Polyhedral};
 pub use group::GroupNorm;
 pub use groups::Groups;
 pub use l1::L1;
-pub use l1_ball::L1_BALL;
-pub use max_norm::MAX_NORM;
-pub use nuclear::{NUCLEAR, PositiveTrace};
+pub use nuclear::PositiveTrace;
+pub use offers::{Parametric, Penalty, Separable, Smoothable, norm_conjugate};
 pub use per_entry::PerEntry;
 pub use squared_l2::SquaredL2;
 
-use std::sync::Arc;
+use entry::PenaltyEntry;
+use offers::{FORGIVEN, SHARPENINGS};
 
-use crate::linalg::DenseMatrix;
-
-/// A constraint holds within this share of the size of x, since combinations of points that meet
-/// it have round-off.
-const FORGIVEN: f64 = 1e-12;
-
-/// The part g that need not be smooth. A constraint is a penalty of 0 inside and +∞ outside.
-///
-/// Only the first two methods are required. Each of the others opens more solvers or a certified
-/// optimum.
-pub trait Penalty: Send + Sync {
-    /// g(x).
-    fn value(&self, x: &[f64]) -> f64;
-
-    /// x ← argmin g(u) + ‖u − x‖²/2μ.
-    fn prox(&self, x: &mut [f64], mu: f64);
-
-    /// The length of x, if only one will do.
-    fn size(&self) -> Option<usize> {
-        None
-    }
-
-    /// The largest s in [0, 1] at which the conjugate g*(s·v) is finite, and that value. The
-    /// duality gap needs it. For a norm this is (min(1, 1/‖v‖_dual), 0).
-    fn scaled_conjugate(&self, _v: &[f64]) -> Option<(f64, f64)> {
-        None
-    }
-
-    /// Moves `gamma` to the nearest subgradient of g at x, as FALM needs. Returns false if there
-    /// is none there, or none is known.
-    fn nearest_subgradient(&self, _x: &[f64], _gamma: &mut [f64]) -> bool {
-        false
-    }
-
-    /// The σ for which g − σ‖x‖²/2 is convex.
-    fn strong_convexity(&self) -> f64 {
-        0.0
-    }
-
-    /// Whether g is convex. If it is not, no optimum is claimed.
-    fn is_convex(&self) -> bool {
-        true
-    }
-
-    /// The prox by coordinates, if g is a sum over them.
-    #[doc(hidden)]
-    fn separable(&self) -> Option<&dyn Separable> {
-        None
-    }
-
-    /// Its blocks, if g is a sum over entries or groups.
-    #[doc(hidden)]
-    fn blocks(&self) -> Option<Blocks> {
-        None
-    }
-
-    /// The family of penalties in blocks that stands in for it, if there is one.
-    #[doc(hidden)]
-    fn parametric(&self) -> Option<&dyn Parametric> {
-        None
-    }
-
-    /// A smooth version, if it has one.
-    #[doc(hidden)]
-    fn smoothable(&self) -> Option<&dyn Smoothable> {
-        None
-    }
+/// What a regression asks of x. For complex x, |xᵢ| is the modulus.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum PenaltyKind {
+    /// ρ‖x‖₁.
+    L1,
+    /// ½ρ‖x‖².
+    L2,
+    /// ρ(α‖x‖₁ + ½(1 − α)‖x‖²), with this α from 0 to 1.
+    ElasticNet(f64),
+    /// ρ Σ ‖x_group‖.
+    Group(Grouping),
+    /// ρ times the sum of the singular values of a real matrix x.
+    Nuclear,
+    /// ρ‖x‖∞.
+    MaxNorm,
+    /// The constraint ‖x‖₁ ≤ ρ.
+    L1Ball,
+    /// Nothing but any bounds.
+    None,
+    /// ρ(α‖x‖₁ + (1 − α) Σ ‖x_group‖), with this α from 0 to 1. Any weights are of the second part.
+    SparseGroup(Grouping, f64),
+    /// ρ Σ wᵢ|x|₍ᵢ₎, from the largest magnitude down. The weights must not rise; by default they are
+    /// Benjamini and Hochberg's, with q = 0.1.
+    Slope,
+    /// ρ(α‖x‖₁ + (1 − α) Σ |xᵢ₊₁ − xᵢ|), with this α from 0 to 1.
+    Fused(f64),
+    /// The constraint x ≥ 0 with Σ xᵢ = ρ.
+    Simplex,
+    /// m times the minimax concave penalty at λ = ρ/m, with this γ > 1. It is not convex.
+    Mcp(f64),
 }
 
-/// A penalty that has the solutions of a penalty in blocks, at the right value of one parameter.
-pub trait Parametric {
-    /// That penalty on `len` numbers, for a positive parameter.
-    fn member(&self, parameter: f64, len: usize) -> Arc<dyn Penalty>;
-
-    /// A parameter to begin with, from the loss's `gradient` at zero and a typical size of x.
-    fn first_parameter(&self, gradient: &[f64], size: f64) -> f64;
-
-    /// A number that falls as the parameter rises, and is 1 at the right one. It is convex in the
-    /// member's solution x and in the `gradient` there, and both are feasible where it is at most 1.
-    fn ratio(&self, parameter: f64, x: &[f64], gradient: &[f64]) -> f64;
+/// Which columns of A share a group.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Grouping {
+    /// Runs of so many neighbours. With 1, and a b of several columns, each row of x is a group.
+    Size(usize),
+    /// A label for each column. Groups are in the order of their labels.
+    Labels(Vec<usize>),
 }
 
-/// Multiples of a smoothing's length under which a block may be taken for zero.
-const SHARPENINGS: [f64; 3] = [1e3, 30.0, 1.0];
+/// Each penalty, with its default settings.
+pub const PENALTIES: &[PenaltyKind] = &[
+    PenaltyKind::L1,
+    PenaltyKind::L2,
+    PenaltyKind::ElasticNet(0.5),
+    PenaltyKind::Group(Grouping::Size(1)),
+    PenaltyKind::Nuclear,
+    PenaltyKind::MaxNorm,
+    PenaltyKind::L1Ball,
+    PenaltyKind::None,
+    PenaltyKind::SparseGroup(Grouping::Size(1), 0.5),
+    PenaltyKind::Slope,
+    PenaltyKind::Fused(0.0),
+    PenaltyKind::Simplex,
+    PenaltyKind::Mcp(3.0),
+];
 
-/// A penalty that can be made smooth over a width δ. Its value at 0 is then proportional to δ, and
-/// bounds what the smoothing costs.
-pub trait Smoothable {
-    fn smoothed(&self, x: &[f64], width: f64) -> f64;
-
-    /// Writes the gradient of `smoothed`, and gives its Hessian.
-    fn expand(&self, x: &[f64], width: f64, gradient: &mut [f64]) -> DenseMatrix;
-
-    /// Points near x that are on a kink which the smoothing has kept x off, the simplest first.
-    fn sharpened(&self, _x: &[f64], _width: f64) -> Vec<Vec<f64>> {
-        Vec::new()
+impl PenaltyKind {
+    pub(crate) fn entry(&self) -> &'static PenaltyEntry {
+        match self {
+            Self::L1 => &elastic_net::LASSO,
+            Self::L2 => &elastic_net::RIDGE,
+            Self::ElasticNet(_) => &elastic_net::ELASTIC_NET,
+            Self::Group(_) => &elastic_net::GROUP_LASSO,
+            Self::Nuclear => &nuclear::NUCLEAR,
+            Self::MaxNorm => &max_norm::MAX_NORM,
+            Self::L1Ball => &l1_ball::L1_BALL,
+            Self::None => &elastic_net::NO_PENALTY,
+            Self::SparseGroup(..) => &sparse_group::SPARSE_GROUP,
+            Self::Slope => &slope::SLOPE,
+            Self::Fused(_) => &fused::FUSED,
+            Self::Simplex => &simplex::SIMPLEX,
+            Self::Mcp(_) => &mcp::MCP,
+        }
     }
-}
 
-/// A penalty that is a sum over the coordinates.
-pub trait Separable: Sync {
-    /// The prox of the coordinates from `first` on, of which `x` holds the values.
-    fn prox_from(&self, first: usize, x: &mut [f64], mu: f64);
-}
+    pub(crate) fn name(&self) -> &'static str {
+        self.entry().name
+    }
 
-/// The scaled conjugate of ρ times a norm, given the dual norm of v. At ρ = 0 the only feasible dual
-/// points have Aᵀu = 0, which no scaling reaches.
-pub fn norm_conjugate(rho: f64, dual_norm: f64) -> Option<(f64, f64)> {
-    match dual_norm <= rho {
-        true => Some((1.0, 0.0)),
-        false => (rho > 0.0).then(|| (rho / dual_norm, 0.0)),
+    pub(crate) fn formula(&self) -> &'static str {
+        self.entry().formula
+    }
+
+    pub(crate) fn takes(&self, setting: &str) -> bool {
+        self.entry().settings.contains(&setting)
+    }
+
+    /// Its settings that are numbers, by name.
+    pub(crate) fn numbers_mut(&mut self) -> Vec<(&'static str, &mut f64)> {
+        match self {
+            Self::ElasticNet(share) | Self::SparseGroup(_, share) | Self::Fused(share) => {
+                vec![("l1_ratio", share)]
+            }
+            Self::Mcp(gamma) => vec![("gamma", gamma)],
+            _ => Vec::new(),
+        }
+    }
+
+    pub(crate) fn number(&self, setting: &str) -> Option<f64> {
+        let mut copy = self.clone();
+        let mut numbers = copy.numbers_mut().into_iter();
+        numbers.find_map(|(name, value)| (name == setting).then_some(*value))
+    }
+
+    pub(crate) fn grouping_mut(&mut self) -> Option<&mut Grouping> {
+        match self {
+            Self::Group(grouping) | Self::SparseGroup(grouping, _) => Some(grouping),
+            _ => None,
+        }
     }
 }

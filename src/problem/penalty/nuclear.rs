@@ -9,7 +9,8 @@ use crate::linalg::gemm::{self, View};
 use crate::linalg::{DenseMatrix, hermitian, vector};
 
 pub const NUCLEAR: PenaltyEntry = PenaltyEntry {
-    unknown: Unknown::RealMatrix,
+    unknown: Unknown::Matrix,
+    takes_complex: false,
     largest_rho: |of, gradient| Nuclear::on(of, 1.0).singular_values(gradient)[0],
     fact: Some(("rank", |of, x| {
         rank(&Nuclear::on(of, 1.0).singular_values(x))

@@ -11,7 +11,24 @@ use crate::testing::{assert_close, seeded};
 
 const SIZE: usize = 16;
 
-fn penalties(rho: f64) -> Vec<Box<dyn Penalty>> {
+fn named(mut kind: PenaltyKind, columns: usize, rho: f64) -> Arc<dyn Penalty> {
+    let groups = Groups::new((0..SIZE).map(|k| k % 3).collect(), vec![0.0, 1.0, 2.0]);
+    let structure = entry::Structure {
+        len: SIZE,
+        columns,
+        cell: 1,
+        groups: kind.grouping_mut().map(|_| Arc::new(groups)),
+        weights: (kind.entry().usual_weights).map_or(1.0.into(), |usual| usual(SIZE).into()),
+        lower: f64::NEG_INFINITY.into(),
+        upper: f64::INFINITY.into(),
+        l1_ratio: kind.number("l1_ratio").unwrap_or(1.0),
+        gamma: kind.number("gamma").unwrap_or(f64::INFINITY),
+        observations: 2.0,
+    };
+    (kind.entry().build)(&structure, rho).unwrap()
+}
+
+fn penalties(rho: f64) -> Vec<Arc<dyn Penalty>> {
     let weights = |count: usize| (1..=count).map(|k| k as f64 / 8.0).collect::<Vec<_>>();
     let weighted = |l2, lower: f64, upper: f64| Entrywise {
         l1: rho,
@@ -25,7 +42,7 @@ fn penalties(rho: f64) -> Vec<Box<dyn Penalty>> {
         l2,
     };
     let (bottom, top) = (f64::NEG_INFINITY, f64::INFINITY);
-    vec![
+    let all: Vec<Box<dyn Penalty>> = vec![
         Box::new(L1::new(rho).unwrap()),
         Box::new(SquaredL2::new(rho).unwrap()),
         Box::new(Entrywise::between(-0.5, 1.0)),
@@ -52,7 +69,16 @@ fn penalties(rho: f64) -> Vec<Box<dyn Penalty>> {
             cols: 4,
         }),
         Box::new(PositiveTrace { rho, side: 4 }),
-    ]
+    ];
+    let listed = [
+        named(PenaltyKind::SparseGroup(Grouping::Size(1), 0.3), 1, rho),
+        named(PenaltyKind::Slope, 1, 0.3 * rho),
+        named(PenaltyKind::Fused(0.0), 1, rho),
+        named(PenaltyKind::Fused(0.2), 1, rho),
+        named(PenaltyKind::Fused(0.5), 4, rho),
+        named(PenaltyKind::Simplex, 1, rho),
+    ];
+    all.into_iter().map(Arc::from).chain(listed).collect()
 }
 
 /// p = prox(v), and (v − p)/μ, which is a subgradient at p exactly if p is the prox.
@@ -121,6 +147,50 @@ proptest! {
     }
 
     #[test]
+    fn a_penalty_is_linear_on_its_face_and_descends_just_if_x_is_not_optimal(seed: u64, rho in 0.05..1.0f64) {
+        let mut random = Random::new(seed);
+        for penalty in penalties(rho) {
+            let Some(faces) = penalty.polyhedral() else { continue };
+            let (p, slope) = prox_and_slope(&*penalty, &random.normal_vector(SIZE), 1.0);
+            let face = Face::at(faces, &p, &|k| k as f64);
+            prop_assert!(face.borders.iter().all(|border| border.sum(&p) > 0.0));
+            for direction in &face.directions {
+                let mut moved = p.clone();
+                direction.add_to(&mut moved, 1e-7);
+                assert_close(&[(penalty.value(&moved) - penalty.value(&p)) / 1e-7], &[direction.slope], 1e-6);
+                assert_close(&[direction.dot(&slope)], &[direction.slope], 1e-11);
+            }
+            let mut gradient = Vec::from_iter(slope.iter().map(|slope| -slope));
+            let steepness = |gradient: &[f64]| {
+                let (descent, mut moved) = (faces.descent(&p, gradient), p.clone());
+                vector::add_scaled(&mut moved, 1e-8, &descent);
+                vector::dot(gradient, &descent) + (penalty.value(&moved) - penalty.value(&p)) / 1e-8
+            };
+            prop_assert!(steepness(&gradient).abs() < 1e-5);
+            vector::add_scaled(&mut gradient, 3.0, &random.normal_vector(SIZE));
+            face.balance(&mut gradient, &|k| k as f64);
+            let argument = Vec::from_iter(p.iter().zip(&gradient).map(|(p, slope)| p - slope));
+            let unrest = vector::distance_squared(&prox_and_slope(&*penalty, &argument, 1.0).0, &p);
+            prop_assert!(unrest < 1e-3 || steepness(&gradient) < -1e-5);
+        }
+    }
+
+    #[test]
+    fn the_prox_of_a_concave_penalty_is_the_lowest_point(seed: u64, rho in 0.2..3.0f64, mu in 0.05..5.0f64) {
+        let v = Random::new(seed).normal_vector(SIZE);
+        for kind in PENALTIES.iter().filter(|kind| kind.takes("gamma")) {
+            let penalty = named(kind.clone(), 1, rho);
+            let (p, slope) = prox_and_slope(&*penalty, &v, mu);
+            let terms = penalty.blocks().unwrap().terms;
+            for k in 0..SIZE {
+                let total = |x: f64| penalty.value(&[x]) + (x - v[k]).powi(2) / (2.0 * mu);
+                prop_assert!((-400..=400).all(|step| total(p[k]) <= total(f64::from(step) / 100.0) + 1e-12));
+                prop_assert!(terms.distance(k, &[p[k]], &[-slope[k]]) <= 1e-11);
+            }
+        }
+    }
+
+    #[test]
     fn a_smoothing_has_the_derivatives_that_it_says(seed: u64, rho in 0.5..3.0f64, width in 0.05..1.0f64) {
         let mut random = Random::new(seed);
         for penalty in penalties(rho) {
@@ -143,6 +213,26 @@ proptest! {
             assert_close(&change, &expected, 1e-5);
         }
     }
+}
+
+/// At m = 2 and ρ = 4, λ is 2.
+#[test]
+fn concave_penalties_are_m_times_those_of_their_papers() {
+    let values =
+        |kind: PenaltyKind| [1.0, -4.0, 9.0].map(|x| named(kind.clone(), 1, 4.0).value(&[x]) / 2.0);
+    let mcp = [2.0 - 1.0 / 6.0, 8.0 - 16.0 / 6.0, 6.0];
+    assert_close(&values(PenaltyKind::Mcp(3.0)), &mcp, 1e-14);
+}
+
+#[test]
+fn the_usual_weights_of_slope_are_quantiles_of_the_gaussian() {
+    let weights = PenaltyKind::Slope.entry().usual_weights.unwrap()(10);
+    let expected = [
+        2.575_829_303_548_901,
+        1.959_963_984_540_054,
+        1.644_853_626_951_472_6,
+    ];
+    assert_close(&[weights[0], weights[4], weights[9]], &expected, 1e-14);
 }
 
 #[test]

@@ -15,6 +15,8 @@ pub struct Candidates {
     pub violators: usize,
     /// The largest gradient of a block that is left out, over its threshold.
     pub left_out: f64,
+    /// The same of all that are inactive.
+    pub strongest: f64,
 }
 
 /// Inactive blocks, each with a score that does not depend on the units of a column.
@@ -89,6 +91,11 @@ impl Candidates {
         let cheap = (x.len().isqrt().max(LEAST_COLUMNS) * count / x.len()).max(LEAST_BLOCKS);
         // A few that are nearly violators come too, as they would cost a whole step later.
         let room = |queue: &Queue| in_use.max(cheap).min(queue.violators + in_use / 4 + 8);
+        let strongest = at_zero
+            .scores
+            .iter()
+            .map(|score| score.0)
+            .fold(0.0, f64::max);
         let left_out = at_zero.cut(room(&at_zero));
         at_a_bound.cut(room(&at_a_bound));
         let scores = at_zero.scores.iter().chain(&at_a_bound.scores);
@@ -101,6 +108,7 @@ impl Candidates {
             entering: entering.len(),
             violators: at_zero.violators + at_a_bound.violators,
             left_out,
+            strongest,
         }
     }
 }

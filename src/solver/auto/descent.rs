@@ -173,7 +173,8 @@ impl<'a, S: Space> Descent<'a, S> {
                 .for_each(|(change, first)| *change += first);
             let distance = terms.distance(*id, x, &steps);
             if distance > 0.0 {
-                let new_hessian = || BlockHessian::new(self.space, span.clone());
+                let new_hessian =
+                    || BlockHessian::new(self.space, span.clone(), terms.has_kinks_within());
                 let hessian = self
                     .hessians
                     .entry(*id)
@@ -200,6 +201,13 @@ impl<'a, S: Space> Descent<'a, S> {
             let [lower, upper] = terms.bounds(*id);
             if terms.is_at_kink(*id, x) {
                 candidate.copy_from_slice(x);
+            }
+            if terms.has_kinks_within() {
+                vector::update(
+                    candidate,
+                    x,
+                    |new, old| if new * old > 0.0 { new } else { 0.0 },
+                );
             }
             candidate
                 .iter_mut()

@@ -1,7 +1,9 @@
-//! The minimum of a quadratic plus the terms of groups, from its Gram matrix.
+//! The minimum of a quadratic plus terms that are curved, from its Gram matrix.
 //!
-//! Descent finds which groups move. Where it is slow, Newton steps on those groups, whose terms are
+//! Descent finds which blocks move. Where it is slow, Newton steps on those blocks, whose terms are
 //! smooth away from zero, do the rest.
+
+use std::ops::Range;
 
 use super::descent::{Descent, Hessians, Order};
 use super::gram::Gram;
@@ -51,46 +53,81 @@ fn step(gram: &Gram, selection: &Selection, x: &mut [f64], slopes: &mut [f64]) -
     for block @ Block { id, span, .. } in blocks {
         if !terms.is_at_kink(*id, &x[span.clone()]) {
             terms.balance(*id, &x[span.clone()], &mut balanced[span.clone()]);
-            moving.extend(span.clone().map(|k| (k, block)));
+            let is_free = |&k: &usize| x[k] != 0.0 || !terms.has_kinks_within();
+            moving.extend(span.clone().filter(is_free).map(|k| (k, block)));
         }
     }
-    let entry = |i: usize, j: usize| {
+    let entry = |i: usize, j: usize, least_curvature: f64| {
         let ((row, other), (k, Block { id, span, .. })) = (moving[i], moving[j]);
         let own = || terms.curvature(*id, &x[span.clone()], row - span.start, k - span.start);
-        gram.column(k)[row] + if other.id == *id { own() } else { 0.0 }
+        gram.column(k)[row]
+            + if other.id == *id {
+                own().max(least_curvature)
+            } else {
+                0.0
+            }
     };
-    let raise = |j: usize| {
-        (penalty.ridge + gram.noise(moving[j].0) + 1e-15 * entry(j, j)).max(f64::MIN_POSITIVE)
+    let factorised = |least_curvature: f64| {
+        let entry = |i, j| entry(i, j, least_curvature);
+        let raise = |j: usize| {
+            (penalty.ridge + gram.noise(moving[j].0) + 1e-15 * entry(j, j)).max(f64::MIN_POSITIVE)
+        };
+        (
+            UpdatedCholesky::damped(moving.len(), entry, raise),
+            (0..moving.len()).map(raise).collect::<Vec<_>>(),
+        )
     };
     let mut direction: Vec<f64> = moving
         .iter()
         .map(|&(k, _)| balanced[k] - slopes[k])
         .collect();
-    UpdatedCholesky::damped(moving.len(), entry, raise).solve(&mut direction);
+    let (mut factor, raises) = factorised(f64::NEG_INFINITY);
+    // Where concave terms outweigh the quadratic, their tangents stand in for them.
+    if !terms.is_convex() && !factor.has_pivots_above(&raises) {
+        factor = factorised(0.0).0;
+    }
+    factor.solve(&mut direction);
     let mut whole = vec![0.0; x.len()];
     moving
         .iter()
         .zip(direction)
         .for_each(|(&(k, _), step)| whole[k] = step);
 
-    // A group that would pass through zero stops there, so the step that first does so is tried too.
-    let to_zero = |block: &Block| {
-        let (x, whole) = (&x[block.span.clone()], &whole[block.span.clone()]);
-        Some(-vector::norm_squared(x) / vector::dot(x, whole))
-            .filter(|&length| length > 0.0 && penalty.threshold(block.id) > 0.0)
-    };
-    let first_zero = blocks.iter().filter_map(to_zero).fold(1.0, f64::min);
+    // What would pass through a kink at zero stops there, so the step that first does so is tried too.
+    let mut zeros: Vec<(f64, Range<usize>)> = Vec::new();
+    for block in blocks
+        .iter()
+        .filter(|block| penalty.threshold(block.id) > 0.0)
+    {
+        let width = if terms.has_kinks_within() {
+            1
+        } else {
+            block.span.len()
+        };
+        for span in block
+            .span
+            .clone()
+            .step_by(width)
+            .map(|first| first..first + width)
+        {
+            let (x, whole) = (&x[span.clone()], &whole[span.clone()]);
+            let length = -vector::norm_squared(x) / vector::dot(x, whole);
+            zeros.extend((length > 0.0).then_some((length, span)));
+        }
+    }
+    let first_zero = zeros.iter().map(|zero| zero.0).fold(1.0, f64::min);
     let halved = (0..8)
         .map(|k| 0.5_f64.powi(k))
         .filter(|&length| length > first_zero);
     for length in halved.chain((0..MOST_TRIALS as i32 / 2).map(|k| first_zero * 0.5_f64.powi(k))) {
         let (mut to, mut change) = (x.to_vec(), gram.fresh_state());
         vector::add_scaled(&mut to, length, &whole);
-        for block in blocks
-            .iter()
-            .filter(|block| to_zero(block).is_some_and(|zero| zero <= length))
-        {
-            to[block.span.clone()].fill(0.0);
+        for (_, span) in zeros.iter().filter(|zero| zero.0 <= length) {
+            to[span.clone()].fill(0.0);
+        }
+        for &(k, block) in &moving {
+            let [lower, upper] = terms.bounds(block.id);
+            to[k] = to[k].clamp(lower, upper);
         }
         let steps: Vec<f64> = to.iter().zip(&*x).map(|(to, x)| to - x).collect();
         gram.add_all(0, &steps, &mut change);

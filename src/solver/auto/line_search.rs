@@ -63,8 +63,7 @@ impl LineSearch {
         let trial = self.trial.get_or_insert_with(|| now.clone());
         if loss.ignores_constants() {
             // The model's best constant keeps the weighted mean of z.
-            let mean = now.curvature.weighing.mean(&moves);
-            vector::map(&mut moves, |moved| moved - mean);
+            now.curvature.weighing.centre(&mut moves);
         }
         // The loss is known no better than its argument.
         let blur = vector::sum_pairs(&now.slopes, &now.image, |slope, z| (slope * z).abs());

@@ -9,6 +9,8 @@ mod block_hessian;
 mod candidates;
 mod covariance;
 mod descent;
+mod face_descent;
+mod faces;
 mod gram;
 mod group_newton;
 mod interior_point;
@@ -35,7 +37,9 @@ use crate::Result;
 use crate::problem::Problem;
 use multipliers::Multipliers;
 use stages::{Stage, Stages};
-use tuning::{LARGEST_BLOCK, LARGEST_NEWTON, LARGEST_PROBED, LEAST_PRODUCTS, MOST_PRODUCTS};
+use tuning::{
+    LARGEST_BLOCK, LARGEST_GRAM, LARGEST_NEWTON, LARGEST_PROBED, LEAST_PRODUCTS, MOST_PRODUCTS,
+};
 
 pub const AUTO: Entry = Entry {
     name: "auto",
@@ -77,6 +81,7 @@ fn plan(problem: &Problem) -> Vec<Stage> {
     }
     let (penalty, rows, cols) = (problem.penalty(), problem.rows(), problem.cols());
     let (has_newton, is_exact) = (offers_newton_steps(problem), is_solved_exactly(problem));
+    let polyhedral = penalty.polyhedral().filter(|_| has_newton && !is_exact);
     let is_searched = has_newton && !is_exact && penalty.parametric().is_some();
     let is_smoothed = has_newton
         && cols <= LARGEST_NEWTON
@@ -85,7 +90,9 @@ fn plan(problem: &Problem) -> Vec<Stage> {
             .is_some_and(|norm| norm.smoothed(&vec![0.0; cols], 1.0) > 0.0);
     let probing = problem.operator().columns().map_or(cols, |_| 0);
     // FISTA goes first for as long as the next method would take.
-    let first_order = match (is_exact, is_searched) {
+    let is_direct = is_exact
+        || polyhedral.is_some_and(|penalty| penalty.is_symmetric() || cols <= LARGEST_NEWTON);
+    let first_order = match (is_direct, is_searched || polyhedral.is_some()) {
         (true, _) => probing,
         (_, true) => probing + LEAST_PRODUCTS,
         _ => probing + (cols * (1 + cols / rows)).clamp(LEAST_PRODUCTS, MOST_PRODUCTS),
@@ -96,12 +103,17 @@ fn plan(problem: &Problem) -> Vec<Stage> {
         (first_order > 0, Stage::new(fista, first_order)),
         (is_exact, Stage::new(working_set::start, patience)),
         (
-            is_exact && problem.has_own_start(),
+            is_exact && problem.has_own_start() && problem.is_convex(),
             Stage::new(working_set::start, patience).cold(),
+        ),
+        (polyhedral.is_some(), Stage::new(faces::start, usize::MAX)),
+        (
+            polyhedral.is_some() && cols > LARGEST_GRAM,
+            Stage::new(fista, usize::MAX),
         ),
         (is_searched, Stage::new(root_search::start, 4 * patience)),
         (
-            is_exact && interior_point::applies_to(problem),
+            is_exact && problem.is_convex() && interior_point::applies_to(problem),
             Stage::new(interior_point::start, usize::MAX),
         ),
         (is_smoothed, Stage::new(smoothed_newton::start, usize::MAX)),

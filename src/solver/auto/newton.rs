@@ -12,7 +12,7 @@ use super::tuning::{FORCING, LEAST_FALL, NEWTON_STEPS, PATIENCE, PROGRESS, ROW_W
 use crate::linalg::{Stall, vector};
 use crate::operator::Columns;
 use crate::problem::loss::{Curvature, Curved, Fidelity};
-use crate::problem::penalty::Blocks;
+use crate::problem::penalty::{Blocks, Entrywise};
 use crate::solver::Oracle;
 
 pub struct Newton {
@@ -57,6 +57,7 @@ impl Newton {
         let (entries, fidelity) = (columns.entries_of(&self.selection.chosen), loss.fidelity());
         let mut violation = self.selection.violation(&values, &slopes);
         let mut stall = Stall::new(PATIENCE - 1, PROGRESS);
+        let mut was_cut_short = false;
         for _ in 0..NEWTON_STEPS {
             let aim = if goal.spare > self.subproblem.read {
                 goal.fine
@@ -69,16 +70,28 @@ impl Newton {
                 _ => Goal::just((FORCING * violation).max(0.5 * aim)),
             };
             let (mut target, value) = (values.clone(), self.search.now.value);
+            // Part of the way to the lowest point of a model that is not convex may be uphill.
+            let penalty = &self.selection.penalty;
+            let may_mislead = !penalty.terms.is_convex()
+                && !matches!(fidelity, Fidelity::Exact | Fidelity::Above);
+            let tangent = (may_mislead && was_cut_short).then(|| Selection {
+                penalty: Entrywise::tangent(penalty, x).into_blocks(),
+                ..self.selection.clone()
+            });
             self.subproblem.solve(
-                &self.selection,
+                tangent.as_ref().unwrap_or(&self.selection),
                 columns,
                 (scale, inner),
                 &mut target,
                 &slopes,
             );
-            let Some(length) = self.advance(oracle, loss, columns, x, [&values, &slopes, &target])
-            else {
+            let length = self.advance(oracle, loss, columns, x, [&values, &slopes, &target]);
+            was_cut_short = length != Some(1.0);
+            let Some(length) = length else {
                 self.wants_fresh_curvature = true;
+                if may_mislead && tangent.is_none() {
+                    continue;
+                }
                 break;
             };
             if fidelity == Fidelity::Exact {

@@ -9,10 +9,11 @@ use super::descent::{Descent, Hessians, Order};
 use super::gram::Gram;
 use super::group_newton;
 use super::selection::{Goal, Selection};
-use super::space::RowSpace;
+use super::space::{Space, Task, over_rows};
 use super::tuning::{BLOCK_WORK, LARGEST_GRAM, LEAST_DENSE_PASSES, LEAST_PASSES, MOST_WORK};
 use crate::linalg::vector;
 use crate::operator::{Columns, Weighed, Weighing};
+use crate::problem::penalty::Blocks;
 
 /// What is kept of the working set from one solve to the next.
 #[derive(Default)]
@@ -38,6 +39,52 @@ pub struct Costs {
     pub pass: usize,
     /// Of forming what the Gram matrix lacks, and solving with it.
     pub exact: usize,
+}
+
+/// But for a ridge.
+fn is_piecewise_linear(penalty: &Blocks) -> bool {
+    penalty.groups.is_none() && penalty.terms.is_convex()
+}
+
+/// Descent for so many passes over the `entries` that the working set has in A.
+struct Attempt<'a> {
+    selection: &'a Selection,
+    hessians: &'a mut Hessians,
+    order: &'a mut Order,
+    goal: Goal,
+    passes: usize,
+    rows: usize,
+    entries: usize,
+    x: &'a mut [f64],
+    slopes: &'a [f64],
+}
+
+impl Task for Attempt<'_> {
+    /// The passes that it made, and the slopes where it stopped if the Gram matrix is to go on.
+    type Outcome = (usize, Option<Vec<f64>>);
+
+    fn run(self, space: &impl Space) -> Self::Outcome {
+        let Self {
+            selection,
+            goal,
+            passes,
+            x,
+            ..
+        } = self;
+        let (penalty, fits_gram) = (&selection.penalty, x.len() <= LARGEST_GRAM);
+        let is_smooth = |id: usize| {
+            penalty.threshold(id) == 0.0
+                && penalty.terms.bounds(id).iter().all(|end| end.is_infinite())
+        };
+        let is_wide_ridge = x.len() > self.rows
+            && penalty.ridge > 0.0
+            && selection.blocks.iter().all(|block| is_smooth(block.id));
+        let mut descent = Descent::new(space, selection, self.hessians, self.slopes);
+        let is_done = (is_wide_ridge && descent.run_conjugate(x, goal.fine, passes))
+            || descent.run(x, self.order, goal, 2 * self.entries, (passes, fits_gram))
+            || !fits_gram;
+        (descent.passes, (!is_done).then(|| descent.slopes_now()))
+    }
 }
 
 impl Subproblem {
@@ -99,32 +146,31 @@ impl Subproblem {
         let weighed = Weighed::new(columns, &self.weighing);
         self.changes /= 4;
         if let Some(passes) = budget {
-            let (space, entries) = (RowSpace::new(&weighed, chosen), columns.entries_of(chosen));
-            let fits_gram = chosen.len() <= LARGEST_GRAM;
-            let mut descent = Descent::new(&space, &selection, &mut self.hessians, &slopes);
-            let order = self
-                .order
-                .get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
-            let is_smooth = |id: usize| {
-                penalty.threshold(id) == 0.0
-                    && penalty.terms.bounds(id).iter().all(|end| end.is_infinite())
+            let entries = columns.entries_of(chosen);
+            let order =
+                (self.order).get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
+            let attempt = Attempt {
+                selection: &selection,
+                hessians: &mut self.hessians,
+                order,
+                goal,
+                passes,
+                rows: columns.rows(),
+                entries,
+                x: &mut *x,
+                slopes: &slopes,
             };
-            let is_wide_ridge = chosen.len() > columns.rows()
-                && penalty.ridge > 0.0
-                && selection.blocks.iter().all(|block| is_smooth(block.id));
-            let is_done = (is_wide_ridge && descent.run_conjugate(x, goal.fine, passes))
-                || descent.run(x, order, goal, 2 * entries, (passes, fits_gram))
-                || !fits_gram;
-            self.read += (1 + 2 * descent.passes) * entries;
+            let (made, unfinished) = over_rows(&weighed, chosen, attempt);
+            self.read += (1 + 2 * made) * entries;
             self.active_set.clear();
-            if is_done {
+            let Some(unfinished) = unfinished else {
                 return self.gram.clear();
-            }
-            slopes = descent.slopes_now();
+            };
+            slopes = unfinished;
             (self.read, self.passes_that_failed) = (self.read + entries, passes);
         }
         self.read += self.gram.extend(&weighed, chosen);
-        match penalty.groups.is_none() {
+        match is_piecewise_linear(penalty) {
             true => self
                 .active_set
                 .solve(&self.gram, &selection, x, &mut slopes),
@@ -151,7 +197,7 @@ impl Subproblem {
         } else {
             size / 24
         };
-        let updates = if selection.penalty.groups.is_none() {
+        let updates = if is_piecewise_linear(&selection.penalty) {
             self.changes + factorising + 10
         } else {
             // Newton steps on groups factorise anew each time.

@@ -12,11 +12,12 @@ use super::descent::{Descent, Hessians, Order};
 use super::gram::Gram;
 use super::line_search::LineSearch;
 use super::selection::{Goal, Selection};
-use super::space::{RowSpace, Space};
+use super::space::{RowSpace, Space, Task, over_rows};
 use super::stages::stalled;
 use super::*;
+use crate::linalg::Matrix;
 use crate::linalg::{DenseMatrix, Random, vector};
-use crate::operator::{self, Operator, Stored, Weighed, Weighing};
+use crate::operator::{self, Columnwise, Operator, Stored, Weighed, Weighing, image_of};
 use crate::problem::Penalty;
 use crate::problem::loss::{Logistic, Squares};
 use crate::problem::penalty::{Entrywise, GroupNorm, Groups, L1};
@@ -131,24 +132,36 @@ proptest! {
     }
 
     #[test]
-    fn rows_and_a_gram_matrix_that_lost_and_gained_columns_are_one_hessian(seed: u64, is_centred: bool) {
+    fn rows_and_a_gram_matrix_that_lost_and_gained_columns_are_one_hessian(seed: u64, is_centred: bool, lanes in 1..4usize) {
+        struct Bend<'a>(&'a [f64]);
+        impl Task for Bend<'_> {
+            type Outcome = Vec<f64>;
+
+            fn run(self, space: &impl Space) -> Vec<f64> {
+                let (mut state, mut slopes) = (space.fresh_state(), vec![0.0; self.0.len()]);
+                space.add_all(0, self.0, &mut state);
+                space.slopes(0, &state, &mut slopes);
+                slopes
+            }
+        }
         let mut random = Random::new(seed);
         let dense = DenseMatrix::from_fn(20, COLS, |_, _| random.normal().max(0.0));
-        let weighing = Weighing { rows: Some((0..20).map(|_| random.uniform()).collect()), is_centred };
+        let rows = Some((0..20 * lanes).map(|_| random.uniform()).collect());
+        let weighing = Weighing { rows, is_centred, classes: (lanes > 1).then_some(lanes) };
         let (chosen, steps) = ([2, 7, 11, 0, 5], random.normal_vector(5));
-        let slopes = |space: &dyn Space| {
-            let (mut state, mut slopes) = (space.fresh_state(), [0.0; 5]);
-            space.add_all(0, &steps, &mut state);
-            space.slopes(0, &state, &mut slopes);
-            slopes
-        };
-        let (sparse, dense) = (Stored::sparse(sparse_copy(&dense)), Stored::dense(dense));
-        let (mut gram, weighed) = (Gram::default(), Weighed::new(dense.view(), &weighing));
-        gram.extend(&weighed, &[1, 2, 7, 9, 11]);
-        gram.keep(&[1, 2, 4]);
-        gram.extend(&weighed, &chosen);
-        let by_rows = slopes(&RowSpace::new(&Weighed::new(sparse.view(), &weighing), &chosen));
-        assert_close(&slopes(&gram), &by_rows, 1e-12);
+        for matrix in [Matrix::Sparse(sparse_copy(&dense)), Matrix::Dense(dense.clone())] {
+            let (a, mut whole) = (Columnwise::new(matrix, None, lanes), vec![0.0; COLS * lanes]);
+            chosen.iter().zip(&steps).for_each(|(&k, &step)| whole[k] = step);
+            let mut image = image_of(&a, &whole);
+            weighing.apply(&mut image);
+            a.adjoint(&image, &mut whole);
+            let (mut gram, weighed) = (Gram::default(), Weighed::new(a.columns().unwrap(), &weighing));
+            gram.extend(&weighed, &[1, 2, 7, 9, 11]);
+            gram.keep(&[1, 2, 4]);
+            gram.extend(&weighed, &chosen);
+            assert_close(&Bend(&steps).run(&gram), &chosen.map(|k| whole[k]), 1e-11);
+            assert_close(&over_rows(&weighed, &chosen, Bend(&steps)), &chosen.map(|k| whole[k]), 1e-11);
+        }
     }
 }
 

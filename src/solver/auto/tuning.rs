@@ -38,6 +38,8 @@ pub const LEAST_BLOCKS: usize = 8;
 /// the others would only fit. The level falls at least by the second factor in each step.
 pub const BELOW_LEFT_OUT: f64 = 0.3;
 pub const BELOW_LAST_LEVEL: f64 = 0.7;
+/// With a penalty that is not convex, the level falls by this factor in each step.
+pub const GRADUAL: f64 = 0.7;
 /// While the working set may still change, a step need only lower the violation by this factor; and
 /// by the second, if each digit costs Newton steps with a curvature that is soon out of date.
 pub const ROUGH: f64 = 0.03;
@@ -72,6 +74,11 @@ pub const LEAST_PASSES: usize = 16;
 pub const LEAST_DENSE_PASSES: [usize; 2] = [20, 80];
 /// An entry joins the active set only if its gradient is past its threshold by more than round-off.
 pub const ENTRY_MARGIN: f64 = 1e-13;
+
+// Faces.
+
+/// A Gram matrix costs about as many products as a direction does, for every so many of its columns.
+pub const COLUMNS_PER_DIRECTION: usize = 48;
 
 // The inverse covariance.
 

@@ -10,7 +10,8 @@ use super::newton::Newton;
 use super::selection::{Goal, Selection};
 use super::stages::{aim, stalled};
 use super::tuning::{
-    BELOW_LAST_LEVEL, BELOW_LEFT_OUT, LEAST_FALL, PATIENCE, PROGRESS, ROUGH, ROUGH_BY_NEWTON,
+    BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_FALL, PATIENCE, PROGRESS, ROUGH,
+    ROUGH_BY_NEWTON,
 };
 use crate::linalg::{Stall, vector};
 use crate::operator::{Columns, Stored};
@@ -126,9 +127,12 @@ impl WorkingSet {
         if (self.stall).is_reached(violation, has_fallen || self.level > 1.0) {
             return stalled();
         }
-        self.level = (BELOW_LEFT_OUT * candidates.left_out)
-            .min(BELOW_LAST_LEVEL * self.level)
-            .max(1.0);
+        self.level = match selection.penalty.terms.is_convex() {
+            true => (BELOW_LEFT_OUT * candidates.left_out).min(BELOW_LAST_LEVEL * self.level),
+            // Which stationary point is found depends on the way there: a path from the largest ρ.
+            false => GRADUAL * candidates.strongest.min(self.level),
+        }
+        .max(1.0);
         if self.level > 1.0 {
             selection.penalty = selection.penalty.terms.scaled(self.level, 1.0);
             violation = selection.violation(&values, &slopes);
@@ -140,7 +144,7 @@ impl WorkingSet {
         };
         // The gap is not met, whatever the tolerances say.
         let (fine, rough) = ((0.1 * violation).min(1.0), share * violation);
-        Ok(match candidates.left_out > 1.0 {
+        Ok(match candidates.left_out > 1.0 || self.level > 1.0 {
             true => Goal::just(rough),
             false if candidates.violators == 0 || self.newton.subproblem.is_on_a_path => {
                 Goal::just(fine)

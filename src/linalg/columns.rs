@@ -1,0 +1,51 @@
+//! Work on single columns of a matrix, dense or sparse.
+
+use super::{DenseMatrix, Matrix, dense, sparse, vector};
+
+impl Matrix {
+    /// ⟨column j, y⟩.
+    #[inline(always)]
+    pub(crate) fn dot_column(&self, j: usize, y: &[f64]) -> f64 {
+        match self {
+            Self::Dense(a) => vector::dot(a.column(j), y),
+            Self::Sparse(a) => sparse::dot(a, j, y),
+        }
+    }
+
+    /// out += factor·column j, with each row times its weight.
+    #[inline(always)]
+    pub(crate) fn add_column(
+        &self,
+        j: usize,
+        factor: f64,
+        weights: Option<&[f64]>,
+        out: &mut [f64],
+    ) {
+        match (self, weights) {
+            (Self::Dense(a), None) => vector::add_scaled(out, factor, a.column(j)),
+            (Self::Dense(a), Some(weights)) => {
+                vector::rewrite(out, [a.column(j), weights], |out, [value, weight]| {
+                    out + factor * weight * value
+                });
+            }
+            (Self::Sparse(a), None) => sparse::add_column(a, j, factor, out),
+            (Self::Sparse(a), Some(weights)) => {
+                sparse::add_scaled_column(a, j, factor, weights, out)
+            }
+        }
+    }
+
+    /// As [`dense::gram_columns`].
+    pub(crate) fn gram_columns(
+        &self,
+        weights: Option<&[f64]>,
+        chosen: &[usize],
+        known: usize,
+    ) -> DenseMatrix {
+        match self {
+            _ if known == chosen.len() => DenseMatrix::zeros(known, 0),
+            Self::Dense(a) => dense::gram_columns(a, weights, chosen, known),
+            Self::Sparse(a) => sparse::gram_columns(a, weights, chosen, known),
+        }
+    }
+}

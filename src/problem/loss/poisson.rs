@@ -1,0 +1,155 @@
+//! Poisson regression with the logarithm as its link. Its gradient has no Lipschitz constant.
+
+use std::sync::Arc;
+
+use super::curved::{Curvature, Curved, Escape, Fidelity};
+use super::entry::{Example, Likelihood, LossEntry, Response};
+use super::{Loss, check_size};
+use crate::linalg::elementary::{exp, exp_over_tangent, ln};
+use crate::linalg::vector;
+use crate::{Error, Result};
+
+pub const POISSON: LossEntry = LossEntry {
+    likelihood: Some(Likelihood::Canonical),
+    example: Some(Example {
+        summary: "counts",
+        columns: 1,
+        draw: |z, random| random.count(z[0].exp()),
+        rho: 50.0,
+    }),
+    ..LossEntry::new(
+        "poisson",
+        "Σ exp(aᵢᵀx) − bᵢ·aᵢᵀx",
+        Response::Counts,
+        |data| Ok(Arc::new(Poisson::new(data.b, data.weights)?)),
+    )
+};
+
+/// f(z) = Σ wᵢ(exp(zᵢ) − bᵢzᵢ). It is +∞ where an exponential overflows.
+pub struct Poisson {
+    counts: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl Poisson {
+    pub fn new(counts: Vec<f64>, weights: Option<&[f64]>) -> Result<Self> {
+        check_size(&counts)?;
+        if let Some(count) = counts.iter().find(|&&count| count < 0.0) {
+            return Err(Error::data(format!(
+                "b holds the negative count {count}; the loss `poisson` needs b ≥ 0"
+            )));
+        }
+        let weights = weights.map_or_else(|| vec![1.0; counts.len()], <[f64]>::to_vec);
+        Ok(Self { counts, weights })
+    }
+}
+
+#[inline(always)]
+fn mean(z: f64) -> f64 {
+    if z > 709.0 { f64::INFINITY } else { exp(z) }
+}
+
+impl Loss for Poisson {
+    fn size(&self) -> usize {
+        self.counts.len()
+    }
+
+    fn value(&self, z: &[f64]) -> f64 {
+        vector::sum_over(
+            [z, &self.counts, &self.weights],
+            #[inline(always)]
+            |[z, b, weight]| weight * (mean(z) - b * z),
+        )
+    }
+
+    fn gradient(&self, z: &[f64], out: &mut [f64]) {
+        vector::rewrite(
+            out,
+            [z, &self.counts, &self.weights],
+            #[inline(always)]
+            |_, [z, b, weight]| weight * (mean(z) - b),
+        );
+    }
+
+    fn slope_of_row(&self, row: usize, z: f64) -> Option<f64> {
+        Some(self.weights[row] * (mean(z) - self.counts[row]))
+    }
+
+    fn bregman(&self, to: &[f64], from: &[f64], _gradient: &[f64]) -> f64 {
+        let term = |[to, from, weight]: [f64; 3]| match to - from {
+            step if step.abs() < 1.0 => weight * mean(from) * exp_over_tangent(step),
+            step => weight * (mean(to) - mean(from) * (1.0 + step)),
+        };
+        let sum = vector::sum_over([to, from, &self.weights], term);
+        if sum.is_nan() { f64::INFINITY } else { sum }
+    }
+
+    /// Σ wᵢμᵢ(ln μᵢ − 1), for the means μ = b + u/w ≥ 0.
+    fn conjugate(&self, u: &[f64]) -> Option<f64> {
+        Some(vector::sum_over(
+            [u, &self.counts, &self.weights],
+            #[inline(always)]
+            |[u, b, weight]| {
+                let mean = b + u / weight;
+                // A mean of 0 comes back with the round-off of b.
+                if mean >= -4.0 * f64::EPSILON * b {
+                    weight * mean.abs() * (ln(mean.abs()) - 1.0)
+                } else {
+                    f64::INFINITY
+                }
+            },
+        ))
+    }
+
+    fn curved(&self) -> Option<&dyn Curved> {
+        Some(self)
+    }
+}
+
+impl Curved for Poisson {
+    fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        let (counts, weights) = (&self.counts[..], &self.weights[..]);
+        let rows = curvature.weighing.rows_mut(z.len());
+        // `rows` holds the means until the last of these loops.
+        vector::rewrite(
+            rows,
+            [z],
+            #[inline(always)]
+            |_, [z]| mean(z),
+        );
+        let inputs = [z, rows, counts, weights];
+        let value = vector::sum_over(inputs, |[z, mean, b, weight]| weight * (mean - b * z));
+        vector::rewrite(slopes, inputs, |_, [_, mean, b, weight]| {
+            weight * (mean - b)
+        });
+        // Far below its count, the true curvature would allow a step of any length.
+        vector::rewrite(rows, [counts, weights], |mean, [b, weight]| {
+            weight * mean.max(1e-6 * b)
+        });
+        value
+    }
+
+    fn fidelity(&self) -> Fidelity {
+        Fidelity::Local
+    }
+
+    /// The best one, at which the means add up to the counts.
+    fn first_constant(&self, z: &[f64]) -> f64 {
+        let largest = z.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let means = vector::sum_pairs(
+            z,
+            &self.weights,
+            #[inline(always)]
+            |z, weight| weight * exp(z - largest),
+        );
+        (vector::dot(&self.counts, &self.weights) / means).ln() - largest
+    }
+
+    fn escape(&self) -> Option<Escape> {
+        let side = |&count: &f64| if count == 0.0 { -1.0 } else { 0.0 };
+        self.counts.contains(&0.0).then(|| Escape {
+            sides: self.counts.iter().map(side).collect(),
+            cause: "columns that are not penalised can lower the means of zero counts for ever, and move no other row",
+        })
+    }
+}
