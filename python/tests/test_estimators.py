@@ -22,7 +22,25 @@ X = X + 0.02
 WEIGHTS = np.arange(len(y)) % 4 / 2
 
 
-@parametrize_with_checks([getattr(estimators, name)() for name in estimators.__all__])
+# As scikit-learn checks its own: some of the data have too few rows for 5 folds.
+CHECKED = {"LogisticRegressionCV": {"cv": 3}}
+
+
+def expected_failures(model):
+    """Two that scikit-learn's own fails too: they want more digits than `tol` does."""
+    if type(model) is not estimators.LogisticRegression or model.tol < 1e-4:
+        return {}
+    return {
+        f"check_sample_weight_equivalence_on_{kind}_data": "needs a smaller tol"
+        for kind in ("dense", "sparse")
+    }
+
+
+@parametrize_with_checks(
+    [getattr(estimators, name)(**CHECKED.get(name, {})) for name in estimators.__all__]
+    + [estimators.LogisticRegression(tol=1e-6)],
+    expected_failed_checks=expected_failures,
+)
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 
@@ -174,7 +192,8 @@ def test_groups_must_cover_the_features(groups):
 
 
 @pytest.mark.parametrize(
-    "name", ["Lasso", "ElasticNet", "GroupLasso", "LogisticRegression"]
+    "name",
+    ["Lasso", "ElasticNet", "GroupLasso", "LogisticRegression", "PoissonRegressor"],
 )
 def test_a_warm_start_goes_on_from_the_last_fit(name):
     model = getattr(estimators, name)(warm_start=True, tol=1e-6)
@@ -205,6 +224,10 @@ def test_a_grid_search_over_a_pipeline_in_other_processes():
         estimators.Lasso(),
         estimators.LassoCV(),
         estimators.LogisticRegression(solver="liblinear"),
+        estimators.LogisticRegressionCV(),
+        estimators.MCPRegression(),
+        estimators.PoissonRegressor(),
+        estimators.QuantileRegressor(),
     ],
 )
 def test_a_sparse_index_out_of_range_is_refused(model):

@@ -6,10 +6,8 @@ import numbers
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import sklearn
 from sklearn import linear_model
 from sklearn.model_selection import check_cv
-from sklearn.utils.metadata_routing import process_routing
 
 from .._arrays import Vector
 from .._commands import solve_quietly
@@ -78,14 +76,8 @@ class _Fit(Predicts):
         """The keyword of `solve` that gives the folds."""
         # First, since routing would use up a generator.
         splitter = check_cv(self.cv)
-        if sklearn.get_config()["enable_metadata_routing"]:
-            routed = process_routing(self, "fit", sample_weight=sample_weight, **params)
+        if routed := _fitting.routed(self, sample_weight, params):
             params = routed.splitter.split
-        elif params:
-            raise ValueError(
-                f"passing {sorted(params)} to fit needs "
-                "sklearn.set_config(enable_metadata_routing=True)"
-            )
         count = 5 if self.cv is None else self.cv
         # `solve` cuts the rows as KFold does, and sooner.
         if isinstance(count, int) and 2 <= count <= X.shape[0]:

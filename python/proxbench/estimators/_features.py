@@ -18,8 +18,8 @@ def features(X: Any) -> Any:
 
 
 class Predicts:
-    """For a regression of scikit-learn's, whose `score` calls this too."""
+    """For a regression of scikit-learn's, which would validate X as it is."""
 
     def predict(self, X: Any) -> Any:
-        """X·coef_ + intercept_."""
+        """X·coef_ + intercept_; for counts, its exponential."""
         return super().predict(features(X))  # type: ignore[misc]

@@ -1,5 +1,6 @@
 """Between scikit-learn's conventions and `proxbench.solve`."""
 
+import inspect
 import os
 import sys
 import warnings
@@ -9,15 +10,26 @@ import numpy as np
 import scipy.sparse
 import sklearn
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.metadata_routing import process_routing
 from sklearn.utils.validation import _check_sample_weight, validate_data
 
 from .._arrays import Array, Vector
-from .._commands import solve_quietly
+from .._commands import _solved, solve_quietly
 from .._solutions import Solution
 from ._features import features
 
 # Round-off seldom lets a smaller relative gap be proven.
 SMALLEST_GAP = 1e-13
+# For an estimator that has no `tol`, as scikit-learn solves a linear program for it.
+EXACT_TOL = 1e-6
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """At the first caller outside the estimators."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def check_parameters(estimator: Any) -> None:
@@ -58,6 +70,18 @@ def checked(estimator: Any, X: Any, y: Any, **rules: Any) -> tuple[Any, Array]:
     return X, y
 
 
+def routed(estimator: Any, sample_weight: Any, params: dict[str, Any]) -> Any:
+    """What `fit` hands to its splitter and its scorer; None if routing is off."""
+    if sklearn.get_config()["enable_metadata_routing"]:
+        return process_routing(estimator, "fit", sample_weight=sample_weight, **params)
+    if params:
+        raise ValueError(
+            f"passing {sorted(params)} to fit needs "
+            "sklearn.set_config(enable_metadata_routing=True)"
+        )
+    return None
+
+
 def weights_of(sample_weight: Any, X: Any) -> Vector | None:
     if sample_weight is None:
         return None
@@ -68,7 +92,7 @@ def weights_of(sample_weight: Any, X: Any) -> Vector | None:
 
 
 def total_weight(weights: Vector | None, X: Any) -> float:
-    """scikit-learn divides the squared loss by this, so ρ is alpha times it."""
+    """scikit-learn divides a regression's loss by this, so ρ is alpha times it."""
     return float(X.shape[0] if weights is None else weights.sum())
 
 
@@ -97,22 +121,47 @@ def gap_to_reach(tol: float) -> float:
 
 def fit(estimator: Any, *data: Any, **keywords: Any) -> Solution:
     """Solves to the estimator's `tol`, and warns if even that gap is not reached."""
-    tol = float(estimator.tol)
-    aim = gap_to_reach(tol)
-    solution = solve_quietly(*data, tol=aim, max_iter=estimator.max_iter, **keywords)
-    gap = absolute_gap(solution) if "stop" in keywords else solution.gap
-    is_close = gap is not None and gap <= max(tol, aim) and solution.cv is None
-    if not solution.converged and not (is_close and solution.status == "stalled"):
+    keywords |= _limits(estimator)
+    solution = solve_quietly(*data, **keywords)
+    _warn_unless_close(estimator, [solution], is_absolute="stop" in keywords)
+    return solution
+
+
+def fit_path(estimator: Any, X: Any, y: Any, **keywords: Any) -> list[Solution]:
+    """The same at each of `rhos`, each from the solution at the one before."""
+    solutions, _ = _solved(X, y, _limits(estimator) | keywords, is_path=True)
+    _warn_unless_close(estimator, solutions, is_absolute=False)
+    return solutions
+
+
+def _tol(estimator: Any) -> float:
+    return float(getattr(estimator, "tol", EXACT_TOL))
+
+
+def _limits(estimator: Any) -> dict[str, Any]:
+    max_iter = getattr(estimator, "max_iter", None)
+    return {"tol": gap_to_reach(_tol(estimator)), "max_iter": max_iter}
+
+
+def _warn_unless_close(
+    estimator: Any, solutions: list[Solution], *, is_absolute: bool
+) -> None:
+    allowed = max(_tol(estimator), SMALLEST_GAP)
+    for solution in solutions:
+        gap = absolute_gap(solution) if is_absolute else solution.gap
+        is_close = gap is not None and gap <= allowed and solution.cv is None
+        if solution.converged or (is_close and solution.status == "stalled"):
+            continue
         why = f" ({solution.message})" if solution.message else ""
         reached = "" if gap is None else f" The duality gap is {gap:.3e}."
-        remedy = " Increase max_iter." if solution.status == "max-iter" else ""
-        warnings.warn(
+        is_cut = solution.status == "max-iter" and hasattr(estimator, "max_iter")
+        remedy = " Increase max_iter." if is_cut else ""
+        warn(
             f"{type(estimator).__name__} did not converge: its status is "
             f"{solution.status}{why}.{reached}{remedy}",
             ConvergenceWarning,
-            stacklevel=3,
         )
-    return solution
+        return
 
 
 def absolute_gap(solution: Solution) -> float:
@@ -120,14 +169,16 @@ def absolute_gap(solution: Solution) -> float:
 
 
 def fit_targets(
-    estimator: Any, X: Any, y: Any, sample_weight: Any, **penalty: Any
+    estimator: Any, X: Any, y: Any, sample_weight: Any, **problem: Any
 ) -> None:
-    """Fits a penalised least-squares regression to each column of y."""
+    """Fits a penalised regression, by default of least squares, to each column of y."""
+    if getattr(estimator, "positive", False):
+        problem["lower"] = 0.0
     weights = weights_of(sample_weight, X)
     total = total_weight(weights, X)
     targets = y.reshape(len(y), -1).T
     starts: Any = [None] * len(targets)
-    if estimator.warm_start and hasattr(estimator, "coef_"):
+    if getattr(estimator, "warm_start", False) and hasattr(estimator, "coef_"):
         starts = np.atleast_2d(estimator.coef_)
         if starts.shape != (len(targets), X.shape[1]):
             raise ValueError(
@@ -141,10 +192,9 @@ def fit_targets(
             target,
             rho=estimator.alpha * total,
             intercept=bool(estimator.fit_intercept),
-            lower=0.0 if estimator.positive else None,
             sample_weights=weights,
             start=start,
-            **penalty,
+            **problem,
         )
         for target, start in zip(targets, starts, strict=True)
     ]

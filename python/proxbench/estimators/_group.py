@@ -4,18 +4,14 @@ import numbers
 from typing import Any, ClassVar
 
 import numpy as np
-from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils._param_validation import Interval
-from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .. import _frames
 from .._arrays import Array
-from .._labels import Alignment
-from . import _fitting
-from ._features import features
+from . import _fitting, _weights
+from ._skglm import Regression
 
 
-class GroupLasso(RegressorMixin, BaseEstimator):
+class GroupLasso(Regression):
     """min ‖y − Xw‖²/2n + alpha·Σ weights[g]·‖w[g]‖, with the parameters of skglm's.
 
     `groups` is the size of each run of neighbouring features, a list of the sizes of
@@ -25,14 +21,8 @@ class GroupLasso(RegressorMixin, BaseEstimator):
     """
 
     _parameter_constraints: ClassVar[dict[str, Any]] = {
+        **Regression._parameter_constraints,
         "groups": [Interval(numbers.Integral, 1, None, closed="left"), "array-like"],
-        "alpha": [Interval(numbers.Real, 0, None, closed="left")],
-        "weights": ["array-like", None],
-        "max_iter": [Interval(numbers.Integral, 1, None, closed="left")],
-        "tol": [Interval(numbers.Real, 0, None, closed="left")],
-        "positive": ["boolean"],
-        "fit_intercept": ["boolean"],
-        "warm_start": ["boolean"],
     }
 
     def __init__(
@@ -65,10 +55,8 @@ class GroupLasso(RegressorMixin, BaseEstimator):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "GroupLasso":
         weights = self.weights
-        if _frames.is_of_pandas(weights) and np.array_equal(self.groups, 1):
-            weights = Alignment(X, y, {}).ordered(
-                "weights", weights, weights.to_numpy()
-            )
+        if np.array_equal(self.groups, 1):
+            weights = _weights.in_order(weights, X)
         X, y = _fitting.checked(self, X, y, y_numeric=True)
         if self.positive:
             raise ValueError("positive=True is not offered: groups take no bounds")
@@ -76,18 +64,6 @@ class GroupLasso(RegressorMixin, BaseEstimator):
         penalty = {"penalty": "group", "groups": labels, "weights": weights}
         _fitting.fit_targets(self, X, y, sample_weight, **penalty)
         return self
-
-    def predict(self, X: Any) -> Array:
-        check_is_fitted(self)
-        X = validate_data(
-            self, features(X), accept_sparse=["csr", "csc", "coo"], reset=False
-        )
-        return np.asarray(X @ self.coef_ + self.intercept_)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
 
 
 def _labels(groups: Any, count: int) -> Array:
