@@ -20,10 +20,10 @@ __all__ = [
     "check",
     "command_line",
     "load",
+    "most_classes",
     "pose",
     "read",
     "solve",
-    "most_classes",
     "write_folder",
 ]
 

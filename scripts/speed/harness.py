@@ -85,6 +85,8 @@ def print_head(columns: list[str]) -> None:
 
 def print_mean(ratios: list[float]) -> None:
     finite = [ratio for ratio in ratios if math.isfinite(ratio)]
+    if not finite:
+        return
     mean, least = statistics.geometric_mean(finite), min(finite)
     print(f"\nGeometric mean of {len(finite)}: {mean:.1f}; the least {least:.1f}\n")
 

@@ -23,6 +23,7 @@ from cases import Data, all_data
 REPEATS = 3
 # Where a path ends, as a share of its first ρ: glmnet's default for wide data.
 PATH_END = 0.01
+ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
 
 
 def own_best(binary: Path, *arguments: object) -> dict[str, Any]:
@@ -33,23 +34,23 @@ def own_best(binary: Path, *arguments: object) -> dict[str, Any]:
     return best
 
 
-def rival_seconds(family: str, A: Any, b: Any, points: list[dict[str, Any]]) -> float:
-    vectors = {
-        "shape": A.shape,
-        "b": b,
-        "rhos": [point["rho"] for point in points],
-        "optima": [point["objective"] for point in points],
-    }
+def write_vectors(folder: Path, A: Any, others: dict[str, Any]) -> None:
+    """As problem.R reads them."""
+    vectors = {"shape": A.shape, **others}
     if scipy.sparse.issparse(A):
         vectors |= {"values": A.data, "rows": A.indices, "starts": A.indptr}
     else:
         vectors["values"] = A.ravel(order="F")
+    for name, values in vectors.items():
+        np.asarray(values, dtype=float).tofile(folder / name)
+
+
+def rival_seconds(family: str, A: Any, b: Any, points: list[dict[str, Any]]) -> float:
+    rhos, optima = ([point[key] for point in points] for key in ("rho", "objective"))
     with tempfile.TemporaryDirectory() as folder:
-        for name, values in vectors.items():
-            np.asarray(values, dtype=float).tofile(Path(folder) / name)
+        write_vectors(Path(folder), A, {"b": b, "rhos": rhos, "optima": optima})
         command = ["Rscript", str(Path(__file__).with_name("rivals.R")), folder, family]
-        one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        return float(subprocess.check_output(command, env=one_thread))
+        return float(subprocess.check_output(command, env=ONE_THREAD))
 
 
 def print_row(problem: str, data: str, own: float, rival: float) -> None:

@@ -1,6 +1,6 @@
 //! Work on single columns of a matrix, dense or sparse.
 
-use super::{DenseMatrix, Matrix, dense, sparse, vector};
+use super::{DenseMatrix, Matrix, SparseMatrix, dense, sparse, vector};
 
 impl Matrix {
     /// ⟨column j, y⟩.
@@ -31,6 +31,26 @@ impl Matrix {
             (Self::Sparse(a), None) => sparse::add_column(a, j, factor, out),
             (Self::Sparse(a), Some(weights)) => {
                 sparse::add_scaled_column(a, j, factor, weights, out)
+            }
+        }
+    }
+
+    /// A copy of some columns, and after them perhaps one of ones.
+    pub(crate) fn select_columns(&self, chosen: &[usize], with_ones: bool) -> Self {
+        let (rows, cols) = (self.rows(), chosen.len() + usize::from(with_ones));
+        match self {
+            Self::Dense(a) => {
+                let entry = |i, k: usize| chosen.get(k).map_or(1.0, |&j| a.get(i, j));
+                Self::Dense(DenseMatrix::from_fn(rows, cols, entry))
+            }
+            Self::Sparse(a) => {
+                let (every_row, ones) = (Vec::from_iter(0..rows as u32), vec![1.0; rows]);
+                Self::Sparse(SparseMatrix::of_columns(rows, cols, |k| {
+                    let (rows, values) = chosen
+                        .get(k)
+                        .map_or((&every_row[..], &ones[..]), |&j| a.column(j));
+                    rows.iter().copied().zip(values.iter().copied())
+                }))
             }
         }
     }

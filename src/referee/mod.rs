@@ -26,6 +26,7 @@ pub use residual::{Hints, Residual};
 use std::sync::Arc;
 
 use crate::linalg::vector;
+use crate::operator::ClassMetric;
 use crate::problem::Problem;
 use crate::problem::loss::{Curvature, Curved, Fidelity};
 use screening::Gradient;
@@ -152,7 +153,8 @@ impl Point {
         let Some(Curvature { scale, weighing }) = &slopes.curvature else {
             return 0.0;
         };
-        match &weighing.rows {
+        let of_classes = ClassMetric::of(weighing).map(|metric| metric.diagonals());
+        match of_classes.as_ref().or(weighing.rows.as_ref()) {
             Some(rows) => vector::sum_pairs(rows, z, |row, z| term(scale * row, z)),
             None => vector::sum_over([z], |[z]| term(*scale, z)),
         }

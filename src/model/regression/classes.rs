@@ -9,6 +9,9 @@ use crate::problem::loss::signed_labels;
 use crate::text::number;
 use crate::{Error, Result};
 
+/// More classes than this, of one or two rows each and with fractions for labels, are a measurement.
+const FEW: usize = 20;
+
 impl Regression {
     /// With two classes as ±1, and with a column of b for each of several. A part of the rows could
     /// not tell which classes there are.
@@ -42,7 +45,10 @@ impl Regression {
                 "two classes or more, but every entry of b is {}",
                 classes[0]
             ),
-            _ if 2 * count > rows && classes.iter().any(|label| label.fract() != 0.0) => {
+            _ if count > FEW
+                && 2 * count > rows
+                && classes.iter().any(|label| label.fract() != 0.0) =>
+            {
                 format!("labels in b, but its {rows} rows hold {count} different numbers")
             }
             Design::Stored(a) => return checks::check_room(rows.max(a.cols()), count),

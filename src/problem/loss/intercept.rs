@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Escape, Fidelity};
-use super::{Cornered, Loss, ProximalLoss, by_moreau};
+use super::{Cornered, Kinks, Loss, ProximalLoss, by_moreau};
 use crate::linalg::{Scratch, root, vector};
 use crate::operator::normal_equations::ROUND_OFF;
 use crate::operator::{ClassMetric, Weighing};
@@ -121,6 +121,13 @@ impl Cornered for WithIntercept {
     fn rounded(&self, cost: f64, slopes: &[f64]) -> Arc<dyn Loss> {
         let inner = self.loss.cornered().map(|loss| loss.rounded(cost, slopes));
         Arc::new(Self::new(inner.unwrap_or_else(|| self.loss.clone())))
+    }
+
+    fn kinks(&self) -> Option<Kinks> {
+        Some(Kinks {
+            has_constant: true,
+            ..self.loss.cornered()?.kinks()?
+        })
     }
 
     fn room(&self, u: &[f64]) -> Weighing {

@@ -28,7 +28,7 @@ pub use huber::Huber;
 pub use intercept::WithIntercept;
 pub use log_det::LogDet;
 pub use logistic::{Logistic, signed_labels};
-pub use offers::{Cornered, Loss, ProximalLoss, Radial, bregman_of_values};
+pub use offers::{Cornered, Kinks, Loss, ProximalLoss, Radial, bregman_of_values};
 pub use quadratic_form::QuadraticForm;
 pub use rescaled::Rescaled;
 pub use shifted::Shifted;

@@ -109,10 +109,23 @@ pub trait Cornered: Sync {
     /// The constant whose sum with z has the least loss, and a subgradient there that sums to zero.
     fn best_constant(&self, z: &[f64], slopes: &mut [f64]) -> f64;
 
+    /// Its terms, if each row has one with two slopes.
+    fn kinks(&self) -> Option<Kinks> {
+        None
+    }
+
     /// The constant that it adds to z by itself.
     fn own_constant(&self, _z: &[f64]) -> f64 {
         0.0
     }
+}
+
+/// For each row, the z of its corner and the slopes on the two sides of that.
+pub struct Kinks {
+    pub corners: Vec<f64>,
+    pub slopes: Vec<[f64; 2]>,
+    /// Whether the best constant is added to z first.
+    pub has_constant: bool,
 }
 
 /// A loss of ‖z − b‖ alone, whose gradient points away from b.

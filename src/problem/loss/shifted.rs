@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::curved::{Curvature, Curved, Escape, Fidelity};
-use super::{Cornered, Loss, ProximalLoss};
+use super::{Cornered, Kinks, Loss, ProximalLoss};
 use crate::linalg::vector;
 use crate::operator::Weighing;
 
@@ -81,6 +81,12 @@ impl Cornered for Shifted {
             loss: rounded.unwrap_or_else(|| self.loss.clone()),
             offset: self.offset.clone(),
         })
+    }
+
+    fn kinks(&self) -> Option<Kinks> {
+        let mut kinks = self.loss.cornered()?.kinks()?;
+        vector::add_scaled(&mut kinks.corners, -1.0, &self.offset);
+        Some(kinks)
     }
 
     fn room(&self, u: &[f64]) -> Weighing {

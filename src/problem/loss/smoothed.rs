@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::curved::{Curvature, Curved, Fidelity};
 use super::entry::{Likelihood, LossEntry, Response};
 use super::logistic::signed_labels;
-use super::{Cornered, Loss, ProximalLoss, check_size};
+use super::{Cornered, Kinks, Loss, ProximalLoss, check_size};
 use crate::linalg::vector;
 use crate::operator::Weighing;
 use crate::operator::normal_equations::ROUND_OFF;
@@ -215,6 +215,14 @@ impl Cornered for Smoothed {
             weights,
             nu,
             ..*self
+        })
+    }
+
+    fn kinks(&self) -> Option<Kinks> {
+        Some(Kinks {
+            corners: self.b.clone(),
+            slopes: (0..self.b.len()).map(|row| self.slopes_of(row)).collect(),
+            has_constant: false,
         })
     }
 

@@ -53,15 +53,9 @@ fn along(entries: &[(usize, i8)], v: &[f64]) -> f64 {
 }
 
 impl Direction {
-    /// Its first entry rises, so that equal directions look alike.
     pub fn new(mut entries: Vec<(usize, i8)>, slope: f64) -> Self {
         entries.sort_unstable();
-        let turn = entries.first().map_or(1, |entry| entry.1);
-        entries.iter_mut().for_each(|entry| entry.1 *= turn);
-        Self {
-            entries,
-            slope: f64::from(turn) * slope,
-        }
+        Self { entries, slope }
     }
 
     pub fn dot(&self, v: &[f64]) -> f64 {
@@ -80,8 +74,10 @@ impl Direction {
         all.sort();
         let sums = (all.chunk_by(|a, b| a.0 == b.0))
             .map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum()));
-        let entries = sums.filter(|entry| entry.1 != 0).collect();
-        Self::new(entries, self.slope + f64::from(factor) * other.slope)
+        Self {
+            entries: sums.filter(|entry| entry.1 != 0).collect(),
+            slope: self.slope + f64::from(factor) * other.slope,
+        }
     }
 
     /// What a unit move along it does to a border's sum.

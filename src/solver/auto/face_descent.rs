@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::space::{Space, Task};
-use super::tuning::{LARGEST_GRAM, LEAST_FALL, MOST_WORK, PATIENCE};
+use super::tuning::{LARGEST_GRAM, LEAST_FALL, MOST_PROMISED, MOST_WORK, PATIENCE};
 use crate::linalg::cholesky::UpdatedCholesky;
 use crate::linalg::{Stall, dense, vector};
 use crate::problem::penalty::{Border, Direction, Face, Polyhedral};
@@ -18,6 +18,9 @@ struct Member {
     bent: Vec<f64>,
     /// A bound on the round-off of its own curvature.
     noise: f64,
+    /// Minus the slope of the whole sum along it, and how far x has moved along it, during a descent.
+    pull: f64,
+    moved: f64,
 }
 
 /// The directions of a face in the metric G, which outlast one solve.
@@ -49,6 +52,8 @@ impl Basis {
             bent,
             // Columns of zeros move at once to a border.
             noise: if noise > 0.0 { noise } else { 1e-100 },
+            pull: 0.0,
+            moved: 0.0,
         }
     }
 
@@ -98,22 +103,25 @@ impl Basis {
 
     /// Puts x exactly on a border that it has all but reached, and keeps every direction on it. The
     /// shortest that would leave it is added to the others that would, and goes.
-    fn close(&mut self, space: &impl Space, border: Border, x: &mut [f64]) {
+    fn close(&mut self, border: Border, x: &mut [f64], gradient: &mut [f64]) {
         let rate = |place: usize| self.members[place].direction.towards(border);
         let places = Vec::from_iter((0..self.members.len()).filter(|&place| rate(place) != 0));
         let mut leaving = Vec::from_iter(places.into_iter().rev().map(|place| self.release(place)));
         let shortness = Vec::from_iter(leaving.iter().map(|member| -member.noise));
-        let spent = leaving
-            .swap_remove(vector::place_of_largest(&shortness))
-            .direction;
-        let rate = spent.towards(border);
+        let spent = leaving.swap_remove(vector::place_of_largest(&shortness));
+        let rate = spent.direction.towards(border);
         // The first correction leaves two numbers so near that their difference is exact.
         for _ in 0..2 {
-            spent.add_to(x, -border.sum(x) / f64::from(rate));
+            spent.direction.add_to(x, -border.sum(x) / f64::from(rate));
         }
-        for Member { direction, .. } in leaving {
-            let joined = direction.plus(-direction.towards(border) * rate, &spent);
-            let member = self.member(space, joined, x.len());
+        vector::add_scaled(gradient, spent.moved, &spent.bent);
+        for mut member in leaving {
+            vector::add_scaled(gradient, std::mem::take(&mut member.moved), &member.bent);
+            let factor = -member.direction.towards(border) * rate;
+            member.direction = member.direction.plus(factor, &spent.direction);
+            vector::add_scaled(&mut member.bent, factor.into(), &spent.bent);
+            member.pull += f64::from(factor) * spent.pull;
+            member.noise += spent.noise;
             self.admit(member);
         }
     }
@@ -131,24 +139,24 @@ pub struct FaceDescent<'a> {
 }
 
 impl Task for FaceDescent<'_> {
-    /// By how much the sum fell; `None` if a face has too many directions.
-    type Outcome = Option<f64>;
+    /// By how much the sum fell.
+    type Outcome = f64;
 
-    fn run(mut self, space: &impl Space) -> Option<f64> {
+    fn run(mut self, space: &impl Space) -> f64 {
         let lengths = |k: usize| space.diagonal(k).sqrt();
         let (mut fall, mut work, mut stall) = (0.0, 0, Stall::new(PATIENCE, 0.0));
         let mut face = Face::at(self.penalty, self.x, &lengths);
         let mut is_optimal = false;
         loop {
             if face.directions.len() > LARGEST_GRAM {
-                return None;
+                return fall;
             }
             self.basis.follow(space, face.directions, self.x.len());
-            let gained = self.descend(space, face.borders, &mut work);
+            let gained = self.descend(face.borders, &mut work);
             fall += gained;
             let is_idle = stall.is_reached(f64::NAN, gained > LEAST_FALL * self.size);
-            if is_optimal || is_idle || work > MOST_WORK {
-                return Some(fall);
+            if is_optimal || is_idle || work > MOST_WORK || fall > MOST_PROMISED * self.size {
+                return fall;
             }
             face = Face::at(self.penalty, self.x, &lengths);
             let mut balanced = self.gradient.to_vec();
@@ -164,19 +172,19 @@ impl Task for FaceDescent<'_> {
 
 impl FaceDescent<'_> {
     /// Newton steps, each cut short at a border, until one is whole. Gives the fall.
-    fn descend(&mut self, space: &impl Space, mut borders: Vec<Border>, work: &mut usize) -> f64 {
+    fn descend(&mut self, mut borders: Vec<Border>, work: &mut usize) -> f64 {
         let (mut fall, mut moves) = (0.0, vec![0.0; self.x.len()]);
+        for member in &mut self.basis.members {
+            member.pull = -member.direction.slope - member.direction.dot(self.gradient);
+        }
         loop {
             let Basis {
                 members, factor, ..
-            } = &*self.basis;
-            let downhill =
-                |Member { direction, .. }: &Member| -direction.slope - direction.dot(self.gradient);
-            let pulls: Vec<f64> = members.iter().map(downhill).collect();
-            let mut steps = pulls.clone();
+            } = &mut *self.basis;
+            let mut steps = Vec::from_iter(members.iter().map(|member| member.pull));
             factor.solve(&mut steps);
             if !vector::norm_inf(&steps).is_finite() {
-                return fall;
+                break;
             }
             moves.fill(0.0);
             for (member, step) in members.iter().zip(&steps) {
@@ -190,17 +198,23 @@ impl FaceDescent<'_> {
                 (borders.iter().enumerate().filter_map(reach)).min_by(|a, b| a.0.total_cmp(&b.0));
             let blocked = first.filter(|&(length, _)| length < 1.0);
             let length = blocked.map_or(1.0, |(length, _)| length);
-            if length > 0.0 {
-                fall += length * (1.0 - 0.5 * length) * vector::dot(&pulls, &steps) / self.scale;
-                vector::update(self.x, &moves, |x, moved| x + length * moved);
-                vector::scale(&mut steps, length);
-                dense::add_up(|k| &members[k].bent, &steps, self.gradient);
+            vector::update(self.x, &moves, |x, moved| x + length * moved);
+            for (member, step) in members.iter_mut().zip(steps) {
+                fall += length * (1.0 - 0.5 * length) * member.pull * step / self.scale;
+                member.pull *= 1.0 - length;
+                member.moved += length * step;
             }
-            *work += members.len() * (4 * members.len() + self.x.len());
-            match blocked {
-                Some((_, place)) => self.basis.close(space, borders.swap_remove(place), self.x),
-                None => return fall,
-            }
+            *work += 4 * (members.len().pow(2) + self.x.len());
+            let Some((_, place)) = blocked else { break };
+            (self.basis).close(borders.swap_remove(place), self.x, self.gradient);
         }
+        let members = &mut self.basis.members;
+        let moved = Vec::from_iter(
+            members
+                .iter_mut()
+                .map(|member| std::mem::take(&mut member.moved)),
+        );
+        dense::add_up(|k| &members[k].bent, &moved, self.gradient);
+        fall
     }
 }

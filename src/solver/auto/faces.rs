@@ -6,10 +6,12 @@ use std::rc::Rc;
 use super::face_descent::{Basis, FaceDescent};
 use super::gram::Gram;
 use super::line_search::LineSearch;
+use super::prox_descent::ProxDescent;
 use super::space::{Task, over_rows};
-use super::stages::stalled;
+use super::stages::{aim, stalled};
 use super::tuning::{
-    COLUMNS_PER_DIRECTION, LARGEST_GRAM, LEAST_COLUMNS, LEAST_FALL, PATIENCE, PROGRESS,
+    COLUMNS_PER_DIRECTION, FINE, FIRST_STIFFENING, LARGEST_GRAM, LARGEST_LOSS, LEAST_COLUMNS,
+    LEAST_FALL, LEAST_PASSES, MOST_WORK, PATIENCE, PROGRESS, PROX_WORK, ROUGH, SHORT_STEP, STIFFER,
 };
 use super::working_set::parts;
 use crate::linalg::{Stall, vector};
@@ -28,6 +30,11 @@ struct Faces {
     /// The working set, and what is known of it in this weighing.
     chosen: Vec<usize>,
     weighing: Weighing,
+    /// How many directions are likely to be new.
+    entering: usize,
+    /// Whether x has too many directions for the active set.
+    is_crowded: bool,
+    stiffening: f64,
     gram: Gram,
     basis: Basis,
     stall: Stall,
@@ -37,9 +44,9 @@ fn polyhedral(problem: &Problem) -> Result<&dyn Polyhedral> {
     (problem.penalty().polyhedral()).ok_or_else(|| Error::unsupported("this penalty has no faces"))
 }
 
-pub fn start(oracle: &Oracle, best: &[f64]) -> Result<Box<dyn Solver>> {
+pub fn start(oracle: &Oracle, _best: &[f64]) -> Result<Box<dyn Solver>> {
     let (problem, probed) = (oracle.problem, oracle.probed());
-    let x = first_point(oracle, best)?;
+    let x = first_point(oracle)?;
     oracle.operator.add(f64::from(vector::nonzeros(&x) > 0));
     let image = oracle.referee.borrow_mut().image(problem, &x).to_vec();
     let search = LineSearch::new(oracle, parts(problem, probed.as_deref())?.1, image);
@@ -50,34 +57,37 @@ pub fn start(oracle: &Oracle, best: &[f64]) -> Result<Box<dyn Solver>> {
         chosen: Vec::new(),
         weighing: search.now.curvature.weighing.clone(),
         search,
+        entering: 0,
+        is_crowded: false,
+        stiffening: 0.0,
         gram: Gram::default(),
         basis: Basis::default(),
         stall: Stall::new(PATIENCE, PROGRESS),
     }))
 }
 
-/// Each direction of the first face that the solution lacks costs a step. So where they outnumber the
-/// rows, a simple point is the better start: the cold one, or where a long step from that ends.
-fn first_point(oracle: &Oracle, best: &[f64]) -> Result<Vec<f64>> {
-    let (problem, penalty) = (oracle.problem, polyhedral(oracle.problem)?);
-    let most = oracle.rows().clamp(LEAST_COLUMNS, LARGEST_GRAM / 8);
-    let is_simple =
-        |x: &Vec<f64>| !x.is_empty() && Face::at(penalty, x, &|_| 1.0).directions.len() <= most;
-    let mut points = [best.to_vec(), oracle.start(), problem.cold_start()].into_iter();
-    if let Some(x) = points.find(is_simple) {
-        return Ok(problem.made_feasible(x));
+/// The start, unless it is the cold one and has many directions, each of which would cost a step. It is
+/// then where a long step from there ends.
+fn first_point(oracle: &Oracle) -> Result<Vec<f64>> {
+    let (problem, x) = (oracle.problem, oracle.problem.made_feasible(oracle.start()));
+    if problem.has_own_start()
+        || Face::at(polyhedral(problem)?, &x, &|_| 1.0)
+            .directions
+            .len()
+            <= LEAST_COLUMNS
+    {
+        return Ok(x);
     }
-    let cold = problem.cold_start();
     let mut referee = oracle.referee.borrow_mut();
-    let (gradient, mut far) = (referee.exact_gradient(problem, &cold), cold.clone());
+    let (gradient, mut far) = (referee.exact_gradient(problem, &x), x.clone());
     oracle.operator.add(2.0);
-    let mu = 1e3 * vector::norm_1(&cold) / vector::norm_inf(&gradient);
+    let mu = 1e3 * vector::norm_1(&x) / vector::norm_inf(&gradient);
     vector::add_scaled(&mut far, -mu, &gradient);
     oracle.prox(&mut far, mu);
-    Ok(if referee.objective(problem, &far).is_finite() {
+    Ok(if referee.objective(problem, &far) < LARGEST_LOSS {
         far
     } else {
-        cold
+        x
     })
 }
 
@@ -85,14 +95,22 @@ impl Faces {
     /// Renews the working set. What stays in it keeps its part of the Gram matrix.
     fn select(&mut self, problem: &Problem, penalty: &dyn Polyhedral, gradient: &[f64]) {
         let (x, mut is_wanted) = (&self.x, vec![!penalty.is_symmetric(); self.x.len()]);
-        if penalty.is_symmetric() {
-            let (support, mut balanced) = (vector::support(x), gradient.to_vec());
-            let lengths = |k: usize| problem.column_norm(k);
-            Face::at(penalty, x, &lengths).balance(&mut balanced, &lengths);
-            let descent = penalty.descent(x, &balanced);
+        let (support, mut balanced) = (vector::support(x), gradient.to_vec());
+        let lengths = |k: usize| problem.column_norm(k);
+        let face = Face::at(penalty, x, &lengths);
+        face.balance(&mut balanced, &lengths);
+        let descent = penalty.descent(x, &balanced);
+        if !penalty.is_symmetric() {
+            let larger = penalty.face(x, &descent, &lengths);
+            self.entering = larger
+                .directions
+                .len()
+                .saturating_sub(face.directions.len());
+        } else {
             let eager = (0..x.len()).filter(|&k| x[k] == 0.0 && descent[k] != 0.0);
             let eager = vector::ranked(eager, |k| -descent[k].abs());
             let room = support.len().max(LEAST_COLUMNS).min(eager.len());
+            self.entering = room;
             // Those that would move as one may be worth it only together.
             let least = eager[..room].last().map_or(0.0, |&k| descent[k].abs());
             let entering = eager.into_iter().take_while(|&k| descent[k].abs() >= least);
@@ -110,41 +128,81 @@ impl Faces {
         }
     }
 
-    /// The minimum of the model on the working set, and by how much it is lower than x.
-    fn solve_model(&mut self, oracle: &Oracle, gradient: &[f64]) -> Result<(Vec<f64>, f64)> {
+    /// Where the model is lowest on the working set, or nearly if that `is_rough`; and by how much.
+    fn solve_model(
+        &mut self,
+        oracle: &Oracle,
+        gradient: &[f64],
+        is_rough: bool,
+    ) -> Result<(Vec<f64>, f64)> {
         let (penalty, (columns, _)) = (
-            polyhedral(oracle.problem)?,
+            oracle.problem.penalty(),
             parts(oracle.problem, self.probed.as_deref())?,
         );
+        let (faces, scale) = (polyhedral(oracle.problem)?, self.search.now.curvature.scale);
         let (chosen, weighed) = (&self.chosen, Weighed::new(columns, &self.weighing));
         let [mut x, mut slopes] =
             [&self.x[..], gradient].map(|whole| Vec::from_iter(chosen.iter().map(|&k| whole[k])));
-        let directions = Face::at(penalty, &x, &|_| 1.0).directions.len() + LEAST_COLUMNS;
-        let task = FaceDescent {
-            penalty,
-            basis: &mut self.basis,
-            scale: self.search.now.curvature.scale,
-            size: self.objective.abs(),
-            x: &mut x,
-            gradient: &mut slopes,
-        };
-        let (fall, read) =
-            match chosen.len() <= LARGEST_GRAM.min(COLUMNS_PER_DIRECTION * directions) {
-                true => {
-                    let read = self.gram.extend(&weighed, chosen);
-                    (task.run(&self.gram), read)
-                }
-                false => {
-                    task.basis.products = 0;
-                    (
-                        over_rows(&weighed, chosen, task),
-                        self.basis.products * columns.entries_of(chosen),
-                    )
-                }
+        let (size, entries) = (chosen.len(), columns.entries_of(chosen));
+        let directions = |x: &[f64]| Face::at(faces, x, &|_| 1.0).directions.len();
+        let (mut fall, mut read, mut is_done) = (0.0, 0, false);
+
+        // FISTA goes first for as long as the active set would take to change each direction.
+        let expected = (directions(&x) + self.entering).min(oracle.rows());
+        let (by_rows, by_gram) = (columns.costs(chosen, 0)[0], size * size);
+        let step = by_rows.min(by_gram) + PROX_WORK * size;
+        let most = (expected.saturating_pow(3).min(MOST_WORK) / step)
+            .max(usize::from(self.is_crowded) * LEAST_PASSES);
+        if most >= LEAST_PASSES {
+            let (from, before) = (x.clone(), slopes.clone());
+            let fine = FINE * aim(oracle) * vector::norm_inf(&slopes);
+            let task = ProxDescent {
+                penalty,
+                scale,
+                x: &mut x,
+                gradient: &mut slopes,
+                goal: &|first| {
+                    if is_rough {
+                        ROUGH * first
+                    } else {
+                        fine.min(ROUGH * first)
+                    }
+                },
+                most,
             };
+            (read, is_done) = if by_gram < by_rows && size <= LARGEST_GRAM {
+                (self.gram.extend(&weighed, chosen), task.run(&self.gram).1)
+            } else {
+                let (products, is_done) = over_rows(&weighed, chosen, task);
+                (2 * products * entries, is_done)
+            };
+            let of_model =
+                0.5 * (vector::rise(&x, &from, &before) + vector::rise(&x, &from, &slopes));
+            fall = (penalty.value(&from) - penalty.value(&x) - of_model).max(0.0);
+        }
+
+        let count = directions(&x);
+        self.is_crowded = count > LARGEST_GRAM;
+        if !is_done && !self.is_crowded {
+            self.basis.products = 0;
+            let task = FaceDescent {
+                penalty: faces,
+                basis: &mut self.basis,
+                scale,
+                size: self.objective.abs(),
+                x: &mut x,
+                gradient: &mut slopes,
+            };
+            if size <= LARGEST_GRAM.min(COLUMNS_PER_DIRECTION * (count + 4)) {
+                read += self.gram.extend(&weighed, chosen);
+                fall += task.run(&self.gram);
+            } else {
+                fall += over_rows(&weighed, chosen, task);
+                read += self.basis.products * entries;
+            }
+        }
         (oracle.operator).add(read as f64 / columns.all_entries().max(1) as f64);
-        let fall = fall.ok_or_else(|| Error::Stalled("x has too many different values".into()))?;
-        penalty.tidy(&mut x);
+        faces.tidy(&mut x);
         let mut target = vec![0.0; self.x.len()];
         chosen
             .iter()
@@ -166,11 +224,17 @@ impl Solver for Faces {
         let is_bounded = matches!(loss.fidelity(), Fidelity::Exact | Fidelity::Above);
         if !is_bounded {
             self.weighing.clone_from(&now.curvature.weighing);
+            let rows = self.weighing.rows_mut(now.slopes.len());
+            let more = self.stiffening * vector::norm_inf(rows);
+            vector::map(rows, |row| row + more);
             self.gram.clear();
             self.basis.clear();
         }
+        let stiffening = self.stiffening;
         self.select(problem, polyhedral(problem)?, &gradient);
-        let (target, fall) = self.solve_model(oracle, &gradient)?;
+        let is_growing = self.entering > self.chosen.len() / 16;
+        let is_rough = is_growing || loss.fidelity() != Fidelity::Exact;
+        let (target, fall) = self.solve_model(oracle, &gradient, is_rough)?;
         let mut moves = (oracle.referee.borrow_mut())
             .image(problem, &target)
             .to_vec();
@@ -188,18 +252,22 @@ impl Solver for Faces {
                 }
                 oracle.penalty(&to) - (1.0 + 16.0 * f64::EPSILON) * before
             };
-            if self
-                .search
-                .advance(oracle, loss, moves, -fall, rise)
-                .is_some()
-            {
+            let length = self.search.advance(oracle, loss, moves, -fall, rise);
+            self.stiffening = match length.unwrap_or(0.0) {
+                1.0 if stiffening > FIRST_STIFFENING => stiffening / STIFFER,
+                1.0 => 0.0,
+                ..SHORT_STEP => (STIFFER * stiffening).clamp(FIRST_STIFFENING, 1.0),
+                _ => stiffening,
+            };
+            if length.is_some() {
                 self.x = to;
             }
         }
         let objective = self.search.now.value + oracle.penalty(&self.x);
         let has_fallen = objective < self.objective - LEAST_FALL * objective.abs();
+        let has_gained = has_fallen || self.stiffening > stiffening;
         self.objective = objective;
-        match self.stall.is_reached(fall, has_fallen) {
+        match self.stall.is_reached(fall, has_gained) {
             true => stalled(),
             false => Ok(Step::default()),
         }

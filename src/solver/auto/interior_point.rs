@@ -1,10 +1,11 @@
-//! Mehrotra's predictor-corrector method for a quadratic loss on a box, such as the dual SVM.
+//! An interior-point method for a quadratic loss on a box, such as the dual SVM.
 //!
 //! The dual point u is an unknown of its own, and each system is over the rows of A. So it does not
 //! mind the units of the rows, which a Gram matrix of the columns would square and add up.
 
+use super::barrier::Variables;
 use super::stages::stalled;
-use super::tuning::{LARGEST_NEWTON, LARGEST_PROBED, MOST_STEPS, REFINEMENTS, TO_BOUNDARY};
+use super::tuning::{LARGEST_NEWTON, LARGEST_PROBED, MOST_STEPS, REFINEMENTS};
 use crate::linalg::cholesky::UpdatedCholesky;
 use crate::linalg::conjugate_gradients::{self, System};
 use crate::linalg::gemm::{self, View};
@@ -35,52 +36,6 @@ pub fn applies_to(problem: &Problem) -> bool {
     let is_small = problem.rows() <= LARGEST_NEWTON
         && problem.rows().saturating_mul(problem.cols()) <= 4 * LARGEST_PROBED;
     is_quadratic && is_small && box_of(problem).is_some()
-}
-
-/// For each entry, its distances from the lower and the upper bound, and their multipliers.
-#[derive(Clone)]
-struct Variables {
-    slacks: Vec<[f64; 2]>,
-    multipliers: Vec<[f64; 2]>,
-    u: Vec<f64>,
-}
-
-impl Variables {
-    /// The mean product of a slack and its multiplier.
-    fn complementarity(&self) -> f64 {
-        vector::dot(self.slacks.as_flattened(), self.multipliers.as_flattened())
-            / (2 * self.slacks.len()) as f64
-    }
-
-    /// As far along `change` as keeps this share of each positive variable's way to zero.
-    fn moved(&self, change: &Self, share: f64) -> Self {
-        let (mut moved, mut length) = (self.clone(), 1.0_f64);
-        for (values, steps) in [
-            (&self.slacks, &change.slacks),
-            (&self.multipliers, &change.multipliers),
-        ] {
-            let falling = values
-                .as_flattened()
-                .iter()
-                .zip(steps.as_flattened())
-                .filter(|(_, step)| **step < 0.0);
-            length = falling.fold(length, |length, (value, step)| {
-                length.min(-share * value / step)
-            });
-        }
-        vector::add_scaled(
-            moved.slacks.as_flattened_mut(),
-            length,
-            change.slacks.as_flattened(),
-        );
-        vector::add_scaled(
-            moved.multipliers.as_flattened_mut(),
-            length,
-            change.multipliers.as_flattened(),
-        );
-        vector::add_scaled(&mut moved.u, length, &change.u);
-        moved
-    }
 }
 
 /// (I + BᵀB)y = r, with products by B itself: its Gram matrix has lost digits, and only preconditions.
@@ -125,6 +80,7 @@ struct InteriorPoint {
     bounds: Vec<[f64; 2]>,
     /// The root of the loss's curvature in each row.
     roots: Vec<f64>,
+    /// Its free unknowns are the dual point.
     now: Variables,
     stall: Stall,
     steps: usize,
@@ -160,7 +116,7 @@ pub fn start(oracle: &Oracle, best: &[f64]) -> Result<Box<dyn Solver>> {
         now: Variables {
             slacks,
             multipliers: vec![[size; 2]; bounds.len()],
-            u,
+            free: u,
         },
         bounds,
         stall: Stall::new(MOST_STEPS / 20, 0.5),
@@ -189,12 +145,7 @@ impl InteriorPoint {
     /// (I + DAΘAᵀD)·D⁻¹Δu = D⁻¹(∇f(Ax) − u) + DAΘq.
     fn predict_and_correct(&self, oracle: &Oracle) -> Variables {
         let (now, roots, rows, cols) = (&self.now, &self.roots, oracle.rows(), oracle.cols());
-        let theta: Vec<f64> = now
-            .slacks
-            .iter()
-            .zip(&now.multipliers)
-            .map(|(p, s)| (s[0] / p[0] + s[1] / p[1]).recip())
-            .collect();
+        let theta = now.theta();
         let scaled = DenseMatrix::from_fn(cols, rows, |k, i| {
             theta[k].sqrt() * self.transposed.get(k, i) * roots[i]
         });
@@ -209,18 +160,17 @@ impl InteriorPoint {
         let mut gradient = vec![0.0; cols];
         oracle.apply(&self.point(|_, _| false), &mut image);
         oracle.loss_gradient(&image, &mut slopes);
-        oracle.adjoint(&now.u, &mut gradient);
-        // The step after which each slack times its multiplier is `product`, to first order.
-        let newton_step = |product: &dyn Fn(usize, usize) -> f64| {
-            let wanted = |k: usize, side: usize| product(k, side) / now.slacks[k][side];
-            let mut moves: Vec<f64> = (0..cols)
-                .map(|k| theta[k] * (wanted(k, 0) - wanted(k, 1) - gradient[k]))
-                .collect();
+        oracle.adjoint(&now.free, &mut gradient);
+        now.next(|push| {
+            let mut moves = theta.clone();
+            vector::rewrite(&mut moves, [push, &gradient], |theta, [push, slope]| {
+                theta * (push - slope)
+            });
             let (mut u, mut back) = (vec![0.0; rows], vec![0.0; cols]);
             oracle.apply(&moves, &mut u);
             vector::rewrite(
                 &mut u,
-                [roots, &slopes, &now.u],
+                [roots, &slopes, &now.free],
                 |moved, [root, slope, u]| match root {
                     0.0 => 0.0,
                     _ => (slope - u) / root + root * moved,
@@ -240,24 +190,8 @@ impl InteriorPoint {
             vector::rewrite(&mut moves, [&theta, &back], |moved, [theta, back]| {
                 moved - theta * back
             });
-            let slacks: Vec<[f64; 2]> = moves.iter().map(|&moved| [moved, -moved]).collect();
-            let change = |k: usize, side: usize| {
-                wanted(k, side)
-                    - now.multipliers[k][side] * (1.0 + slacks[k][side] / now.slacks[k][side])
-            };
-            let multipliers = (0..cols).map(|k| [change(k, 0), change(k, 1)]).collect();
-            Variables {
-                slacks,
-                multipliers,
-                u,
-            }
-        };
-        let (predictor, mean) = (newton_step(&|_, _| 0.0), now.complementarity());
-        let centring = (now.moved(&predictor, 1.0).complementarity() / mean).powi(3);
-        let corrector = newton_step(&|k, side| {
-            centring * mean - predictor.slacks[k][side] * predictor.multipliers[k][side]
-        });
-        now.moved(&corrector, TO_BOUNDARY)
+            [moves, u]
+        })
     }
 }
 
@@ -270,16 +204,8 @@ impl Solver for InteriorPoint {
         let is_spent =
             mean <= 1e-25 * self.best.0.abs() || !mean.is_normal() || self.steps == MOST_STEPS;
         let has_stalled = is_spent || self.stall.is_reached(mean, self.steps < MOST_STEPS / 4);
-        // Tapia's indicator: at a bound the slack falls faster than its multiplier.
-        let Variables {
-            slacks,
-            multipliers,
-            u,
-        } = &self.now;
-        let x = self.point(|k, side| {
-            slacks[k][side] / before.slacks[k][side]
-                < 0.5 * multipliers[k][side] / before.multipliers[k][side]
-        });
+        let x = self.point(|k, side| self.now.has_vanished(&before, k, side));
+        let u = &self.now.free;
         let mut referee = oracle.referee.borrow_mut();
         let bound = referee
             .dual(

@@ -5,6 +5,7 @@
 
 mod active_set;
 mod anderson;
+mod barrier;
 mod block_hessian;
 mod candidates;
 mod covariance;
@@ -17,6 +18,8 @@ mod interior_point;
 mod line_search;
 mod multipliers;
 mod newton;
+mod programme;
+mod prox_descent;
 mod root_search;
 mod selection;
 mod smoothed_newton;
@@ -26,19 +29,26 @@ mod subproblem;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod two_slopes;
 mod working_set;
+
+use std::cell::RefCell;
+use std::sync::Arc;
 
 use super::entry::Entry;
 use super::first_order::fista_bktr::FistaBktr;
 use super::parameters::Parameters;
 use super::parts::line_search::StepLength;
 use super::{Oracle, Solver};
-use crate::Result;
+use crate::linalg::vector;
 use crate::problem::Problem;
+use crate::problem::loss::Squares;
+use crate::{Error, Result};
 use multipliers::Multipliers;
 use stages::{Stage, Stages};
 use tuning::{
-    LARGEST_BLOCK, LARGEST_GRAM, LARGEST_NEWTON, LARGEST_PROBED, LEAST_PRODUCTS, MOST_PRODUCTS,
+    LARGEST_BLOCK, LARGEST_LOSS, LARGEST_NEWTON, LARGEST_PROBED, LEAST_PRODUCTS, MOST_PRODUCTS,
+    MOST_STEPS,
 };
 
 pub const AUTO: Entry = Entry {
@@ -48,13 +58,50 @@ pub const AUTO: Entry = Entry {
     needs: &[],
     parameters: &[],
     start: |oracle, _| match oracle.problem.loss().cornered() {
-        Some(_) => Ok(Box::new(Multipliers::new(oracle, start_smooth)?)),
+        Some(_) => start_cornered(oracle),
         None => start_smooth(oracle),
     },
 };
 
+fn start_cornered(oracle: &Oracle) -> Result<Box<dyn Solver>> {
+    let multipliers =
+        |oracle: &Oracle, _: &[f64]| Ok(Box::new(Multipliers::new(oracle, start_smooth)?) as _);
+    let interior =
+        two_slopes::applies_to(oracle.problem).then(|| Stage::new(two_slopes::start, usize::MAX));
+    let stages = interior
+        .into_iter()
+        .chain([Stage::new(multipliers, usize::MAX)]);
+    Ok(Box::new(Stages::new(oracle, stages.collect())?))
+}
+
 fn start_smooth(oracle: &Oracle) -> Result<Box<dyn Solver>> {
-    Ok(Box::new(Stages::new(oracle, plan(oracle.problem))?))
+    let start = |oracle: &Oracle| Ok(Box::new(Stages::new(oracle, plan(oracle.problem))?) as _);
+    match within_range(oracle)? {
+        Some(problem) => oracle.on(&problem, oracle.aim, start),
+        None => start(oracle),
+    }
+}
+
+/// Where constraints keep x from zero, an exponential may overflow at the start. This is then the
+/// problem from the feasible x with the least ‖Ax‖.
+fn within_range(oracle: &Oracle) -> Result<Option<Problem>> {
+    let problem = oracle.problem;
+    if problem.loss().smoothness().is_some() || problem.loss().curved().is_none() {
+        return Ok(None);
+    }
+    let cold = problem.cold_start();
+    let is_in_range = |x: &[f64]| oracle.referee.borrow_mut().objective(problem, x) < LARGEST_LOSS;
+    if vector::nonzeros(&cold) == 0 || is_in_range(&problem.start()) || is_in_range(&cold) {
+        return Ok(None);
+    }
+    let squares = problem.with_loss(Arc::new(Squares::new(vec![0.0; problem.rows()])?));
+    let squares = squares.starting_at(&cold)?;
+    let x = oracle.judged_by(&RefCell::default(), &squares, None, |oracle| {
+        let mut solver = start_smooth(oracle)?;
+        _ = (0..MOST_STEPS).try_for_each(|_| solver.step(oracle).map(drop));
+        Ok::<_, Error>(solver.x().to_vec())
+    })?;
+    problem.clone().starting_at(&x).map(Some)
 }
 
 /// Whether the loss has a quadratic model once any corners are rounded, and the columns are stored or can be read off.
@@ -81,7 +128,7 @@ fn plan(problem: &Problem) -> Vec<Stage> {
     }
     let (penalty, rows, cols) = (problem.penalty(), problem.rows(), problem.cols());
     let (has_newton, is_exact) = (offers_newton_steps(problem), is_solved_exactly(problem));
-    let polyhedral = penalty.polyhedral().filter(|_| has_newton && !is_exact);
+    let has_faces = has_newton && !is_exact && penalty.polyhedral().is_some();
     let is_searched = has_newton && !is_exact && penalty.parametric().is_some();
     let is_smoothed = has_newton
         && cols <= LARGEST_NEWTON
@@ -90,9 +137,7 @@ fn plan(problem: &Problem) -> Vec<Stage> {
             .is_some_and(|norm| norm.smoothed(&vec![0.0; cols], 1.0) > 0.0);
     let probing = problem.operator().columns().map_or(cols, |_| 0);
     // FISTA goes first for as long as the next method would take.
-    let is_direct = is_exact
-        || polyhedral.is_some_and(|penalty| penalty.is_symmetric() || cols <= LARGEST_NEWTON);
-    let first_order = match (is_direct, is_searched || polyhedral.is_some()) {
+    let first_order = match (is_exact || has_faces, is_searched) {
         (true, _) => probing,
         (_, true) => probing + LEAST_PRODUCTS,
         _ => probing + (cols * (1 + cols / rows)).clamp(LEAST_PRODUCTS, MOST_PRODUCTS),
@@ -106,11 +151,7 @@ fn plan(problem: &Problem) -> Vec<Stage> {
             is_exact && problem.has_own_start() && problem.is_convex(),
             Stage::new(working_set::start, patience).cold(),
         ),
-        (polyhedral.is_some(), Stage::new(faces::start, usize::MAX)),
-        (
-            polyhedral.is_some() && cols > LARGEST_GRAM,
-            Stage::new(fista, usize::MAX),
-        ),
+        (has_faces, Stage::new(faces::start, usize::MAX)),
         (is_searched, Stage::new(root_search::start, 4 * patience)),
         (
             is_exact && problem.is_convex() && interior_point::applies_to(problem),

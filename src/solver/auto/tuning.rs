@@ -16,6 +16,8 @@ pub const MOST_PRODUCTS: usize = 5000;
 /// The relative gap to aim for under another rule, and the least that is ever aimed for.
 pub const EXACT_AIM: f64 = 1e-13;
 pub const LEAST_AIM: f64 = 1e-15;
+/// Newton's method takes a step for each factor of e by which an exponential is too large.
+pub const LARGEST_LOSS: f64 = 1e20;
 /// The multiply-adds after which a step hands back, so that it can be cancelled.
 pub const MOST_WORK: usize = 1 << 31;
 
@@ -79,6 +81,17 @@ pub const ENTRY_MARGIN: f64 = 1e-13;
 
 /// A Gram matrix costs about as many products as a direction does, for every so many of its columns.
 pub const COLUMNS_PER_DIRECTION: usize = 48;
+/// What an entry costs in a prox that may sort, in multiply-adds.
+pub const PROX_WORK: usize = 300;
+/// FISTA is done once its residual is this share of the gradient times the gap that is aimed at.
+pub const FINE: f64 = 0.3;
+/// A model that promises to lower F by this many times its size is not to be followed further.
+pub const MOST_PROMISED: f64 = 10.0;
+/// After a step that was cut this short, each row gets more curvature: at first this share of the
+/// largest, and then that times the third after each such step. A whole step divides it by as much.
+pub const SHORT_STEP: f64 = 0.01;
+pub const FIRST_STIFFENING: f64 = 1e-8;
+pub const STIFFER: f64 = 30.0;
 
 // The inverse covariance.
 
@@ -102,6 +115,10 @@ pub const STRIDE: f64 = 4.0;
 pub const MOST_STEPS: usize = 400;
 /// An interior step goes this share of the way to the boundary.
 pub const TO_BOUNDARY: f64 = 0.99;
+/// The relative gap at which an interior point's slopes are good enough to name columns.
+pub const ROUGH_GAP: f64 = 3e-3;
+/// As it cannot go on with more, it takes all columns once they cost no more than so many times its own.
+pub const ALL_COLUMNS: usize = 6;
 /// Steps of conjugate gradients that win back the digits which a Gram matrix has lost.
 pub const REFINEMENTS: usize = 20;
 

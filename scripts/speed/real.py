@@ -1,0 +1,64 @@
+"""Real data, as the regressions of models.py take them."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+from instances import best_layout, column
+from sklearn.datasets import load_svmlight_file
+from sklearn.feature_extraction.text import TfidfTransformer
+
+TEXTS = ["PCMAC", "RELATHE"]
+OF_LIBSVM = ["abalone", "cpusmall_scale", "housing_scale"]
+# Its count is the response of a text: the word that is in the tenth most posts.
+WORD = 10
+# That of the digits: a pixel near the middle.
+PIXEL = 36
+
+
+def standardised(A: Any) -> Any:
+    """With unit variances, as γ and SLOPE's weights suppose. A sparse A is not centred."""
+    if scipy.sparse.issparse(A):
+        variances = column(A.multiply(A).mean(axis=0)) - column(A.mean(axis=0)) ** 2
+        kept = variances > 0
+        return best_layout(A[:, kept] @ scipy.sparse.diags(variances[kept] ** -0.5))
+    A = A[:, np.ptp(A, axis=0) > 0]
+    return best_layout((A - A.mean(axis=0)) / A.std(axis=0))
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+
+    @cache  # noqa: B019 (there is one folder)
+    def raw(self, name: str) -> tuple[Any, Any]:
+        if name in OF_LIBSVM:
+            A, b = load_svmlight_file(self.path / name)
+            return A.toarray(), b
+        if name == "optdigits":
+            table = np.loadtxt(self.path / "optdigits.tra", delimiter=",")
+            return table[:, :-1], table[:, -1]
+        variables = scipy.io.loadmat(self.path / f"{name}.mat")
+        return variables["X"].astype(float), column(variables["Y"])
+
+    def design(self, name: str, A: Any) -> Any:
+        if name in TEXTS:
+            A = TfidfTransformer().fit_transform(scipy.sparse.csr_matrix(A)).tocsc()
+        return standardised(A)
+
+    def labelled(self, name: str) -> tuple[Any, Any]:
+        A, b = self.raw(name)
+        return self.design(name, A), b
+
+    def counts(self, name: str) -> tuple[Any, Any]:
+        """Where b is a class, one column is predicted from the others."""
+        A, b = self.raw(name)
+        if name not in OF_LIBSVM:
+            common = np.argsort(-np.count_nonzero(A, axis=0), kind="stable")
+            j = common[WORD - 1] if name in TEXTS else PIXEL
+            A, b = np.delete(A, j, axis=1), A[:, j].copy()
+        return self.design(name, A), b
