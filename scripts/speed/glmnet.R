@@ -2,25 +2,25 @@
 #
 #     Rscript glmnet.R FOLDER poisson|multinomial grouped|ungrouped
 #
-# FOLDER is as for problem.R. A line of input is a threshold and values of ρ. The intercepts and
-# coefficients go to the file `found` there, and the seconds of the fit are printed, or -1 if it failed.
+# FOLDER is as for problem.R. A line of input is a threshold and values of ρ. The coefficients
+# go to the file `found` there, and the seconds of the fit are printed, or -1 if it failed.
 
 source(file.path(dirname(sub("--file=", "", grep("--file=", commandArgs(), value = TRUE))), "problem.R"))
 # The whole path, with no early exit. glmnet divides the loss by the number of rows.
 glmnet::glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxit = 1000)
+write_out <- function(found) {
+  lanes <- if (is.list(found$beta)) found$beta else list(found$beta)
+  writeBin(as.numeric(unlist(lapply(lanes, as.matrix))), file.path(arguments[1], "found"))
+}
 input <- file("stdin", "r")
 while (length(numbers <- scan(input, nlines = 1, quiet = TRUE))) {
   began <- Sys.time()
-  found <- suppressWarnings(glmnet::glmnet(
+  found <- try(silent = TRUE, suppressWarnings(glmnet::glmnet(
     A, b, family = family, type.multinomial = arguments[3], lambda = numbers[-1] / nrow(A),
-    standardize = FALSE, thresh = numbers[1], maxit = 3e6
-  ))
+    standardize = FALSE, thresh = numbers[1], maxit = 1e5 * min(10, length(numbers) - 1)
+  )))
   seconds <- as.numeric(Sys.time() - began, units = "secs")
-  if (!all(is.finite(found$lambda))) seconds <- -1
-  constants <- matrix(found$a0, ncol = length(found$lambda))
-  lanes <- if (is.list(found$beta)) found$beta else list(found$beta)
-  of_lane <- function(k) rbind(constants[k, ], as.matrix(lanes[[k]]))
-  writeBin(as.numeric(unlist(lapply(seq_along(lanes), of_lane))), file.path(arguments[1], "found"))
+  if (inherits(found, "try-error") || !all(is.finite(found$lambda))) seconds <- -1 else write_out(found)
   cat(seconds, "\n")
   flush(stdout())
 }

@@ -45,7 +45,7 @@ def solve_whole(case: Case, threads: int) -> Restarted:
         fit = proxbench.solve(case.A, case.b, **case.keywords, tol=tol, threads=threads)
         if not fit.certified:
             raise RuntimeError("it has not proved its accuracy")
-        return fit.x
+        return fit.x.ravel()
 
     return Restarted(solve, [ACCURACY])
 

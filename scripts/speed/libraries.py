@@ -1,7 +1,7 @@
 """Other libraries' fits of a regression with an intercept, at one ρ or along a path.
 
 Each is made for a case, which may convert its data, and is then called with values of ρ
-and a tolerance. It gives an x and an intercept for each ρ that it reached.
+and a tolerance. It gives an x for each ρ that it reached.
 """
 
 import logging
@@ -17,7 +17,7 @@ import scipy.sparse
 from harness import Case
 from r_rivals import ONE_THREAD, write_vectors
 
-Points = list[tuple[Any, Any]]
+Points = list[Any]
 Fit = Callable[[list[float], float], Points]
 Library = Callable[[Case], Fit]
 
@@ -47,9 +47,9 @@ def glmnet(case: Case) -> Fit:
         if seconds < 0:
             return []
         found = np.fromfile(Path(folder.name) / "found")
-        found = found.reshape(lanes, -1, case.A.shape[1] + 1).transpose(1, 2, 0)
+        found = found.reshape(lanes, -1, case.A.shape[1]).transpose(1, 2, 0)
         overhead[0] = time.perf_counter() - began - seconds
-        return [(np.squeeze(point[1:]), point[0]) for point in found]
+        return [np.squeeze(point) for point in found]
 
     return fit
 
@@ -77,22 +77,7 @@ def adelie(case: Case) -> Fit:
             early_exit=False,
             progress_bar=False,
         )
-        found = zip(state.betas.toarray(), state.intercepts, strict=True)
-        return [(np.squeeze(x.reshape(cols, lanes)), constant) for x, constant in found]
-
-    return fit
-
-
-def estimator_at(case: Case, make: Callable[[float, float], Any]) -> Fit:
-    """`make` takes λ = ρ/m and the tolerance. A path goes on from the last fit."""
-
-    def fit(rhos: list[float], tol: float) -> Points:
-        model, points = make(rhos[0] / len(case.b), tol), []
-        for rho in rhos:
-            model.alpha = rho / len(case.b)
-            model.fit(case.A, case.b)
-            points.append((np.copy(model.coef_), model.intercept_))
-        return points
+        return [np.squeeze(x.reshape(cols, lanes)) for x in state.betas.toarray()]
 
     return fit
 
@@ -110,9 +95,7 @@ def glum(case: Case) -> Fit:
             gradient_tol=tol,
             max_iter=1000,
         ).fit(case.A, case.b)
-        if len(rhos) == 1:
-            return [(model.coef_, model.intercept_)]
-        return list(zip(model.coef_path_, model.intercept_path_, strict=True))
+        return list(model.coef_path_) if len(rhos) > 1 else [model.coef_]
 
     return fit
 
@@ -124,11 +107,11 @@ def sortedl1(case: Case) -> Fit:
         alphas = np.array(rhos) / len(case.b)
         model = Slope(alpha=alphas[0], tol=tol)
         if len(rhos) == 1:
-            return [(model.fit(A, case.b).coef_, model.intercept_)]
-        path = model.path(A, case.b, alphas, max_clusters=A.shape[1] + 1)
-        coefs, constants = np.squeeze(path.coefs).T, np.ravel(path.intercepts)
-        return list(zip(coefs, constants, strict=True))
+            return [model.fit(A, case.b).coef_]
+        path = model.path(A, case.b, alphas, **whole)
+        return list(np.squeeze(path.coefs).T)
 
+    whole = {"tol_dev_change": 0, "tol_dev_ratio": 1, "max_clusters": case.A.shape[1] + 1}
     A = scipy.sparse.csc_array(case.A) if scipy.sparse.issparse(case.A) else case.A
     return fit
 
@@ -137,8 +120,11 @@ def quantile_regressor(case: Case) -> Fit:
     """It is exact, and has no tolerance."""
     from sklearn.linear_model import QuantileRegressor
 
-    share = case.keywords["quantile"]
-    return estimator_at(case, lambda _, __: QuantileRegressor(quantile=share))
+    def at(rho: float) -> Any:
+        model = QuantileRegressor(quantile=case.keywords["quantile"], alpha=rho / len(case.b))
+        return model.fit(case.A, case.b).coef_
+
+    return lambda rhos, _: [at(rho) for rho in rhos]
 
 
 def skglm(case: Case) -> Fit:
@@ -147,25 +133,27 @@ def skglm(case: Case) -> Fit:
     from skglm.utils.data import grp_converter
 
     (rows, cols), name = case.A.shape, case.keywords["penalty"]
-    limits: dict[str, Any] = {"max_iter": 1000, "fit_intercept": True}
+    b = case.b
     if name == "sparse-group":
         members, starts = grp_converter(case.keywords["groups"], cols)
         halves = [np.full(count, 0.5) for count in (len(starts) - 1, cols)]
         loss = datafits.QuadraticGroup(starts, members)
         penalty = penalties.WeightedL1GroupL2(1.0, *halves, starts, members)
-        solver = solvers.GroupBCD(ws_strategy="fixpoint", **limits)
+        # This penalty fails with an intercept. The columns are centred, so b is too.
+        solver = solvers.GroupBCD(ws_strategy="fixpoint", fit_intercept=False)
+        b = b - b.mean()
     else:
         kind = {"mcp": penalties.MCPenalty, "scad": penalties.SCAD}[name]
         loss, penalty = datafits.Quadratic(), kind(1.0, case.keywords["gamma"])
-        solver = solvers.AndersonCD(**limits)
+        solver = solvers.AndersonCD(max_iter=1000)
 
     def fit(rhos: list[float], tol: float) -> Points:
         solver.tol, points = tol, []
-        x, image = np.zeros(cols + 1), np.zeros(rows)
+        x, image = np.zeros(cols + solver.fit_intercept), np.zeros(rows)
         for rho in rhos:
             penalty.alpha = rho / rows
-            x = solver.solve(case.A, case.b, loss, penalty, x, image)[0]
-            points.append((x[:-1].copy(), x[-1]))
+            x = solver.solve(case.A, b, loss, penalty, x, image)[0]
+            points.append(x[:cols].copy())
         return points
 
     return fit
@@ -177,7 +165,7 @@ def clarabel(case: Case) -> Fit:
 
     cp: Any = cvxpy
 
-    def at(rho: float, tol: float) -> tuple[Any, Any]:
+    def at(rho: float, tol: float) -> Any:
         x, constant = cp.Variable(case.A.shape[1]), cp.Variable()
         total, constraints = cp.sum_squares(case.A @ x + constant - case.b) / 2, []
         if case.keywords["penalty"] == "fused":
@@ -187,7 +175,6 @@ def clarabel(case: Case) -> Fit:
         tolerances = dict.fromkeys(["tol_gap_abs", "tol_gap_rel", "tol_feas"], tol)
         problem = cp.Problem(cp.Minimize(total), constraints)
         problem.solve("CLARABEL", max_threads=1, **tolerances)
-        found = x.value.clip(0) * rho / x.value.clip(0).sum() if constraints else x.value
-        return found, constant.value
+        return x.value.clip(0) * rho / x.value.clip(0).sum() if constraints else x.value
 
     return lambda rhos, tol: [at(rho, tol) for rho in rhos]

@@ -117,7 +117,7 @@ def rows_of(case: Case, model: Model) -> dict[str, Rival]:
 
         def x(problem: proxbench.Problem, tol: float) -> Any:
             points = fit(way, tol)
-            return points[-1][0] if len(points) == len(way) else problem.x0
+            return points[-1].ravel() if len(points) == len(way) else problem.x0
 
         return lambda budgets: Restarted(x, budgets or TOLERANCES)
 
@@ -127,7 +127,7 @@ def rows_of(case: Case, model: Model) -> dict[str, Rival]:
 def objectives(case: Case, rhos: list[float], points: Points) -> Any:
     """At the best intercept for each x; ∞ where a path has ended early."""
     values = np.full(len(rhos), np.inf)
-    for k, (x, _) in enumerate(points):
+    for k, x in enumerate(points):
         keywords = case.keywords | {"rho": rhos[k], "tol": 1e300}
         values[k] = proxbench.check(case.A, case.b, x=x, **keywords).objective
     return values

@@ -25,7 +25,8 @@ def standardised(A: Any) -> Any:
     if scipy.sparse.issparse(A):
         variances = column(A.multiply(A).mean(axis=0)) - column(A.mean(axis=0)) ** 2
         kept = variances > 0
-        return best_layout(A[:, kept] @ scipy.sparse.diags(variances[kept] ** -0.5))
+        scaled = A[:, kept] @ scipy.sparse.diags(variances[kept] ** -0.5)
+        return best_layout(scaled).sorted_indices()
     A = A[:, np.ptp(A, axis=0) > 0]
     return best_layout((A - A.mean(axis=0)) / A.std(axis=0))
 

@@ -107,7 +107,7 @@ class RegressionObjective:
             self.loss.bend(self.loss.aim(), share * self.given_sizes())
             for share in (EXACT_FIT, MOST_CANCELLED)
         )
-        return max(least, round_off if round_off <= most else 0.0)
+        return max(least, min(round_off, most))
 
     def violation(self, point: Point) -> str | None:
         x = point["x"]

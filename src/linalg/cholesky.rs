@@ -26,17 +26,11 @@ impl UpdatedCholesky {
         entry: impl Fn(usize, usize) -> f64,
         raise: impl Fn(usize) -> f64,
     ) -> Self {
-        if side >= BY_BLOCKS {
-            let mut lower = DenseMatrix::zeros(side, side);
-            for j in 0..side {
-                let column = lower.column_mut(j);
-                (j..side).for_each(|i| column[i] = entry(i, j));
-                column[j] += raise(j);
-            }
-            if let Some(factor) = decompose::cholesky(&lower) {
-                let columns = (0..side).map(|j| factor.column(j)[j..].to_vec()).collect();
-                return Self { columns };
-            }
+        if let Some(factor) = (side >= BY_BLOCKS)
+            .then(|| Self::definite(side, &entry, &raise))
+            .flatten()
+        {
+            return factor;
         }
         let (mut factor, mut row) = (Self::default(), Vec::new());
         for i in 0..side {
@@ -45,6 +39,26 @@ impl UpdatedCholesky {
             factor.extend(&mut row, entry(i, i), raise(i));
         }
         factor
+    }
+
+    /// The same of any symmetric G, unless a pivot is not positive.
+    pub fn definite(
+        side: usize,
+        entry: impl Fn(usize, usize) -> f64,
+        raise: impl Fn(usize) -> f64,
+    ) -> Option<Self> {
+        let mut lower = DenseMatrix::zeros(side, side);
+        let values = lower.values_mut();
+        // Bands of columns keep the reads in the cache, if they are of an upper triangle.
+        for first in (0..side).step_by(8) {
+            for i in first..side {
+                (first..(first + 8).min(i + 1)).for_each(|j| values[j * side + i] = entry(i, j));
+            }
+        }
+        (0..side).for_each(|j| values[j * side + j] += raise(j));
+        let factor = decompose::cholesky(lower)?;
+        let columns = (0..side).map(|j| factor.column(j)[j..].to_vec()).collect();
+        Some(Self { columns })
     }
 
     /// Gives G a last row, of the entries `row` and then `diagonal` raised by `raise`. Round-off
@@ -61,11 +75,6 @@ impl UpdatedCholesky {
     pub fn solve(&self, v: &mut [f64]) {
         self.forward(v);
         self.backward(v);
-    }
-
-    /// Whether each pivot is clear of its floor, which shows G to be positive definite.
-    pub fn has_pivots_above(&self, floors: &[f64]) -> bool {
-        (self.columns.iter().zip(floors)).all(|(column, floor)| column[0].powi(2) > 2.0 * floor)
     }
 
     pub fn clear(&mut self) {

@@ -44,7 +44,7 @@ pub fn is_positive(packed: &[f64], side: usize, shift: f64) -> bool {
         (false, true) => entry(packed, side, i - side, j).im,
         (true, false) => -entry(packed, side, i, j - side).im,
     });
-    cholesky(&real_form).is_some()
+    cholesky(real_form).is_some()
 }
 
 impl Eigen {

@@ -201,9 +201,23 @@ pub fn support(x: &[f64]) -> Vec<usize> {
 /// `places` by rising `key`; ties keep their order.
 pub fn ranked(places: impl Iterator<Item = usize>, key: impl Fn(usize) -> f64) -> Vec<usize> {
     // Not generic, since each copy of a sort is slow to compile.
-    fn by_key(mut keyed: Vec<(f64, usize)>) -> Vec<usize> {
-        keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        keyed.iter().map(|&(_, place)| place).collect()
+    fn by_key(keyed: Vec<(f64, usize)>) -> Vec<usize> {
+        // Integers in the order of `total_cmp`, and then of their turn, sort twice as fast.
+        let packed = |(turn, &(key, _)): (u64, &(f64, usize))| {
+            let bits = key.to_bits();
+            let ordered = if key.is_sign_negative() {
+                !bits
+            } else {
+                bits | 1 << 63
+            };
+            u128::from(ordered) << 64 | u128::from(turn)
+        };
+        let mut order = Vec::from_iter((0..).zip(&keyed).map(packed));
+        order.sort_unstable();
+        order
+            .iter()
+            .map(|&packed| keyed[packed as u64 as usize].1)
+            .collect()
     }
     by_key(places.map(|place| (key(place), place)).collect())
 }

@@ -205,7 +205,9 @@ impl<'a> Columns<'a> {
         self.for_each_piece(k, |piece| {
             let values = piece.matrix.stored_column(piece.column);
             sum += match (piece.matrix, mean) {
-                (Matrix::Dense(_), 0.0) => vector::norm_squared(values),
+                (Matrix::Dense(_), _) => {
+                    vector::sum_over([values], |[value]| (value - mean).powi(2))
+                }
                 _ => {
                     let stored: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
                     stored + (piece.rows.len() - values.len()) as f64 * mean * mean

@@ -36,7 +36,7 @@ impl Problem {
                 upper.get(i.min(j), i.max(j))
             }
         };
-        let lower = decompose::cholesky(&DenseMatrix::from_fn(cols + 1, cols + 1, entry))?;
+        let lower = decompose::cholesky(DenseMatrix::from_fn(cols + 1, cols + 1, entry))?;
         let squares = Squares::new((0..=cols).map(|i| lower.get(cols, i)).collect()).ok()?;
         let r = Stored::dense(DenseMatrix::from_fn(cols + 1, cols, |i, j| lower.get(j, i)));
         let small =

@@ -133,7 +133,11 @@ impl Problem {
 
     /// For such a penalty, the convex problem that lies above this one and touches it at x.
     pub(crate) fn tangent(&self, x: &[f64]) -> Option<Self> {
-        Some(self.with_penalty(Arc::new(Entrywise::tangent(self.concave_blocks()?, x))))
+        Some(self.with_penalty(Arc::new(Entrywise::tangent(
+            self.concave_blocks()?,
+            |k| k,
+            x,
+        ))))
     }
 
     /// Whether the penalty and its conjugate can be trusted on v. Only ‖v‖₁ squares nothing.

@@ -211,7 +211,8 @@ fn escapes(
         };
         let gain = of_rows(0.0).fold(0.0, |most: f64, (&margin, _)| most.max(margin));
         let drift = of_rows(1.0).fold(0.0, |most: f64, (margin, _)| most.max(margin.abs()));
-        if gain <= 1e-6 * first_size {
+        // A projection may add any amount of what the loss does not see, and so its round-off.
+        if gain <= 1e-6 * first_size.max(vector::norm_inf(&image)) {
             break;
         }
         if drift <= 1e-10 * gain && of_rows(0.0).all(|(&margin, _)| margin >= 0.0) {

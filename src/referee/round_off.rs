@@ -38,6 +38,7 @@ impl Referee {
         let value = point.loss(problem).abs();
         let (z, slopes) = point.expansion(problem);
         let first_order = vector::sum_pairs(z, &slopes.dual, |z, u| (z * u).abs());
+        let of_terms = 4.0 * f64::EPSILON * loss.size_of_terms(z);
         // The loss at 0 matters only if it is vastly larger, which its smoothness may rule out.
         let smoothness = problem.loss().smoothness().unwrap_or(f64::INFINITY);
         let most_rise = first_order + smoothness * vector::norm_squared(z);
@@ -56,7 +57,7 @@ impl Referee {
             0.5 * h * (EXACT_FIT * z.abs()).max(cancelled).powi(2)
         });
         // A loss that only tends to 0, as the logistic does, gets there as an exact fit would.
-        ROUND_OFF * first_order + second_order.max(EXACT_FIT * EXACT_FIT * at_zero.abs())
+        ROUND_OFF * first_order + of_terms + second_order.max(EXACT_FIT * EXACT_FIT * at_zero.abs())
     }
 
     /// At a corner the error of an exact fit is of first order, so it is allowed to no other fit.

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 class _Fit(Predicts):
     l1_ratio: float
-    weights: Any
+    # One that was pickled before there were weights has none of its own.
+    weights: Any = None
 
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, check_input: bool = True

@@ -1,6 +1,8 @@
 //! Decompositions by `faer`, which needs no system library.
 
-use faer::{MatMut, MatRef, Side};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor as llt;
+use faer::{MatMut, MatRef, Par, Side};
 
 use super::{Eigen, Svd};
 use crate::linalg::DenseMatrix;
@@ -30,8 +32,25 @@ pub fn svd(matrix: &DenseMatrix) -> Result<Svd> {
 }
 
 /// The lower factor L of S = LLᵀ, or `None` if S is not positive definite.
-pub fn cholesky(matrix: &DenseMatrix) -> Option<DenseMatrix> {
-    Some(owned(view(matrix).llt(Side::Lower).ok()?.L()))
+pub fn cholesky(mut matrix: DenseMatrix) -> Option<DenseMatrix> {
+    let side = matrix.rows();
+    let mut room = MemBuffer::new(llt::cholesky_in_place_scratch::<f64>(
+        side,
+        Par::Seq,
+        Default::default(),
+    ));
+    let lower = MatMut::from_column_major_slice_mut(matrix.values_mut(), side, side);
+    let stack = MemStack::new(&mut room);
+    llt::cholesky_in_place(
+        lower,
+        Default::default(),
+        Par::Seq,
+        stack,
+        Default::default(),
+    )
+    .ok()?;
+    (1..side).for_each(|j| matrix.column_mut(j)[..j].fill(0.0));
+    Some(matrix)
 }
 
 /// The factor Q of A = QR, for a square or tall A of full rank, with the diagonal of R positive.

@@ -38,8 +38,8 @@ pub fn svd(matrix: &DenseMatrix) -> Result<Svd> {
 }
 
 /// The lower factor L of S = LLᵀ, or `None` if S is not positive definite.
-pub fn cholesky(matrix: &DenseMatrix) -> Option<DenseMatrix> {
-    let factor = mirrored(matrix).cholesky(UPLO::Lower).ok()?;
+pub fn cholesky(matrix: DenseMatrix) -> Option<DenseMatrix> {
+    let factor = mirrored(&matrix).cholesky(UPLO::Lower).ok()?;
     // OpenBLAS lets NaN through.
     let finite = factor.diag().iter().all(|pivot| pivot.is_finite());
     finite.then(|| (&factor).into())

@@ -79,16 +79,16 @@ fn singular_vectors_rebuild_the_matrix() {
 fn the_cholesky_factor_squares_to_the_matrix() {
     for size in [1, 2, 9] {
         let matrix = gram(&random(40, size));
-        let factor = cholesky(&spoiled(&matrix)).unwrap();
+        let factor = cholesky(spoiled(&matrix)).unwrap();
         assert_close(gram(&factor.transposed()).values(), matrix.values());
         assert_close(
             factor.values(),
-            builtin::cholesky(&matrix).unwrap().values(),
+            builtin::cholesky(matrix.clone()).unwrap().values(),
         );
     }
     for off_diagonal in [2.0, f64::NAN] {
         let entry = |i, j| if i == j { 1.0 } else { off_diagonal };
-        assert_eq!(cholesky(&DenseMatrix::from_fn(2, 2, entry)), None);
+        assert_eq!(cholesky(DenseMatrix::from_fn(2, 2, entry)), None);
     }
 }
 

@@ -2,6 +2,9 @@
 
 use crate::operator::Weighing;
 
+/// The least curvature of an exponential term that is far from its b, as a share of its slope.
+pub const LEAST_CURVATURE: f64 = 1e-2;
+
 /// The curvature of a loss at a point: `scale` times the H of `weighing`.
 #[derive(Clone)]
 pub struct Curvature {
@@ -56,6 +59,11 @@ pub trait Curved: Sync {
         self.expand(z, slopes, curvature)
     }
 
+    /// The value without the search for the best constants, where that may be long.
+    fn unshifted_value(&self, _z: &[f64]) -> Option<f64> {
+        None
+    }
+
     fn fidelity(&self) -> Fidelity;
 
     /// If z has a number for each of so many classes in each row, of which only the differences
@@ -77,6 +85,11 @@ pub trait Curved: Sync {
     /// Gives curvature to the `rows` that have none at z but are likely to meet a corner, judging
     /// by the slopes that the last model `expected` and by the rows that it had.
     fn foresee_corners(&self, _z: &[f64], _last: Option<[&[f64]; 2]>, _rows: &mut [f64]) {}
+
+    /// The sum of the magnitudes of its terms, if they may cancel.
+    fn size_of_terms(&self, _z: &[f64]) -> f64 {
+        0.0
+    }
 
     fn escape(&self) -> Option<Escape> {
         None

@@ -220,6 +220,10 @@ impl Curved for WithIntercept {
         }
     }
 
+    fn unshifted_value(&self, z: &[f64]) -> Option<f64> {
+        self.classes().map(|_| self.loss.value(z))
+    }
+
     fn fidelity(&self) -> Fidelity {
         self.loss.curved().map_or(Fidelity::Local, Curved::fidelity)
     }
@@ -237,6 +241,10 @@ impl Curved for WithIntercept {
             .curved()
             .iter()
             .for_each(|inner| inner.foresee_corners(z, last, rows));
+    }
+
+    fn size_of_terms(&self, z: &[f64]) -> f64 {
+        self.loss.curved().map_or(0.0, |loss| loss.size_of_terms(z))
     }
 
     fn escape(&self) -> Option<Escape> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Loss;
-use super::curved::{Curvature, Curved, Escape, Fidelity};
+use super::curved::{Curvature, Curved, Escape, Fidelity, LEAST_CURVATURE};
 use super::entry::{Example, Likelihood, LossEntry, Response};
 use crate::linalg::elementary::{exp, exp_over_tangent, ln};
 use crate::linalg::vector;
@@ -158,7 +158,7 @@ impl Curved for Multinomial {
         rows.copy_from_slice(slopes);
         // Far on the wrong side, the true curvature would allow a step of any length.
         for (row, &(own, weight)) in rows.chunks_mut(self.classes).zip(&self.rows) {
-            row[own] = row[own].max(1e-6 * weight);
+            row[own] = row[own].max(LEAST_CURVATURE * weight);
         }
         self.to_slopes(slopes);
         value

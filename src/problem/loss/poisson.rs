@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::curved::{Curvature, Curved, Escape, Fidelity};
+use super::curved::{Curvature, Curved, Escape, Fidelity, LEAST_CURVATURE};
 use super::entry::{Example, Likelihood, LossEntry, Response};
 use super::{Loss, check_size};
 use crate::linalg::elementary::{exp, exp_over_tangent, ln};
@@ -124,7 +124,7 @@ impl Curved for Poisson {
         });
         // Far below its count, the true curvature would allow a step of any length.
         vector::rewrite(rows, [counts, weights], |mean, [b, weight]| {
-            weight * mean.max(1e-6 * b)
+            weight * mean.max(LEAST_CURVATURE * b)
         });
         value
     }
@@ -143,6 +143,12 @@ impl Curved for Poisson {
             |z, weight| weight * exp(z - largest),
         );
         (vector::dot(&self.counts, &self.weights) / means).ln() - largest
+    }
+
+    fn size_of_terms(&self, z: &[f64]) -> f64 {
+        vector::sum_over([z, &self.counts, &self.weights], |[z, b, weight]| {
+            weight * (b * z).abs()
+        })
     }
 
     fn escape(&self) -> Option<Escape> {

@@ -125,6 +125,10 @@ impl Curved for Shifted {
         }
     }
 
+    fn size_of_terms(&self, z: &[f64]) -> f64 {
+        (self.loss.curved()).map_or(0.0, |loss| loss.size_of_terms(&self.at(z)))
+    }
+
     fn escape(&self) -> Option<Escape> {
         self.loss.curved()?.escape()
     }

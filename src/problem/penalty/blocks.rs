@@ -86,6 +86,11 @@ pub trait Terms: Send + Sync {
         false
     }
 
+    /// Whether it has such a norm's slopes at zero.
+    fn is_norm_at_zero(&self) -> bool {
+        self.is_norm()
+    }
+
     /// Whether each entry of a group has a kink of its own at zero. `prox` then takes a diagonal
     /// Hessian only.
     fn has_kinks_within(&self) -> bool {

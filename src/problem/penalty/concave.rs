@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blocks::{Blocks, Spectrum, Terms};
+use super::blocks::{Blocks, Piece, Spectrum, Terms};
 use super::elastic_net::LASSO;
 use super::entry::{Example, PenaltyEntry, Structure};
 use super::{Entrywise, Penalty, Separable};
@@ -179,12 +179,31 @@ impl Terms for Concave {
         if is_bent { -self.bend(i) } else { 0.0 }
     }
 
+    /// One ends also where the curvature changes.
+    fn piece(&self, i: usize, x: f64, side: f64) -> Piece {
+        let sizes = match x.abs() {
+            size if size >= self.flat => [self.flat, f64::INFINITY],
+            size if size > self.knee => [self.knee, self.flat],
+            _ => [0.0, self.knee],
+        };
+        let side = if x == 0.0 { side } else { x };
+        let ends = sizes.map(|size| self.first.clamp(i, size.copysign(side)));
+        Piece {
+            ends: [ends[0].min(ends[1]), ends[0].max(ends[1])],
+            slope: self.tangent_weight(i, x).copysign(side),
+        }
+    }
+
     fn bounds(&self, i: usize) -> [f64; 2] {
         self.first.bounds(i)
     }
 
     fn is_convex(&self) -> bool {
         false
+    }
+
+    fn is_norm_at_zero(&self) -> bool {
+        self.first.is_norm()
     }
 
     #[inline]

@@ -37,13 +37,14 @@ impl Entrywise {
         }
     }
 
-    /// The weighted ℓ1 norm that touches concave terms at x, within their bounds.
-    pub fn tangent(blocks: &Blocks, x: &[f64]) -> Self {
+    /// The weighted ℓ1 norm that touches concave terms at x, within their bounds. Entry k of x is
+    /// their `block(k)`.
+    pub fn tangent(blocks: &Blocks, block: impl Fn(usize) -> usize, x: &[f64]) -> Self {
         let each = |of: &dyn Fn(usize) -> f64| Vec::from_iter((0..x.len()).map(of));
-        let [lower, upper] = [0, 1].map(|side| each(&|k| blocks.terms.bounds(k)[side]));
+        let [lower, upper] = [0, 1].map(|side| each(&|k| blocks.terms.bounds(block(k))[side]));
         Self {
             l1: 1.0,
-            weights: each(&|k| blocks.terms.tangent_weight(k, x[k])).into(),
+            weights: each(&|k| blocks.terms.tangent_weight(block(k), x[k])).into(),
             ..Self::between(lower, upper)
         }
     }

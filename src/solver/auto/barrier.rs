@@ -3,6 +3,11 @@
 use super::tuning::TO_BOUNDARY;
 use crate::linalg::vector;
 
+/// A further corrector tries for a step that is longer by the first, with products within the second
+/// factor of the centre.
+const STRETCH: f64 = 0.25;
+const SPREAD: f64 = 10.0;
+
 /// For each bounded unknown, its distances from the lower and the upper bound, and their multipliers.
 #[derive(Clone)]
 pub struct Variables {
@@ -12,10 +17,14 @@ pub struct Variables {
 }
 
 impl Variables {
-    /// The mean product of a slack and its multiplier.
-    pub fn complementarity(&self) -> f64 {
+    /// The sum of the products of slacks and their multipliers.
+    pub fn gap(&self) -> f64 {
         vector::dot(self.slacks.as_flattened(), self.multipliers.as_flattened())
-            / (2 * self.slacks.len()) as f64
+    }
+
+    /// Their mean.
+    pub fn complementarity(&self) -> f64 {
+        self.gap() / (2 * self.slacks.len()) as f64
     }
 
     /// Θ, the inverse of the barrier's curvature.
@@ -33,7 +42,24 @@ impl Variables {
 
     /// The next iterate. `solve` gets the push of the barrier on each bounded unknown, and gives Newton's
     /// moves of those and of the free ones. One of the first is Θ·(push − its gradient after the move).
-    pub fn next(&self, solve: impl Fn(&[f64]) -> [Vec<f64>; 2]) -> Self {
+    /// In a linear programme the slacks may go a length of their own.
+    pub fn next(
+        &self,
+        correctors: usize,
+        is_linear: bool,
+        solve: impl Fn(&[f64]) -> [Vec<f64>; 2],
+    ) -> Self {
+        let longest = |change: &Self, share: f64| {
+            let own = [
+                longest(&self.slacks, &change.slacks, share),
+                longest(&self.multipliers, &change.multipliers, share),
+            ];
+            if is_linear {
+                own
+            } else {
+                [own[0].min(own[1]); 2]
+            }
+        };
         // The step after which each slack times its multiplier is `product`, to first order.
         let newton_step = |product: &dyn Fn(usize, usize) -> f64| {
             let wanted = |k: usize, side: usize| product(k, side) / self.slacks[k][side];
@@ -52,33 +78,61 @@ impl Variables {
             }
         };
         let (predictor, mean) = (newton_step(&|_, _| 0.0), self.complementarity());
-        let centring = (self.moved(&predictor, 1.0).complementarity() / mean).powi(3);
-        let corrector = newton_step(&|k, side| {
-            centring * mean - predictor.slacks[k][side] * predictor.multipliers[k][side]
-        });
-        self.moved(&corrector, TO_BOUNDARY)
+        let centring = (self
+            .moved(&predictor, longest(&predictor, 1.0))
+            .complementarity()
+            / mean)
+            .powi(3);
+        let centre = centring * mean;
+        let aimed = |k: usize| {
+            [0, 1].map(|side| centre - predictor.slacks[k][side] * predictor.multipliers[k][side])
+        };
+        let mut products = Vec::from_iter((0..self.slacks.len()).map(aimed));
+        let mut corrector = newton_step(&|k, side| products[k][side]);
+        // Gondzio's: the products that a longer step would take far from the centre are drawn back.
+        for _ in 0..correctors {
+            let lengths = longest(&corrector, 1.0);
+            let further = self.moved(
+                &corrector,
+                lengths.map(|length| (length + STRETCH).min(1.0)),
+            );
+            let each = further
+                .slacks
+                .as_flattened()
+                .iter()
+                .zip(further.multipliers.as_flattened());
+            for (aimed, (slack, multiplier)) in products.as_flattened_mut().iter_mut().zip(each) {
+                let product = slack * multiplier;
+                *aimed += (product.max(centre / SPREAD).min(SPREAD * centre) - product)
+                    .max(-SPREAD * centre);
+            }
+            match (lengths != [1.0; 2]).then(|| newton_step(&|k, side| products[k][side])) {
+                Some(better) if vector::sum(&longest(&better, 1.0)) > vector::sum(&lengths) => {
+                    corrector = better
+                }
+                _ => break,
+            }
+        }
+        self.moved(&corrector, longest(&corrector, TO_BOUNDARY))
     }
 
-    /// As far along `change` as keeps this share of each positive variable's way to zero.
-    fn moved(&self, change: &Self, share: f64) -> Self {
-        let (mut moved, mut length) = (self.clone(), 1.0_f64);
-        for (values, steps) in [
-            (&self.slacks, &change.slacks),
-            (&self.multipliers, &change.multipliers),
-        ] {
-            let each = values.as_flattened().iter().zip(steps.as_flattened());
-            let falling = each.filter(|(_, step)| **step < 0.0);
-            length = falling.fold(length, |length, (value, step)| {
-                length.min(-share * value / step)
-            });
-        }
-        for (values, steps) in [
-            (&mut moved.slacks, &change.slacks),
-            (&mut moved.multipliers, &change.multipliers),
+    /// The free unknowns go with the multipliers.
+    fn moved(&self, change: &Self, lengths: [f64; 2]) -> Self {
+        let mut moved = self.clone();
+        for (values, length, steps) in [
+            (&mut moved.slacks, lengths[0], &change.slacks),
+            (&mut moved.multipliers, lengths[1], &change.multipliers),
         ] {
             vector::add_scaled(values.as_flattened_mut(), length, steps.as_flattened());
         }
-        vector::add_scaled(&mut moved.free, length, &change.free);
+        vector::add_scaled(&mut moved.free, lengths[1], &change.free);
         moved
     }
+}
+
+/// The longest step up to 1 that goes only this share of any value's way to zero.
+fn longest(values: &[[f64; 2]], steps: &[[f64; 2]], share: f64) -> f64 {
+    let each = values.as_flattened().iter().zip(steps.as_flattened());
+    let steepest = each.fold(share, |most, (value, step)| most.max(-step / value));
+    share / steepest
 }

@@ -1,6 +1,6 @@
 //! One look at the whole gradient: which blocks are active, and which should be.
 
-use super::tuning::{LEAST_BLOCKS, LEAST_COLUMNS, NEAR};
+use super::tuning::{LEAST_BLOCKS, LEAST_COLUMNS, NEAR, NEAR_FOR_SEARCH};
 use crate::problem::Problem;
 use crate::problem::penalty::{Blocks, length};
 
@@ -45,10 +45,18 @@ impl Queue {
 }
 
 impl Candidates {
-    pub fn new(problem: &Problem, blocks: &Blocks, x: &[f64], gradient: &[f64]) -> Self {
+    /// If it `is_broad`, it also has those that a stepwise search may want.
+    pub fn new(
+        problem: &Problem,
+        blocks: &Blocks,
+        x: &[f64],
+        gradient: &[f64],
+        is_broad: bool,
+    ) -> Self {
+        let near = if is_broad { NEAR_FOR_SEARCH } else { NEAR };
         let (mut active, mut in_use) = (Vec::with_capacity(64), 0);
         let (mut at_zero, mut at_a_bound) = (Queue::default(), Queue::default());
-        let (terms, is_norm) = (&*blocks.terms, blocks.terms.is_norm());
+        let (terms, is_norm) = (&*blocks.terms, blocks.terms.is_norm_at_zero());
         let mut consider = |block: usize, values: &[f64], slopes: &[f64]| {
             let (size, threshold) = (length(values), blocks.threshold(block));
             in_use += usize::from(size > 0.0);
@@ -59,7 +67,7 @@ impl Candidates {
                 false => return active.push(block),
             };
             match distance {
-                distance if threshold > 0.0 && distance > (NEAR - 1.0) * threshold => {
+                distance if threshold > 0.0 && distance > (near - 1.0) * threshold => {
                     at_zero.push(1.0 + distance / threshold, block, distance);
                 }
                 distance if distance > 0.0 => {
@@ -82,7 +90,7 @@ impl Candidates {
             }
         } else {
             for (k, (&x, &slope)) in x.iter().zip(gradient).enumerate() {
-                if (x != 0.0) | (slope.abs() >= NEAR * blocks.threshold(k)) {
+                if (x != 0.0) | (slope.abs() >= near * blocks.threshold(k)) {
                     consider(k, &[x], &[slope]);
                 }
             }
@@ -96,7 +104,8 @@ impl Candidates {
             .iter()
             .map(|score| score.0)
             .fold(0.0, f64::max);
-        let left_out = at_zero.cut(room(&at_zero));
+        let left_out =
+            at_zero.cut(room(&at_zero).max(usize::from(is_broad) * (in_use + LEAST_COLUMNS)));
         at_a_bound.cut(room(&at_a_bound));
         let scores = at_zero.scores.iter().chain(&at_a_bound.scores);
         let mut entering: Vec<usize> = scores.map(|&(_, block)| block).collect();

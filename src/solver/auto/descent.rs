@@ -5,10 +5,10 @@ use std::collections::HashMap;
 
 use super::anderson::History;
 use super::block_hessian::BlockHessian;
+use super::pieces;
 use super::selection::{Block, Goal, Selection};
 use super::space::Space;
 use super::tuning::{ANDERSON_MEMORY, OVER_RELAXATION, SLOW};
-use crate::linalg::conjugate_gradients::{self, System};
 use crate::linalg::{Random, vector};
 
 /// The order of the blocks in a pass. A fixed one can be extrapolated, but crawls where the columns
@@ -104,6 +104,16 @@ impl<'a, S: Space> Descent<'a, S> {
             if pass % (2 * ANDERSON_MEMORY) != 1 {
                 continue;
             }
+            // Terms that level off leave least squares on the support, on which single steps crawl.
+            if pass > 1 && !self.selection.penalty.terms.is_convex() {
+                if self.run_conjugate(x, goal.fine, most_passes) {
+                    return true;
+                }
+                if self.passes >= most_passes {
+                    break;
+                }
+                history = History::default();
+            }
             checked.push(least);
             if let [first, .., last, _] | [first @ last, _] = checked[..] {
                 order.learn(least / last);
@@ -119,21 +129,12 @@ impl<'a, S: Space> Descent<'a, S> {
         violation <= goal.rough
     }
 
-    /// Conjugate gradients, for blocks that have only a ridge. Unlike single steps they stay in the
-    /// row space of A, outside which a small ridge alone would have to bring x back.
+    /// As [`pieces::descend`], within so many passes in all.
     pub fn run_conjugate(&mut self, x: &mut [f64], goal: f64, most_passes: usize) -> bool {
-        let (unknowns, slopes) = (x.len(), self.slopes_now());
-        let mut system = Ridge {
-            descent: self,
-            x,
-            goal,
-            most_passes,
-            bent: slopes.clone(),
-            slopes,
-            change: Vec::new(),
-        };
-        conjugate_gradients::solve(&mut system, unknowns);
-        system.is_solved()
+        let (mut slopes, most) = (self.slopes_now(), most_passes.saturating_sub(self.passes));
+        let now = [&mut *x, &mut slopes, &mut self.state];
+        self.passes += pieces::descend(self.space, self.selection, now, goal, most);
+        self.selection.violation(x, &slopes) <= goal
     }
 
     /// The slopes of the quadratic where it stands.
@@ -228,47 +229,5 @@ impl<'a, S: Space> Descent<'a, S> {
             x.copy_from_slice(&candidate);
         }
         self.passes += 1;
-    }
-}
-
-/// The system of G plus a ridge.
-struct Ridge<'a, 'b, S> {
-    descent: &'a mut Descent<'b, S>,
-    x: &'a mut [f64],
-    goal: f64,
-    most_passes: usize,
-    slopes: Vec<f64>,
-    /// What the last direction does to the slopes, and to the state.
-    bent: Vec<f64>,
-    change: Vec<f64>,
-}
-
-impl<S: Space> Ridge<'_, '_, S> {
-    fn is_solved(&self) -> bool {
-        self.descent.selection.violation(self.x, &self.slopes) <= self.goal
-    }
-}
-
-impl<S: Space> System for Ridge<'_, '_, S> {
-    fn residual(&mut self, out: &mut [f64]) -> bool {
-        let ridge = self.descent.selection.penalty.ridge;
-        vector::map_pairs(out, &self.slopes, self.x, |slope, x| -slope - ridge * x);
-        self.descent.passes < self.most_passes && !self.is_solved()
-    }
-
-    fn curvature(&mut self, direction: &[f64]) -> f64 {
-        let (space, selection) = (self.descent.space, self.descent.selection);
-        self.change = space.fresh_state();
-        space.add_all(0, direction, &mut self.change);
-        space.slopes(0, &self.change, &mut self.bent);
-        vector::dot(direction, &self.bent)
-            + selection.penalty.ridge * vector::norm_squared(direction)
-    }
-
-    fn advance(&mut self, length: f64, direction: &[f64]) {
-        vector::add_scaled(self.x, length, direction);
-        vector::add_scaled(&mut self.slopes, length, &self.bent);
-        vector::add_scaled(&mut self.descent.state, length, &self.change);
-        self.descent.passes += 1;
     }
 }

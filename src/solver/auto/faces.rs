@@ -11,7 +11,8 @@ use super::space::{Task, over_rows};
 use super::stages::{aim, stalled};
 use super::tuning::{
     COLUMNS_PER_DIRECTION, FINE, FIRST_STIFFENING, LARGEST_GRAM, LARGEST_LOSS, LEAST_COLUMNS,
-    LEAST_FALL, LEAST_PASSES, MOST_WORK, PATIENCE, PROGRESS, PROX_WORK, ROUGH, SHORT_STEP, STIFFER,
+    LEAST_FALL, LEAST_PASSES, MOST_GAINED, MOST_WORK, PATIENCE, PROGRESS, PROX_WORK, ROUGH,
+    ROUGH_BY_FISTA, SHORT_STEP, STIFFER,
 };
 use super::working_set::parts;
 use crate::linalg::{Stall, vector};
@@ -34,6 +35,8 @@ struct Faces {
     entering: usize,
     /// Whether x has too many directions for the active set.
     is_crowded: bool,
+    /// The last step length of FISTA.
+    mu: f64,
     stiffening: f64,
     gram: Gram,
     basis: Basis,
@@ -59,6 +62,7 @@ pub fn start(oracle: &Oracle, _best: &[f64]) -> Result<Box<dyn Solver>> {
         search,
         entering: 0,
         is_crowded: false,
+        mu: 0.0,
         stiffening: 0.0,
         gram: Gram::default(),
         basis: Basis::default(),
@@ -150,12 +154,12 @@ impl Faces {
         // FISTA goes first for as long as the active set would take to change each direction.
         let expected = (directions(&x) + self.entering).min(oracle.rows());
         let (by_rows, by_gram) = (columns.costs(chosen, 0)[0], size * size);
-        let step = by_rows.min(by_gram) + PROX_WORK * size;
+        let step = by_rows.min(by_gram) + PROX_WORK * (size + 1);
         let most = (expected.saturating_pow(3).min(MOST_WORK) / step)
             .max(usize::from(self.is_crowded) * LEAST_PASSES);
         if most >= LEAST_PASSES {
             let (from, before) = (x.clone(), slopes.clone());
-            let fine = FINE * aim(oracle) * vector::norm_inf(&slopes);
+            let fine = FINE * aim(oracle) * vector::norm(&slopes);
             let task = ProxDescent {
                 penalty,
                 scale,
@@ -163,12 +167,13 @@ impl Faces {
                 gradient: &mut slopes,
                 goal: &|first| {
                     if is_rough {
-                        ROUGH * first
+                        ROUGH_BY_FISTA * first
                     } else {
-                        fine.min(ROUGH * first)
+                        fine.clamp(MOST_GAINED * first, ROUGH * first)
                     }
                 },
                 most,
+                mu: &mut self.mu,
             };
             (read, is_done) = if by_gram < by_rows && size <= LARGEST_GRAM {
                 (self.gram.extend(&weighed, chosen), task.run(&self.gram).1)

@@ -67,25 +67,18 @@ fn step(gram: &Gram, selection: &Selection, x: &mut [f64], slopes: &mut [f64]) -
                 0.0
             }
     };
-    let factorised = |least_curvature: f64| {
-        let entry = |i, j| entry(i, j, least_curvature);
-        let raise = |j: usize| {
-            (penalty.ridge + gram.noise(moving[j].0) + 1e-15 * entry(j, j)).max(f64::MIN_POSITIVE)
-        };
-        (
-            UpdatedCholesky::damped(moving.len(), entry, raise),
-            (0..moving.len()).map(raise).collect::<Vec<_>>(),
-        )
+    let raise = |j: usize| {
+        (penalty.ridge + gram.noise(moving[j].0) + 1e-15 * entry(j, j, 0.0)).max(f64::MIN_POSITIVE)
     };
-    let mut direction: Vec<f64> = moving
-        .iter()
-        .map(|&(k, _)| balanced[k] - slopes[k])
-        .collect();
-    let (mut factor, raises) = factorised(f64::NEG_INFINITY);
-    // Where concave terms outweigh the quadratic, their tangents stand in for them.
-    if !terms.is_convex() && !factor.has_pivots_above(&raises) {
-        factor = factorised(0.0).0;
-    }
+    let whole = |i: usize, j: usize| entry(i, j, f64::NEG_INFINITY);
+    let factor = match terms.is_convex() {
+        true => UpdatedCholesky::damped(moving.len(), whole, raise),
+        // Where concave terms outweigh the quadratic, their tangents stand in for them.
+        false => UpdatedCholesky::definite(moving.len(), whole, raise).unwrap_or_else(|| {
+            UpdatedCholesky::damped(moving.len(), |i, j| entry(i, j, 0.0), raise)
+        }),
+    };
+    let mut direction = Vec::from_iter(moving.iter().map(|&(k, _)| balanced[k] - slopes[k]));
     factor.solve(&mut direction);
     let mut whole = vec![0.0; x.len()];
     moving

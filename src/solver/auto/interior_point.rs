@@ -161,7 +161,7 @@ impl InteriorPoint {
         oracle.apply(&self.point(|_, _| false), &mut image);
         oracle.loss_gradient(&image, &mut slopes);
         oracle.adjoint(&now.free, &mut gradient);
-        now.next(|push| {
+        now.next(0, false, |push| {
             let mut moves = theta.clone();
             vector::rewrite(&mut moves, [push, &gradient], |theta, [push, slope]| {
                 theta * (push - slope)

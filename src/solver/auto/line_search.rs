@@ -72,7 +72,13 @@ impl LineSearch {
             vector::map_pairs(&mut trial.image, &now.image, &moves, |z, moved| {
                 z + length * moved
             });
-            trial.renew(oracle, loss);
+            match loss.unshifted_value(&trial.image) {
+                // So wild a trial is not worth its best constants.
+                Some(value) if value > 2.0 * now.value + penalty_rise(length).abs() => {
+                    trial.value = value
+                }
+                _ => trial.renew(oracle, loss),
+            }
             let rise = trial.value - now.value + penalty_rise(length);
             if rise <= SUFFICIENT * length * predicted.min(0.0) + round_off {
                 let rows = now

@@ -18,6 +18,7 @@ mod interior_point;
 mod line_search;
 mod multipliers;
 mod newton;
+mod pieces;
 mod programme;
 mod prox_descent;
 mod root_search;
@@ -25,7 +26,9 @@ mod selection;
 mod smoothed_newton;
 mod space;
 mod stages;
+mod stepwise;
 mod subproblem;
+mod tangents;
 #[cfg(test)]
 mod tests;
 mod tuning;

@@ -12,7 +12,7 @@ use super::tuning::{FORCING, LEAST_FALL, NEWTON_STEPS, PATIENCE, PROGRESS, ROW_W
 use crate::linalg::{Stall, vector};
 use crate::operator::Columns;
 use crate::problem::loss::{Curvature, Curved, Fidelity};
-use crate::problem::penalty::{Blocks, Entrywise};
+use crate::problem::penalty::Blocks;
 use crate::solver::Oracle;
 
 pub struct Newton {
@@ -74,10 +74,7 @@ impl Newton {
             let penalty = &self.selection.penalty;
             let may_mislead = !penalty.terms.is_convex()
                 && !matches!(fidelity, Fidelity::Exact | Fidelity::Above);
-            let tangent = (may_mislead && was_cut_short).then(|| Selection {
-                penalty: Entrywise::tangent(penalty, x).into_blocks(),
-                ..self.selection.clone()
-            });
+            let tangent = (may_mislead && was_cut_short).then(|| self.selection.tangent(&values));
             self.subproblem.solve(
                 tangent.as_ref().unwrap_or(&self.selection),
                 columns,

@@ -2,14 +2,15 @@
 //! (Portnoy and Koenker). The slopes are its bounded unknowns, and x is free.
 
 use super::barrier::Variables;
+use super::tuning::{MOST_CORRECTORS, SIDE_PER_CORRECTOR};
 use crate::linalg::cholesky::{DAMPING, UpdatedCholesky};
 use crate::linalg::{Matrix, vector};
 use crate::problem::loss::Kinks;
 
 /// A slope starts at least this share of its range from each end.
 const MARGIN: f64 = 0.05;
-/// Over the rows, a free entry needs some curvature: this share of what the rows give it.
-const LEAST_CURVATURE: f64 = 1e-10;
+/// In a polish, the weight of what must hold over that of what should.
+const FIRM: f64 = 1e10;
 
 /// min Σ of the rows' terms at Ax, plus Σ thresholdⱼ·|xⱼ| + ridgeⱼ·xⱼ²/2.
 pub struct Programme {
@@ -61,7 +62,7 @@ impl Programme {
 
     /// What the duality gap would be, if every equation held.
     pub fn gap(&self) -> f64 {
-        self.now.complementarity() * (2 * self.ranges.len()) as f64
+        self.now.gap()
     }
 
     /// Each from its nearer end.
@@ -78,95 +79,178 @@ impl Programme {
         (0..self.a.rows()).map(|row| self.slope(row)).collect()
     }
 
-    /// With a zero for each entry whose slope stays within its range.
+    /// Whether the slope of a row or entry stays within its range, which holds it to its corner.
+    fn is_within(&self, k: usize) -> bool {
+        !(0..2).any(|side| self.now.has_vanished(&self.before, k, side))
+    }
+
+    fn zeros(&self) -> impl Iterator<Item = usize> {
+        let each = (self.a.rows()..).zip(&self.kinked);
+        each.filter_map(|(k, &j)| self.is_within(k).then_some(j))
+    }
+
     pub fn x(&self) -> Vec<f64> {
         let mut x = self.now.free.clone();
-        for (k, &j) in (self.a.rows()..).zip(&self.kinked) {
-            if !(0..2).any(|side| self.now.has_vanished(&self.before, k, side)) {
-                x[j] = 0.0;
-            }
-        }
+        self.zeros().for_each(|j| x[j] = 0.0);
         x
     }
 
-    /// out += Ax.
-    fn add_image(&self, x: &[f64], out: &mut [f64]) {
-        (0..x.len()).for_each(|j| self.a.add_column(j, x[j], None, out));
+    /// x, after the least move of its support that puts the rows on their corners to the last digits.
+    /// So many `spare` zeros may move too.
+    pub fn polished(&self, spare: usize) -> Vec<f64> {
+        let (a, mut x) = (&self.a, self.x());
+        let weight = |i: usize| {
+            if self.is_within(i) {
+                FIRM
+            } else {
+                FIRM.recip()
+            }
+        };
+        let square = |j: usize| vector::norm_squared(a.stored_column(j));
+        let (weights, mut squares) = (
+            Vec::from_iter((0..a.rows()).map(weight)),
+            Vec::from_iter((0..a.cols()).map(square)),
+        );
+        // The support may lack an entry that is too small to have shown.
+        let zeros = vector::ranked(self.zeros(), |j| -self.now.free[j].powi(2) * squares[j]);
+        let zeros = &zeros[spare.min(zeros.len())..];
+        zeros.iter().for_each(|&j| squares[j] *= FIRM.powi(3));
+        let mut misses = self.residuals(&x);
+        vector::update(&mut misses, &weights, |miss, weight| {
+            miss * f64::from(weight > 1.0)
+        });
+        let [_, steps] = System::new(self, &weights, squares).solve(misses, vec![0.0; x.len()]);
+        vector::add_scaled(&mut x, 1.0, &steps);
+        zeros.iter().for_each(|&j| x[j] = 0.0);
+        x
     }
 
-    /// out += Aᵀy.
-    fn add_adjoint(&self, y: &[f64], out: &mut [f64]) {
-        (0..)
-            .zip(out)
-            .for_each(|(j, out)| *out += self.a.dot_column(j, y));
-    }
-
-    /// With D the curvature of the entries' terms, and t the rows' residuals with their push, Newton's
-    /// equations are Δs = Θ(t + AΔx) and DΔx + AᵀΔs = −q.
     pub fn step(&mut self) {
         let (a, x, theta) = (&self.a, &self.now.free, self.now.theta());
         let (of_rows, of_entries) = theta.split_at(a.rows());
-        let mut residuals = Vec::from_iter(self.corners.iter().map(|corner| -corner));
-        self.add_image(x, &mut residuals);
+        let residuals = self.residuals(x);
         let (mut imbalance, mut curvatures) = (self.ridges.clone(), self.ridges.clone());
         vector::update(&mut imbalance, x, |ridge, x| ridge * x);
-        self.add_adjoint(&self.dual(), &mut imbalance);
+        add_adjoint(a, &self.dual(), &mut imbalance);
         for (k, &j) in self.kinked.iter().enumerate() {
             imbalance[j] += self.slope(a.rows() + k);
             curvatures[j] += of_entries[k];
         }
-        let factor = match &self.transposed {
-            None => factorised(a, of_rows, &curvatures),
-            Some(transposed) => {
-                for j in (0..x.len())
-                    .filter(|&j| curvatures[j] == 0.0)
-                    .collect::<Vec<_>>()
-                {
-                    let own = a.gram_columns(Some(of_rows), &[j], 0).get(0, 0);
-                    curvatures[j] = if own > 0.0 {
-                        LEAST_CURVATURE * own
-                    } else {
-                        1.0
-                    };
-                }
-                let [rows, entries] = [of_rows, &curvatures]
-                    .map(|all| Vec::from_iter(all.iter().map(|one| one.recip())));
-                factorised(transposed, &entries, &rows)
-            }
-        };
-        let next = self.now.next(|push| {
+        let system = System::new(self, of_rows, curvatures);
+        let correctors = (a.rows().min(a.cols()) / SIDE_PER_CORRECTOR).min(MOST_CORRECTORS);
+        let is_linear = vector::nonzeros(&self.ridges) == 0;
+        let next = self.now.next(correctors, is_linear, |push| {
             let (mut t, mut q) = (residuals.clone(), imbalance.clone());
             vector::add_scaled(&mut t, 1.0, &push[..a.rows()]);
             let entries = || self.kinked.iter().zip(of_entries).zip(&push[a.rows()..]);
             entries().for_each(|((&j, theta), push)| q[j] += theta * (push + x[j]));
-            let downhill =
-                |q: &[f64]| Vec::from_iter(q.iter().zip(&curvatures).map(|(q, d)| -q / d));
-            let steps = if self.transposed.is_some() {
-                self.add_image(&downhill(&q), &mut t);
-                factor.solve(&mut t);
-                self.add_adjoint(&t, &mut q);
-                downhill(&q)
-            } else {
-                self.add_adjoint(
-                    &Vec::from_iter(t.iter().zip(of_rows).map(|(t, theta)| t * theta)),
-                    &mut q,
-                );
-                vector::scale(&mut q, -1.0);
-                factor.solve(&mut q);
-                self.add_image(&q, &mut t);
-                vector::update(&mut t, of_rows, |t, theta| t * theta);
-                q
-            };
-            t.extend(entries().map(|((&j, theta), push)| theta * (push + x[j] + steps[j])));
-            [t, steps]
+            let [mut moves, steps] = system.solve(t, q);
+            moves.extend(entries().map(|((&j, theta), push)| theta * (push + x[j] + steps[j])));
+            [moves, steps]
         });
         self.before = std::mem::replace(&mut self.now, next);
     }
+
+    fn residuals(&self, x: &[f64]) -> Vec<f64> {
+        let mut residuals = Vec::from_iter(self.corners.iter().map(|corner| -corner));
+        add_image(&self.a, x, &mut residuals);
+        residuals
+    }
+}
+
+/// Newton's equations Δs = Θ(t + AΔx) and DΔx + AᵀΔs = −q, where D is the curvature of the entries'
+/// terms, and t has the rows' residuals with their push.
+struct System<'a> {
+    a: &'a Matrix,
+    theta: &'a [f64],
+    curvatures: Vec<f64>,
+    /// D⁻¹, if the factor is over the rows.
+    inverses: Option<Vec<f64>>,
+    factor: UpdatedCholesky,
+}
+
+impl<'a> System<'a> {
+    fn new(of: &'a Programme, theta: &'a [f64], curvatures: Vec<f64>) -> Self {
+        let a = &of.a;
+        // A free entry gets the curvature of one with a threshold whose part of Ax is as long as b.
+        let lent = of.now.complementarity() / vector::norm_squared(&of.corners);
+        let inverse = |j: usize| match curvatures[j] {
+            0.0 => (lent * vector::norm_squared(a.stored_column(j))).recip(),
+            own => own.recip(),
+        };
+        let finite = |inverse: f64| if inverse.is_finite() { inverse } else { 1.0 };
+        let (inverses, factor) = match &of.transposed {
+            None => (None, factorised(a, theta, &curvatures)),
+            Some(transposed) => {
+                let inverses = Vec::from_iter((0..a.cols()).map(inverse).map(finite));
+                let rows = Vec::from_iter(theta.iter().map(|one| one.recip()));
+                let factor = factorised(transposed, &inverses, &rows);
+                (Some(inverses), factor)
+            }
+        };
+        Self {
+            a,
+            theta,
+            curvatures,
+            inverses,
+            factor,
+        }
+    }
+
+    /// Δs and Δx.
+    fn solve(&self, mut t: Vec<f64>, mut q: Vec<f64>) -> [Vec<f64>; 2] {
+        let Some(inverses) = &self.inverses else {
+            return self.over_columns(t, q);
+        };
+        let [mut moves, mut steps] = self.over_rows(inverses, t.clone(), q.clone());
+        // Once more on the residuals, which takes back the curvature that was lent.
+        add_image(self.a, &steps, &mut t);
+        (0..t.len()).for_each(|i| t[i] -= moves[i] / self.theta[i]);
+        add_adjoint(self.a, &moves, &mut q);
+        (0..q.len()).for_each(|j| q[j] += self.curvatures[j] * steps[j]);
+        let [more_moves, more_steps] = self.over_rows(inverses, t, q);
+        vector::add_scaled(&mut moves, 1.0, &more_moves);
+        vector::add_scaled(&mut steps, 1.0, &more_steps);
+        [moves, steps]
+    }
+
+    fn over_columns(&self, mut t: Vec<f64>, mut q: Vec<f64>) -> [Vec<f64>; 2] {
+        let weighed = Vec::from_iter(t.iter().zip(self.theta).map(|(t, theta)| t * theta));
+        add_adjoint(self.a, &weighed, &mut q);
+        vector::scale(&mut q, -1.0);
+        self.factor.solve(&mut q);
+        add_image(self.a, &q, &mut t);
+        vector::update(&mut t, self.theta, |t, theta| t * theta);
+        [t, q]
+    }
+
+    fn over_rows(&self, inverses: &[f64], mut t: Vec<f64>, mut q: Vec<f64>) -> [Vec<f64>; 2] {
+        let downhill = |q: &[f64]| Vec::from_iter(q.iter().zip(inverses).map(|(q, d)| -q * d));
+        add_image(self.a, &downhill(&q), &mut t);
+        self.factor.solve(&mut t);
+        add_adjoint(self.a, &t, &mut q);
+        [t, downhill(&q)]
+    }
+}
+
+/// out += Ax.
+fn add_image(a: &Matrix, x: &[f64], out: &mut [f64]) {
+    (0..x.len()).for_each(|j| a.add_column(j, x[j], None, out));
+}
+
+/// out += Aᵀy.
+fn add_adjoint(a: &Matrix, y: &[f64], out: &mut [f64]) {
+    (0..)
+        .zip(out)
+        .for_each(|(j, out)| *out += a.dot_column(j, y));
 }
 
 /// Of Aᵀ·diag(weights)·A + diag(more).
 fn factorised(a: &Matrix, weights: &[f64], more: &[f64]) -> UpdatedCholesky {
     let upper = a.gram_columns(Some(weights), &Vec::from_iter(0..a.cols()), 0);
-    let raise = |j: usize| more[j] + 0.1 * DAMPING * upper.get(j, j) + f64::MIN_POSITIVE;
-    UpdatedCholesky::damped(a.cols(), |i, j| upper.get(j, i), raise)
+    let entry = |i: usize, j: usize| upper.get(j, i);
+    let raise = |share: f64, j: usize| more[j] + share * entry(j, j) + f64::MIN_POSITIVE;
+    let at = |share: f64| UpdatedCholesky::definite(a.cols(), entry, |j| raise(share, j));
+    ([0.1 * DAMPING, 100.0 * DAMPING].into_iter().find_map(at))
+        .unwrap_or_else(|| UpdatedCholesky::damped(a.cols(), entry, |j| raise(DAMPING, j)))
 }

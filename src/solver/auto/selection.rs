@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::problem::penalty::Blocks;
+use crate::problem::penalty::{Blocks, Entrywise};
 
 #[derive(Clone)]
 pub struct Block {
@@ -71,6 +71,19 @@ impl Selection {
             penalty,
             blocks,
             chosen,
+        }
+    }
+
+    /// With the ℓ1 norm that touches concave terms at this short x in their place.
+    pub fn tangent(&self, x: &[f64]) -> Self {
+        let renumbered = |(id, block): (usize, &Block)| Block {
+            id,
+            ..block.clone()
+        };
+        Self {
+            penalty: Entrywise::tangent(&self.penalty, |k| self.blocks[k].id, x).into_blocks(),
+            blocks: self.blocks.iter().enumerate().map(renumbered).collect(),
+            chosen: self.chosen.clone(),
         }
     }
 

@@ -10,10 +10,13 @@ use super::gram::Gram;
 use super::group_newton;
 use super::selection::{Goal, Selection};
 use super::space::{Space, Task, over_rows};
-use super::tuning::{BLOCK_WORK, LARGEST_GRAM, LEAST_DENSE_PASSES, LEAST_PASSES, MOST_WORK};
+use super::tangents::Tangents;
+use super::tuning::{
+    BLOCK_WORK, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_DENSE_PASSES, LEAST_PASSES,
+    MOST_WORK, TANGENT_ROUNDS,
+};
 use crate::linalg::vector;
 use crate::operator::{Columns, Weighed, Weighing};
-use crate::problem::penalty::Blocks;
 
 /// What is kept of the working set from one solve to the next.
 #[derive(Default)]
@@ -30,6 +33,8 @@ pub struct Subproblem {
     passes_that_failed: usize,
     /// Whether many more solves will share a Gram matrix that is formed now.
     pub is_on_a_path: bool,
+    /// Whether a stepwise search is to follow each solve.
+    pub is_searched: bool,
     /// Entries of A that were read, until the caller takes the count.
     pub read: usize,
 }
@@ -39,11 +44,6 @@ pub struct Costs {
     pub pass: usize,
     /// Of forming what the Gram matrix lacks, and solving with it.
     pub exact: usize,
-}
-
-/// But for a ridge.
-fn is_piecewise_linear(penalty: &Blocks) -> bool {
-    penalty.groups.is_none() && penalty.terms.is_convex()
 }
 
 /// Descent for so many passes over the `entries` that the working set has in A.
@@ -76,12 +76,20 @@ impl Task for Attempt<'_> {
             penalty.threshold(id) == 0.0
                 && penalty.terms.bounds(id).iter().all(|end| end.is_infinite())
         };
+        // Unlike single steps, conjugate gradients stay in the row space of A, outside which a small
+        // ridge alone would have to bring x back.
         let is_wide_ridge = x.len() > self.rows
             && penalty.ridge > 0.0
             && selection.blocks.iter().all(|block| is_smooth(block.id));
         let mut descent = Descent::new(space, selection, self.hessians, self.slopes);
         let is_done = (is_wide_ridge && descent.run_conjugate(x, goal.fine, passes))
-            || descent.run(x, self.order, goal, 2 * self.entries, (passes, fits_gram))
+            || descent.run(
+                x,
+                self.order,
+                goal,
+                2 * self.entries,
+                (passes, fits_gram && penalty.terms.is_convex()),
+            )
             || !fits_gram;
         (descent.passes, (!is_done).then(|| descent.slopes_now()))
     }
@@ -142,7 +150,8 @@ impl Subproblem {
             vector::map(&mut slopes, |slope| slope / scale);
         }
         let (penalty, chosen) = (&selection.penalty, &selection.chosen);
-        let budget = self.passes_worth_trying(&selection, columns);
+        let budget = (self.passes_worth_trying(&selection, columns))
+            .filter(|_| !self.is_searched || chosen.len() > LARGEST_GRAM);
         let weighed = Weighed::new(columns, &self.weighing);
         self.changes /= 4;
         if let Some(passes) = budget {
@@ -170,18 +179,22 @@ impl Subproblem {
             (self.read, self.passes_that_failed) = (self.read + entries, passes);
         }
         self.read += self.gram.extend(&weighed, chosen);
-        match is_piecewise_linear(penalty) {
-            true => self
-                .active_set
-                .solve(&self.gram, &selection, x, &mut slopes),
-            false => group_newton::solve(
-                &self.gram,
-                &selection,
-                &mut self.hessians,
-                goal.fine,
-                x,
-                slopes,
-            ),
+        let (gram, active_set) = (&self.gram, &mut self.active_set);
+        match (&penalty.groups, penalty.terms.is_convex()) {
+            (Some(_), _) => {
+                group_newton::solve(gram, &selection, &mut self.hessians, goal.fine, x, slopes)
+            }
+            (None, true) => active_set.solve(gram, &selection, x, &mut slopes),
+            (None, false) => {
+                let (selection, goal) = (&*selection, goal.fine);
+                let mut tangents = Tangents {
+                    gram,
+                    selection,
+                    active_set,
+                    goal,
+                };
+                tangents.solve(x, &mut slopes, self.is_searched);
+            }
         }
     }
 
@@ -197,11 +210,17 @@ impl Subproblem {
         } else {
             size / 24
         };
-        let updates = if is_piecewise_linear(&selection.penalty) {
-            self.changes + factorising + 10
-        } else {
+        let updates = match (
+            &selection.penalty.groups,
+            selection.penalty.terms.is_convex(),
+        ) {
+            (None, true) => self.changes + factorising + 10,
+            (None, false) => {
+                self.changes + factorising + 10 * TANGENT_ROUNDS[usize::from(columns.is_sparse())]
+            }
             // Newton steps on groups factorise anew each time.
-            40 + size / 6
+            (Some(_), _) if size <= LARGEST_NEWTON => 40 + size / 6,
+            (Some(_), _) => GROUP_ROUNDS * size / 6,
         };
         Costs {
             pass: pass + BLOCK_WORK * size,

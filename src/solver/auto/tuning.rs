@@ -40,10 +40,12 @@ pub const LEAST_BLOCKS: usize = 8;
 /// the others would only fit. The level falls at least by the second factor in each step.
 pub const BELOW_LEFT_OUT: f64 = 0.3;
 pub const BELOW_LAST_LEVEL: f64 = 0.7;
-/// With a penalty that is not convex, the level falls by this factor in each step.
-pub const GRADUAL: f64 = 0.7;
+/// With a penalty that is not convex, the level falls by the first factor in each step while few entries
+/// are in use. Then it falls by the second, as gradients are cheap beside the rest.
+pub const GRADUAL: [f64; 2] = [0.6, 0.8];
 /// While the working set may still change, a step need only lower the violation by this factor; and
-/// by the second, if each digit costs Newton steps with a curvature that is soon out of date.
+/// by the second, if each digit costs Newton steps with a curvature that is soon out of date, or may
+/// be undone by a jump.
 pub const ROUGH: f64 = 0.03;
 pub const ROUGH_BY_NEWTON: f64 = 0.2;
 
@@ -61,6 +63,8 @@ pub const ROW_WORK: usize = 60;
 pub const BLOCK_WORK: usize = 100;
 /// An old curvature is kept only while a step with it lowers the violation by this factor.
 pub const STALE_RATE: f64 = 0.6;
+/// Newton's method on groups factorises some so many times, where that is the main cost.
+pub const GROUP_ROUNDS: usize = 8;
 
 // Coordinate descent.
 
@@ -83,8 +87,12 @@ pub const ENTRY_MARGIN: f64 = 1e-13;
 pub const COLUMNS_PER_DIRECTION: usize = 48;
 /// What an entry costs in a prox that may sort, in multiply-adds.
 pub const PROX_WORK: usize = 300;
+/// A step lowers FISTA's residual by the first factor while the working set grows. It never does by more
+/// than the second, as it may then lack an entry.
+pub const ROUGH_BY_FISTA: f64 = 0.1;
+pub const MOST_GAINED: f64 = 5e-3;
 /// FISTA is done once its residual is this share of the gradient times the gap that is aimed at.
-pub const FINE: f64 = 0.3;
+pub const FINE: f64 = 1.0;
 /// A model that promises to lower F by this many times its size is not to be followed further.
 pub const MOST_PROMISED: f64 = 10.0;
 /// After a step that was cut this short, each row gets more curvature: at first this share of the
@@ -92,6 +100,25 @@ pub const MOST_PROMISED: f64 = 10.0;
 pub const SHORT_STEP: f64 = 0.01;
 pub const FIRST_STIFFENING: f64 = 1e-8;
 pub const STIFFER: f64 = 30.0;
+
+// Penalties that level off.
+
+/// The levels that one step may go through.
+pub const MOST_LEVELS: usize = 8;
+/// The stepwise search looks at entries whose gradient has this share of their threshold. It is left
+/// out where it would cost more than so many gradients, or the third number of multiply-adds.
+pub const NEAR_FOR_SEARCH: f64 = 0.4;
+pub const SEARCH_GRADIENTS: usize = 16;
+pub const LEAST_SEARCH: usize = 1 << 21;
+/// After its last gain it tries so many moves uphill, within the second number of multiply-adds. An
+/// entry that has moved rests for the third number of them.
+pub const MOST_UPHILL: usize = 20;
+pub const UPHILL_WORK: usize = 200_000;
+pub const REST: usize = 4;
+/// The exact solves that such terms take in place of one, on dense and on sparse columns.
+pub const TANGENT_ROUNDS: [usize; 2] = [6, 200];
+/// A move must gain this share of what a term can cost, which round-off cannot.
+pub const LEAST_GAIN: f64 = 1e-6;
 
 // The inverse covariance.
 
@@ -119,6 +146,11 @@ pub const TO_BOUNDARY: f64 = 0.99;
 pub const ROUGH_GAP: f64 = 3e-3;
 /// As it cannot go on with more, it takes all columns once they cost no more than so many times its own.
 pub const ALL_COLUMNS: usize = 6;
+/// A factorisation is worth one more solve that lengthens its step for every so many of its rows.
+pub const SIDE_PER_CORRECTOR: usize = 150;
+pub const MOST_CORRECTORS: usize = 4;
+/// The zeros that each try at a polish may move.
+pub const SPARE_ENTRIES: [usize; 2] = [0, 8];
 /// Steps of conjugate gradients that win back the digits which a Gram matrix has lost.
 pub const REFINEMENTS: usize = 20;
 

@@ -5,6 +5,7 @@ use super::programme::Programme;
 use super::stages::{aim, stalled};
 use super::tuning::{
     ALL_COLUMNS, LARGEST_GRAM, LEAST_COLUMNS, MOST_STEPS, MOST_WORK, NEAR, PATIENCE, ROUGH_GAP,
+    SPARE_ENTRIES,
 };
 use crate::linalg::{Stall, vector};
 use crate::operator::Columns;
@@ -188,6 +189,12 @@ impl Solver for TwoSlopes {
         }
         self.judge(oracle, &x, dual.clone());
         let is_settled = is_due && !self.grow(oracle, &dual)? && !is_rough;
+        for spare in SPARE_ENTRIES {
+            let is_short = self.best.0 - self.best_dual.0 > aim(oracle) * self.best.0;
+            if let Some(programme) = self.programme.as_ref().filter(|_| is_settled && is_short) {
+                self.judge(oracle, &programme.polished(spare), dual.clone());
+            }
+        }
         match is_settled && self.stall.is_reached(self.best.0 - self.best_dual.0, false) {
             true => stalled(),
             false => Ok(Step::default()),

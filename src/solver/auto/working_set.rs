@@ -9,9 +9,10 @@ use super::line_search::LineSearch;
 use super::newton::Newton;
 use super::selection::{Goal, Selection};
 use super::stages::{aim, stalled};
+use super::stepwise;
 use super::tuning::{
-    BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_FALL, PATIENCE, PROGRESS, ROUGH,
-    ROUGH_BY_NEWTON,
+    BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_COLUMNS, LEAST_FALL, MOST_LEVELS, PATIENCE,
+    PROGRESS, ROUGH, ROUGH_BY_NEWTON,
 };
 use crate::linalg::{Stall, vector};
 use crate::operator::{Columns, Stored};
@@ -112,6 +113,10 @@ impl WorkingSet {
         }
     }
 
+    fn gradual(&self) -> f64 {
+        GRADUAL[usize::from(vector::nonzeros(&self.x) > LEAST_COLUMNS)]
+    }
+
     /// Lowers the level, and gives the goal of the step.
     fn plan(
         &mut self,
@@ -119,7 +124,8 @@ impl WorkingSet {
         columns: Columns,
         fidelity: Fidelity,
     ) -> Result<Goal> {
-        let selection = &mut self.newton.selection;
+        let (gradual, selection) = (self.gradual(), &mut self.newton.selection);
+        let is_convex = selection.penalty.terms.is_convex();
         let (values, slopes) = (selection.gather(&self.x), selection.gather(&self.gradient));
         let has_fallen = self.objective < self.least_objective - LEAST_FALL * self.objective.abs();
         self.least_objective = self.least_objective.min(self.objective);
@@ -127,46 +133,68 @@ impl WorkingSet {
         if (self.stall).is_reached(violation, has_fallen || self.level > 1.0) {
             return stalled();
         }
-        self.level = match selection.penalty.terms.is_convex() {
+        self.level = match is_convex {
             true => (BELOW_LEFT_OUT * candidates.left_out).min(BELOW_LAST_LEVEL * self.level),
             // Which stationary point is found depends on the way there: a path from the largest ρ.
-            false => GRADUAL * candidates.strongest.min(self.level),
+            false => gradual * candidates.strongest.min(self.level),
         }
         .max(1.0);
         if self.level > 1.0 {
             selection.penalty = selection.penalty.terms.scaled(self.level, 1.0);
             violation = selection.violation(&values, &slopes);
         }
-        let share = if fidelity == Fidelity::Local {
+        let share = if fidelity == Fidelity::Local || !is_convex {
             ROUGH_BY_NEWTON
         } else {
             ROUGH
         };
         // The gap is not met, whatever the tolerances say.
         let (fine, rough) = ((0.1 * violation).min(1.0), share * violation);
-        Ok(match candidates.left_out > 1.0 || self.level > 1.0 {
-            true => Goal::just(rough),
-            false if candidates.violators == 0 || self.newton.subproblem.is_on_a_path => {
-                Goal::just(fine)
-            }
-            // More digits are worth as much as the gradient that they may save.
-            false => Goal {
-                rough: rough.max(fine),
-                fine,
-                spare: 2 * columns.all_entries(),
+        // With concave terms, one entry that joins may undo all the digits.
+        let may_jump = !is_convex && candidates.violators > 0;
+        Ok(
+            match candidates.left_out > 1.0 || self.level > 1.0 || may_jump {
+                true => Goal::just(rough),
+                false if candidates.violators == 0 || self.newton.subproblem.is_on_a_path => {
+                    Goal::just(fine)
+                }
+                // More digits are worth as much as the gradient that they may save.
+                false => Goal {
+                    rough: rough.max(fine),
+                    fine,
+                    spare: 2 * columns.all_entries(),
+                },
             },
-        })
+        )
     }
-}
 
-impl Solver for WorkingSet {
-    fn step(&mut self, oracle: &Oracle) -> Result<Step> {
+    fn solve_on_candidates(&mut self, oracle: &Oracle) -> Result<()> {
         let (probed, blocks) = (self.probed.clone(), blocks(oracle)?);
         let (columns, loss) = parts(oracle.problem, probed.as_deref())?;
-        let candidates = Candidates::new(oracle.problem, &blocks, &self.x, &self.gradient);
+        let may_be_last = self.level.is_infinite() || self.gradual() * self.level <= 1.0;
+        let is_searched = !blocks.terms.is_convex()
+            && may_be_last
+            && loss.fidelity() == Fidelity::Exact
+            && stepwise::is_affordable(columns, vector::nonzeros(&self.x));
+        let candidates = Candidates::new(
+            oracle.problem,
+            &blocks,
+            &self.x,
+            &self.gradient,
+            is_searched,
+        );
         self.newton.select(blocks, &candidates);
+        if is_searched {
+            // The referee may only have estimated some of these.
+            let (selection, now) = (&self.newton.selection, &self.newton.search.now);
+            let mut slopes = vec![0.0; selection.chosen.len()];
+            columns.adjoint_on(&selection.chosen, &now.slopes, &mut slopes);
+            selection.scatter(&slopes, Arc::make_mut(&mut self.gradient).as_mut_slice());
+            self.newton.subproblem.read += columns.entries_of(&selection.chosen);
+        }
         self.set_tolerances(oracle);
         let goal = self.plan(&candidates, columns, loss.fidelity())?;
+        self.newton.subproblem.is_searched = is_searched && self.level == 1.0;
         self.newton
             .run(oracle, loss, columns, goal, &mut self.x, &self.gradient);
         let read = std::mem::take(&mut self.newton.subproblem.read);
@@ -174,6 +202,19 @@ impl Solver for WorkingSet {
             .operator
             .add(read as f64 / columns.all_entries().max(1) as f64);
         self.measure(oracle);
+        Ok(())
+    }
+}
+
+impl Solver for WorkingSet {
+    fn step(&mut self, oracle: &Oracle) -> Result<Step> {
+        for _ in 0..MOST_LEVELS {
+            self.solve_on_candidates(oracle)?;
+            // On the way from the largest ρ there is nothing for the referee to see.
+            if self.level == 1.0 || oracle.problem.is_convex() {
+                break;
+            }
+        }
         Ok(Step::default())
     }
 
