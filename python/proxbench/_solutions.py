@@ -228,7 +228,9 @@ def solutions(solved: dict[str, Any], has_matrix_b: bool) -> list[Solution]:
     def curve(kind: Any, parts: dict[str, Any] | None) -> Any:
         if parts is None:
             return None
-        arrays = {k: np.array(v) if isinstance(v, list) else v for k, v in parts.items()}
+        arrays = {
+            k: np.array(v) if isinstance(v, list) else v for k, v in parts.items()
+        }
         return kind(**arrays, figure=Figure(solved["drawing"]))
 
     picked = {

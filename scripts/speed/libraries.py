@@ -111,7 +111,11 @@ def sortedl1(case: Case) -> Fit:
         path = model.path(A, case.b, alphas, **whole)
         return list(np.squeeze(path.coefs).T)
 
-    whole = {"tol_dev_change": 0, "tol_dev_ratio": 1, "max_clusters": case.A.shape[1] + 1}
+    whole = {
+        "tol_dev_change": 0,
+        "tol_dev_ratio": 1,
+        "max_clusters": case.A.shape[1] + 1,
+    }
     A = scipy.sparse.csc_array(case.A) if scipy.sparse.issparse(case.A) else case.A
     return fit
 
@@ -121,7 +125,9 @@ def quantile_regressor(case: Case) -> Fit:
     from sklearn.linear_model import QuantileRegressor
 
     def at(rho: float) -> Any:
-        model = QuantileRegressor(quantile=case.keywords["quantile"], alpha=rho / len(case.b))
+        model = QuantileRegressor(
+            quantile=case.keywords["quantile"], alpha=rho / len(case.b)
+        )
         return model.fit(case.A, case.b).coef_
 
     return lambda rhos, _: [at(rho) for rho in rhos]

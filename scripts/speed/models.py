@@ -78,8 +78,12 @@ MODELS = {
         [*TALL, *WIDE],
         {"scikit-learn": libraries.quantile_regressor},
     ),
-    "sparse-group": Model({"penalty": "sparse-group", "groups": GROUP}, WIDE[:3], SKGLM),
-    "slope": Model({"penalty": "slope"}, [*TALL, *WIDE], {"sortedl1": libraries.sortedl1}),
+    "sparse-group": Model(
+        {"penalty": "sparse-group", "groups": GROUP}, WIDE[:3], SKGLM
+    ),
+    "slope": Model(
+        {"penalty": "slope"}, [*TALL, *WIDE], {"sortedl1": libraries.sortedl1}
+    ),
     "fused": Model({"penalty": "fused"}, WIDE[:3], CONIC),
     "simplex": Model({"penalty": "simplex"}, WIDE[:3], CONIC),
     "mcp": Model({"penalty": "mcp", "gamma": 3.0}, [*TALL, *WIDE], SKGLM),
@@ -197,7 +201,9 @@ def main() -> None:
     for name in args.models:
         model, whole = MODELS[name], cases(MODELS[name], folder, args.sets)
         print(f"{name}\n")
-        chosen = whole if args.paths else (c for case in whole for c in at_each_rho(case))
+        chosen = (
+            whole if args.paths else (c for case in whole for c in at_each_rho(case))
+        )
         if not args.paths and "gamma" not in model.keywords:
             races = ((case, rows_of(case, model)) for case in chosen)
             print_races(races, list(model.rivals), threads=1)

@@ -4,6 +4,7 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use crate::benchmark::{ExtraFigure, Measure};
+use crate::model::regression::{Criterion, CvMeasure};
 use crate::solver::stopping::Rule;
 
 macro_rules! values {
@@ -48,6 +49,19 @@ values! { Measure:
     Distance "distance" "The distance from a solution",
     Error "error" "The distance from the planted x",
     Nonzeros "nonzeros" "How many entries of x are not zero",
+}
+
+values! { Criterion:
+    Aic "aic" "Akaike's: 2 for each degree of freedom",
+    Bic "bic" "Schwarz's: log m for each",
+}
+
+values! { CvMeasure:
+    Deviance "deviance" "Twice the loss above that of a perfect fit; for least squares, the squared error",
+    Mse "mse" "The squared error of the expected b, or of the probabilities",
+    Mae "mae" "The absolute error of the same",
+    Class "class" "The share of rows that are put in the wrong class",
+    Auc "auc" "One less the area under the ROC curve, for two classes",
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ mod config;
 mod data;
 #[cfg(unix)]
 mod external;
+mod models;
 mod output;
 mod race;
 mod raw_units;

@@ -246,6 +246,15 @@ fn no_file_but_its_list_tells_one_loss_or_penalty_from_another() {
         "nuclear",
         "linf",
         "l1-ball",
+        "poisson",
+        "multinomial",
+        "quantile",
+        "sparse-group",
+        "slope",
+        "fused",
+        "simplex",
+        "mcp",
+        "scad",
     ];
     let tells_apart = |line: &str| {
         let names_one = |text: &str| {

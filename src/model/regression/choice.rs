@@ -9,7 +9,6 @@ use crate::{Error, Result};
 
 /// −2 log-likelihood, plus a price for each degree of freedom.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Criterion {

@@ -11,7 +11,6 @@ use crate::{Error, Result};
 
 /// What cross-validation minimises: a mean over the rows that are held out.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum CvMeasure {

@@ -262,6 +262,13 @@ fn shift_classes(
 ) -> f64 {
     let (mut value, mut reach) = (loss.expand(z, slopes, curvature), 4.0_f64);
     curvature.weighing.is_centred = true;
+    // Always from the first z, so that the round-off of the steps does not add up.
+    let (first, mut constants) = (z.to_vec(), vec![0.0; loss.classes().unwrap_or(1)]);
+    let mut shift = |z: &mut [f64], share: f64, by: &[f64]| {
+        vector::add_scaled(&mut constants, -share, by);
+        let each = z.iter_mut().zip(&first).zip(constants.iter().cycle());
+        each.for_each(|((z, first), constant)| *z = first + constant);
+    };
     for _ in 0..MOST_STEPS {
         let Some(metric) = ClassMetric::of(&curvature.weighing) else {
             break;
@@ -269,10 +276,6 @@ fn shift_classes(
         let sums = metric.sums(slopes);
         let mut newton = metric.constants_for(&sums);
         let (length, fall) = (vector::norm_inf(&newton), vector::dot(&sums, &newton));
-        let shift = |z: &mut [f64], share: f64, by: &[f64]| {
-            let each = z.iter_mut().zip(by.iter().cycle());
-            each.for_each(|(z, constant)| *z -= share * constant);
-        };
         if !(value + length).is_finite() {
             break;
         }

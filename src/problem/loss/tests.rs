@@ -170,9 +170,11 @@ proptest! {
             curvature.weighing.apply(&mut bent);
             let modelled = curvature.scale * vector::dot(&d, &bent);
             let rise = vector::rise(&gradient_of(&*loss, &moved(&z, 1e-7, &d)), &slopes, &d) / 1e-7;
-            match curved.fidelity() {
-                Fidelity::Above => prop_assert!(modelled >= rise * (1.0 - 1e-5)),
-                _ => assert_close(&[modelled], &[rise], 1e-5),
+            let mut rows = curvature.weighing.rows.iter().flatten().zip(&slopes);
+            let is_floored = rows.any(|(&row, slope)| 0.0 < row && row < -1.02 * curved::LEAST_CURVATURE * slope);
+            match is_floored || curved.fidelity() == Fidelity::Above {
+                true => prop_assert!(modelled >= rise * (1.0 - 1e-5)),
+                false => assert_close(&[modelled], &[rise], 1e-5),
             }
         }
     }

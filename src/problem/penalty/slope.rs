@@ -74,7 +74,7 @@ impl Slope {
     fn dual_norm(&self, v: &[f64]) -> f64 {
         let first = vector::norm_inf(v) / self.price(0);
         // No smaller entry can raise a ratio above the first.
-        let least = first * self.price(v.len() - 1);
+        let least = first * self.price(v.len().saturating_sub(1));
         let (mut sum, mut price, mut largest) = (0.0, 0.0, first);
         for (rank, size) in falling_sizes(v, least).into_iter().enumerate() {
             (sum, price) = (sum + size, price + self.price(rank));
@@ -114,7 +114,7 @@ impl Slope {
         first: usize,
         mu: f64,
     ) -> Vec<f64> {
-        let least = mu * self.price(v.len() - 1);
+        let least = mu * self.price(v.len().saturating_sub(1));
         let order = vector::ranked(places.filter(|&k| v[k].abs() > least), |k| -v[k].abs());
         let mut shrunk = vec![0.0; v.len()];
         for (&k, size) in order

@@ -38,6 +38,8 @@ struct Faces {
     /// The last step length of FISTA.
     mu: f64,
     stiffening: f64,
+    /// The model's curvature is divided by this, which grows while the loss runs straight.
+    boldness: f64,
     gram: Gram,
     basis: Basis,
     stall: Stall,
@@ -64,6 +66,7 @@ pub fn start(oracle: &Oracle, _best: &[f64]) -> Result<Box<dyn Solver>> {
         is_crowded: false,
         mu: 0.0,
         stiffening: 0.0,
+        boldness: 1.0,
         gram: Gram::default(),
         basis: Basis::default(),
         stall: Stall::new(PATIENCE, PROGRESS),
@@ -143,7 +146,10 @@ impl Faces {
             oracle.problem.penalty(),
             parts(oracle.problem, self.probed.as_deref())?,
         );
-        let (faces, scale) = (polyhedral(oracle.problem)?, self.search.now.curvature.scale);
+        let (faces, scale) = (
+            polyhedral(oracle.problem)?,
+            self.search.now.curvature.scale / self.boldness,
+        );
         let (chosen, weighed) = (&self.chosen, Weighed::new(columns, &self.weighing));
         let [mut x, mut slopes] =
             [&self.x[..], gradient].map(|whole| Vec::from_iter(chosen.iter().map(|&k| whole[k])));
@@ -271,6 +277,11 @@ impl Solver for Faces {
         let objective = self.search.now.value + oracle.penalty(&self.x);
         let has_fallen = objective < self.objective - LEAST_FALL * objective.abs();
         let has_gained = has_fallen || self.stiffening > stiffening;
+        // A Newton step on a straight loss gains twice what it promised.
+        self.boldness = match !is_bounded && has_fallen && self.objective - objective > 1.9 * fall {
+            true => (STIFFER * self.boldness).min(LARGEST_LOSS),
+            false => (self.boldness / STIFFER).max(1.0),
+        };
         self.objective = objective;
         match self.stall.is_reached(fall, has_gained) {
             true => stalled(),

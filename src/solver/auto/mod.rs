@@ -45,12 +45,12 @@ use super::parts::line_search::StepLength;
 use super::{Oracle, Solver};
 use crate::linalg::vector;
 use crate::problem::Problem;
-use crate::problem::loss::Squares;
+use crate::problem::loss::{Fidelity, Squares};
 use crate::{Error, Result};
 use multipliers::Multipliers;
 use stages::{Stage, Stages};
 use tuning::{
-    LARGEST_BLOCK, LARGEST_LOSS, LARGEST_NEWTON, LARGEST_PROBED, LEAST_PRODUCTS, MOST_PRODUCTS,
+    LARGEST_BLOCK, LARGEST_NEWTON, LARGEST_PROBED, LARGEST_SCORE, LEAST_PRODUCTS, MOST_PRODUCTS,
     MOST_STEPS,
 };
 
@@ -85,15 +85,17 @@ fn start_smooth(oracle: &Oracle) -> Result<Box<dyn Solver>> {
     }
 }
 
-/// Where constraints keep x from zero, an exponential may overflow at the start. This is then the
-/// problem from the feasible x with the least ‖Ax‖.
+/// Where constraints keep x from zero, an exponential may overflow at the start, or be all corners.
+/// This is then the
+/// problem from the feasible x with the least ‖Ax‖, unless that is worse.
 fn within_range(oracle: &Oracle) -> Result<Option<Problem>> {
     let problem = oracle.problem;
-    if problem.loss().smoothness().is_some() || problem.loss().curved().is_none() {
+    if (problem.loss().curved()).is_none_or(|loss| loss.fidelity() != Fidelity::Local) {
         return Ok(None);
     }
     let cold = problem.cold_start();
-    let is_in_range = |x: &[f64]| oracle.referee.borrow_mut().objective(problem, x) < LARGEST_LOSS;
+    let is_in_range =
+        |x: &[f64]| vector::norm_inf(oracle.referee.borrow_mut().image(problem, x)) < LARGEST_SCORE;
     if vector::nonzeros(&cold) == 0 || is_in_range(&problem.start()) || is_in_range(&cold) {
         return Ok(None);
     }
@@ -104,7 +106,11 @@ fn within_range(oracle: &Oracle) -> Result<Option<Problem>> {
         _ = (0..MOST_STEPS).try_for_each(|_| solver.step(oracle).map(drop));
         Ok::<_, Error>(solver.x().to_vec())
     })?;
-    problem.clone().starting_at(&x).map(Some)
+    let objective = |x: &[f64]| oracle.referee.borrow_mut().objective(problem, x);
+    let is_worse = objective(&x) > objective(&cold);
+    (!is_worse)
+        .then(|| problem.clone().starting_at(&x))
+        .transpose()
 }
 
 /// Whether the loss has a quadratic model once any corners are rounded, and the columns are stored or can be read off.

@@ -17,6 +17,7 @@ pub const MOST_PRODUCTS: usize = 5000;
 pub const EXACT_AIM: f64 = 1e-13;
 pub const LEAST_AIM: f64 = 1e-15;
 /// Newton's method takes a step for each factor of e by which an exponential is too large.
+pub const LARGEST_SCORE: f64 = 46.0;
 pub const LARGEST_LOSS: f64 = 1e20;
 /// The multiply-adds after which a step hands back, so that it can be cancelled.
 pub const MOST_WORK: usize = 1 << 31;
