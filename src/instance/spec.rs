@@ -294,6 +294,7 @@ impl Spec {
         let all = settings.as_object().into_iter().flatten();
         all.filter(|(_, value)| !matches!(value, Value::Null | Value::Bool(false)))
             .map(|(key, _)| key.clone())
+            .filter(|key| !(self.is_at_path_end && key == "rho_ratio"))
             .filter(|key| {
                 !SOURCES
                     .iter()

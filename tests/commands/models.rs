@@ -108,10 +108,11 @@ fn bad_input_is_refused_with_its_cause() {
         ("small.csv --cv 2 --cv-measure auc", 2, "two classes"),
         ("small.csv --cv 2 --choose aic", 2, "--choose"),
         (
-            "small.csv --loss huber --penalty nuclear --choose aic",
+            "small.csv --penalty linf --choose aic",
             2,
-            "--choose",
+            "degrees of freedom",
         ),
+        ("small.csv --penalty simplex --path 3", 2, "--rhos"),
     ] {
         place.refuses(&format!("solve {arguments}"), code, cause);
     }
@@ -137,7 +138,7 @@ fn each_has_an_instance_for_every_command() {
         let table = place.ok(&format!("bench {name} --out {name}")).out;
         assert_eq!(table.contains("Not convex"), !is_convex, "{name}");
         assert_eq!(
-            place.solve(&format!("{name} --cv 2 --path 4"))["status"],
+            place.solve(&format!("{name} --cv 2 --rhos 90,60"))["status"],
             "converged"
         );
     }

@@ -86,17 +86,16 @@ fn start_smooth(oracle: &Oracle) -> Result<Box<dyn Solver>> {
 }
 
 /// Where constraints keep x from zero, an exponential may overflow at the start, or be all corners.
-/// This is then the
-/// problem from the feasible x with the least ‖Ax‖, unless that is worse.
+/// This is then the problem from the feasible x with the least ‖Ax‖, unless that is worse.
 fn within_range(oracle: &Oracle) -> Result<Option<Problem>> {
     let problem = oracle.problem;
     if (problem.loss().curved()).is_none_or(|loss| loss.fidelity() != Fidelity::Local) {
         return Ok(None);
     }
-    let cold = problem.cold_start();
+    let (own, cold) = (problem.made_feasible(oracle.start()), problem.cold_start());
     let is_in_range =
         |x: &[f64]| vector::norm_inf(oracle.referee.borrow_mut().image(problem, x)) < LARGEST_SCORE;
-    if vector::nonzeros(&cold) == 0 || is_in_range(&problem.start()) || is_in_range(&cold) {
+    if vector::nonzeros(&cold) == 0 || is_in_range(&own) || is_in_range(&cold) {
         return Ok(None);
     }
     let squares = problem.with_loss(Arc::new(Squares::new(vec![0.0; problem.rows()])?));
