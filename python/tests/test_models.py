@@ -140,7 +140,10 @@ def test_a_stationary_point_is_the_minimum_under_its_tangent(loss):
     assert there == pytest.approx(proxbench.solve(A, b, **lasso).objective, rel=1e-7)
 
 
-@pytest.mark.parametrize(("name", "kind", "gamma"), [("mcp", penalties.MCPenalty, 3.0)])
+@pytest.mark.parametrize(
+    ("name", "kind", "gamma"),
+    [("mcp", penalties.MCPenalty, 3.0), ("scad", penalties.SCAD, 3.7)],
+)
 def test_nine_of_ten_end_no_higher_than_skglm(name, kind, gamma):
     wins = []
     for seed in range(40):

@@ -99,6 +99,7 @@ fn bad_input_is_refused_with_its_cause() {
             "must not rise",
         ),
         ("small.csv --penalty mcp --gamma 1 --rho 1", 2, "above 1"),
+        ("small.csv --penalty scad --gamma 2 --rho 1", 2, "above 2"),
         (
             "small.csv --loss quantile --quantile 1 --rho 1",
             2,
@@ -130,8 +131,12 @@ fn each_has_an_instance_for_every_command() {
         "fused",
         "simplex",
         "mcp",
+        "scad",
     ] {
-        let (result, is_convex) = (place.solve(&format!("{name} --out x.mat")), name != "mcp");
+        let (result, is_convex) = (
+            place.solve(&format!("{name} --out x.mat")),
+            !["mcp", "scad"].contains(&name),
+        );
         assert_eq!(result["certified"], is_convex, "{name}");
         let checked = place.run(&format!("check {name} --x x.mat --tol 1e-5"));
         assert_eq!(checked.code == Some(0), is_convex, "{name}");

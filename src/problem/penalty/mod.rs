@@ -18,6 +18,7 @@ mod mcp;
 mod nuclear;
 mod offers;
 mod per_entry;
+mod scad;
 mod simplex;
 mod slope;
 mod sparse_group;
@@ -71,6 +72,8 @@ pub enum PenaltyKind {
     Simplex,
     /// m times the minimax concave penalty at λ = ρ/m, with this γ > 1. It is not convex.
     Mcp(f64),
+    /// m times the smoothly clipped absolute deviation at λ = ρ/m, with this γ > 2. It is not convex.
+    Scad(f64),
 }
 
 /// Which columns of A share a group.
@@ -98,6 +101,7 @@ pub const PENALTIES: &[PenaltyKind] = &[
     PenaltyKind::Fused(0.0),
     PenaltyKind::Simplex,
     PenaltyKind::Mcp(3.0),
+    PenaltyKind::Scad(3.7),
 ];
 
 impl PenaltyKind {
@@ -116,6 +120,7 @@ impl PenaltyKind {
             Self::Fused(_) => &fused::FUSED,
             Self::Simplex => &simplex::SIMPLEX,
             Self::Mcp(_) => &mcp::MCP,
+            Self::Scad(_) => &scad::SCAD,
         }
     }
 
@@ -137,7 +142,7 @@ impl PenaltyKind {
             Self::ElasticNet(share) | Self::SparseGroup(_, share) | Self::Fused(share) => {
                 vec![("l1_ratio", share)]
             }
-            Self::Mcp(gamma) => vec![("gamma", gamma)],
+            Self::Mcp(gamma) | Self::Scad(gamma) => vec![("gamma", gamma)],
             _ => Vec::new(),
         }
     }

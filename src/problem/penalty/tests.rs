@@ -222,6 +222,7 @@ fn concave_penalties_are_m_times_those_of_their_papers() {
         |kind: PenaltyKind| [1.0, -4.0, 9.0].map(|x| named(kind.clone(), 1, 4.0).value(&[x]) / 2.0);
     let mcp = [2.0 - 1.0 / 6.0, 8.0 - 16.0 / 6.0, 6.0];
     assert_close(&values(PenaltyKind::Mcp(3.0)), &mcp, 1e-14);
+    assert_close(&values(PenaltyKind::Scad(3.0)), &[2.0, 7.0, 8.0], 1e-14);
 }
 
 #[test]
