@@ -63,7 +63,11 @@ def seconds_to_accuracy(
     for name, rival in rivals.items():
         if search.status[name] == "converged":
             rows[name] = rival([search.traces[name].budget[-1]])
-    timed = case.bench(rows, **rule, optimum=search.optimum, repeats=REPEATS)
+    slowest = max(
+        [search.traces[name].seconds[-1] for name in rows if name != OURS] + [0]
+    )
+    repeats = REPEATS if slowest < PATIENCE_SECONDS else 1
+    timed = case.bench(rows, **rule, optimum=search.optimum, repeats=repeats)
     reached = {row["solver"]: row["seconds"] for row in timed.rows if row["reached"]}
     if reached.keys() != rows.keys():
         raise SystemExit(f"{case.name}: an accurate fit could not be repeated")

@@ -10,6 +10,7 @@ problem is not convex, of the F at which that rival ends.
 
 import argparse
 import math
+import os
 import statistics
 import time
 import warnings
@@ -70,8 +71,9 @@ MODELS = {
     "multinomial": Model(
         {"loss": "multinomial"}, ["optdigits", "COIL20"], {"glmnet": libraries.glmnet}
     ),
+    # On COIL20 one rough fit of a rival takes minutes, and cannot be stopped.
     "multinomial-group": Model(
-        {"loss": "multinomial", "penalty": "group"}, ["optdigits", "COIL20"], COUNTED
+        {"loss": "multinomial", "penalty": "group"}, ["optdigits"], COUNTED
     ),
     "quantile": Model(
         {"loss": "quantile", "quantile": 0.7},
@@ -218,5 +220,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    # For the rivals that are imported later.
+    os.environ["OMP_NUM_THREADS"] = "1"
     with threadpool_limits(1):
         main()

@@ -6,6 +6,19 @@ use super::simd::{self, vectorized};
 const LANES: usize = 16;
 const BLOCK: usize = 8;
 
+/// As `array::map`, which a loop over four inputs or more would call, and so use no vectors.
+#[inline(always)]
+fn each<T: Copy, U: Copy, const K: usize>(inputs: [T; K], of: impl Fn(T) -> U) -> [U; K] {
+    let Some(&first) = inputs.first() else {
+        return inputs.map(of);
+    };
+    let mut all = [of(first); K];
+    for k in 1..K {
+        all[k] = of(inputs[k]);
+    }
+    all
+}
+
 /// Σ term(entry i of each input).
 #[inline(always)]
 pub fn sum_over<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> f64) -> f64 {
@@ -17,11 +30,11 @@ pub fn sum_over<const K: usize>(inputs: [&[f64]; K], term: impl Fn([f64; K]) -> 
         _ => vectorized(
             #[inline(always)]
             || {
-                let blocks = inputs.map(|input| &input.as_chunks::<LANES>().0[..count]);
+                let blocks = each(inputs, |input| &input.as_chunks::<LANES>().0[..count]);
                 let mut sums = [0.0; LANES];
                 for i in 0..count {
                     for (lane, sum) in sums.iter_mut().enumerate() {
-                        *sum += term(blocks.map(|input| input[i][lane]));
+                        *sum += term(each(blocks, |input| input[i][lane]));
                     }
                 }
                 sums.into_iter().fold(0.0, |sum, x| sum + x)
@@ -61,13 +74,15 @@ pub fn rewrite<const K: usize>(
     vectorized(
         #[inline(always)]
         || {
-            let inputs = inputs.map(|input| &input.as_chunks::<BLOCK>().0[..blocks.len()]);
+            let inputs = each(inputs, |input| {
+                &input.as_chunks::<BLOCK>().0[..blocks.len()]
+            });
             for (i, out) in blocks.iter_mut().enumerate() {
                 // All reads come before the write, which for all that the compiler knows might
                 // change what `entry` has borrowed. Entry by entry, it would use no vectors.
                 let mut block = *out;
                 for (lane, out) in block.iter_mut().enumerate() {
-                    *out = entry(*out, inputs.map(|input| input[i][lane]));
+                    *out = entry(*out, each(inputs, |input| input[i][lane]));
                 }
                 *out = block;
             }
