@@ -72,9 +72,14 @@ pub trait Curved: Sync {
         None
     }
 
-    /// Where the search for the best constant to add to z should begin.
-    fn first_constant(&self, _z: &[f64]) -> f64 {
-        0.0
+    /// The constant at which the search for the best one should begin, and `expand` of z plus that.
+    fn first_expansion(
+        &self,
+        z: &[f64],
+        slopes: &mut [f64],
+        curvature: &mut Curvature,
+    ) -> [f64; 2] {
+        [0.0, self.expand(z, slopes, curvature)]
     }
 
     /// Whether adding a constant to z changes nothing.

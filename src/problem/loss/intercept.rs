@@ -172,7 +172,7 @@ impl Curved for WithIntercept {
         if inner.classes().is_some() {
             return shift_classes(inner, z, slopes, curvature);
         }
-        let first = inner.first_constant(z);
+        let [first, mut value] = inner.first_expansion(z, slopes, curvature);
         if first != 0.0 {
             vector::map(z, |z| z + first);
         }
@@ -180,7 +180,6 @@ impl Curved for WithIntercept {
         let (mut below, mut above, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, 2.0_f64);
         let (mut trials, mut travelled) = (0, 0.0);
         loop {
-            let value = inner.expand(z, slopes, curvature);
             curvature.weighing.is_centred = true;
             let rows = curvature.weighing.rows_mut(z.len());
             let (slope, total) = (vector::sum(slopes), vector::sum(rows));
@@ -217,6 +216,7 @@ impl Curved for WithIntercept {
             (below, above, reach, trials) = (below - step, above - step, 4.0 * reach, trials + 1);
             travelled += step;
             vector::map(z, |z| z + step);
+            value = inner.expand(z, slopes, curvature);
         }
     }
 

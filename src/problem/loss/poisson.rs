@@ -42,11 +42,49 @@ impl Poisson {
         let weights = weights.map_or_else(|| vec![1.0; counts.len()], <[f64]>::to_vec);
         Ok(Self { counts, weights })
     }
+
+    /// At z + `constant`, whose means are `factor` times the `rows`. These then get the curvature.
+    fn expand_means(
+        &self,
+        z: &[f64],
+        [constant, factor]: [f64; 2],
+        slopes: &mut [f64],
+        rows: &mut [f64],
+    ) -> f64 {
+        let (counts, weights) = (&self.counts[..], &self.weights[..]);
+        let value = vector::sum_over([z, rows, counts, weights], |[z, row, b, weight]| {
+            weight * (factor * row - b * (z + constant))
+        });
+        vector::rewrite(slopes, [rows, counts, weights], |_, [row, b, weight]| {
+            weight * (factor * row - b)
+        });
+        // Far below its count, the true curvature would allow a step of any length.
+        vector::rewrite(rows, [counts, weights], |row, [b, weight]| {
+            weight * (factor * row).max(LEAST_CURVATURE * b)
+        });
+        value
+    }
 }
 
 #[inline(always)]
 fn mean(z: f64) -> f64 {
-    if z > 709.0 { f64::INFINITY } else { exp(z) }
+    // With no branch around `exp`, so that loops use vectors.
+    let (within, beyond) = if z > 709.0 {
+        (709.0, f64::INFINITY)
+    } else {
+        (z, 0.0)
+    };
+    exp(within) + beyond
+}
+
+/// Of z less an origin.
+fn means(z: &[f64], origin: f64, out: &mut [f64]) {
+    vector::rewrite(
+        out,
+        [z],
+        #[inline(always)]
+        |_, [z]| mean(z - origin),
+    );
 }
 
 impl Loss for Poisson {
@@ -108,41 +146,36 @@ impl Loss for Poisson {
 
 impl Curved for Poisson {
     fn expand(&self, z: &[f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
-        let (counts, weights) = (&self.counts[..], &self.weights[..]);
         let rows = curvature.weighing.rows_mut(z.len());
-        // `rows` holds the means until the last of these loops.
-        vector::rewrite(
-            rows,
-            [z],
-            #[inline(always)]
-            |_, [z]| mean(z),
-        );
-        let inputs = [z, rows, counts, weights];
-        let value = vector::sum_over(inputs, |[z, mean, b, weight]| weight * (mean - b * z));
-        vector::rewrite(slopes, inputs, |_, [_, mean, b, weight]| {
-            weight * (mean - b)
-        });
-        // Far below its count, the true curvature would allow a step of any length.
-        vector::rewrite(rows, [counts, weights], |mean, [b, weight]| {
-            weight * mean.max(LEAST_CURVATURE * b)
-        });
-        value
+        means(z, 0.0, rows);
+        self.expand_means(z, [0.0, 1.0], slopes, rows)
     }
 
     fn fidelity(&self) -> Fidelity {
         Fidelity::Local
     }
 
-    /// The best one, at which the means add up to the counts.
-    fn first_constant(&self, z: &[f64]) -> f64 {
-        let largest = z.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let means = vector::sum_pairs(
-            z,
-            &self.weights,
-            #[inline(always)]
-            |z, weight| weight * exp(z - largest),
-        );
-        (vector::dot(&self.counts, &self.weights) / means).ln() - largest
+    /// The best constant, at which the means add up to the counts. It only scales them.
+    fn first_expansion(
+        &self,
+        z: &[f64],
+        slopes: &mut [f64],
+        curvature: &mut Curvature,
+    ) -> [f64; 2] {
+        let (rows, mut origin) = (curvature.weighing.rows_mut(z.len()), 0.0);
+        let seen = vector::dot(&self.counts, &self.weights);
+        means(z, origin, rows);
+        let mut factor = seen / vector::dot(rows, &self.weights);
+        if !(1e-12..1e12).contains(&factor) {
+            origin = z.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            means(z, origin, rows);
+            factor = seen / vector::dot(rows, &self.weights);
+        }
+        let constant = factor.ln() - origin;
+        [
+            constant,
+            self.expand_means(z, [constant, factor], slopes, rows),
+        ]
     }
 
     fn size_of_terms(&self, z: &[f64]) -> f64 {

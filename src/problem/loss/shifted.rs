@@ -115,8 +115,15 @@ impl Curved for Shifted {
         self.loss.curved()?.classes()
     }
 
-    fn first_constant(&self, z: &[f64]) -> f64 {
-        (self.loss.curved()).map_or(0.0, |loss| loss.first_constant(&self.at(z)))
+    fn first_expansion(
+        &self,
+        z: &[f64],
+        slopes: &mut [f64],
+        curvature: &mut Curvature,
+    ) -> [f64; 2] {
+        (self.loss.curved()).map_or([0.0, f64::NAN], |loss| {
+            loss.first_expansion(&self.at(z), slopes, curvature)
+        })
     }
 
     fn foresee_corners(&self, z: &[f64], last: Option<[&[f64]; 2]>, rows: &mut [f64]) {
