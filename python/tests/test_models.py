@@ -212,3 +212,12 @@ def test_the_measures_are_scikit_learns(loss, measure, scoring, scale, shift):
     model = LogisticRegression(C=1.5 / 5, solver="newton-cholesky", tol=1e-12)
     scores = cross_val_score(model, A, b, cv=StratifiedKFold(3), scoring=scoring)
     assert fit.cv.mean[0] == pytest.approx(shift - scale * scores.mean(), rel=1e-5)
+
+
+@pytest.mark.parametrize("penalty", ["mcp", "scad"])
+def test_a_column_whose_length_overflows_is_not_taken_for_stationary(penalty):
+    random = np.random.default_rng(0)
+    A, b = random.normal(size=(30, 8)), random.normal(size=30)
+    A[:, 0] *= 1e200
+    with pytest.raises(ValueError, match="overflows"):
+        proxbench.solve(A, b, penalty=penalty, rho=3)

@@ -57,11 +57,11 @@ impl ColumnKernels for DenseMatrix {
     }
 
     fn dots(&self, first: usize, y: &[f64], out: &mut [f64]) {
-        dots_of(|k| self.column(first + k), y, out);
+        dots_of(self.columns_from(first), y, out);
     }
 
     fn add(&self, first: usize, x: &[f64], out: &mut [f64]) {
-        add_up(|k| self.column(first + k), x, out);
+        add_up(self.columns_from(first), x, out);
     }
 
     fn sweep(&self, first: usize, y: &[f64], map: &BlockMap, outputs: [&mut [f64]; 3]) {

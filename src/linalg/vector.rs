@@ -102,6 +102,13 @@ pub fn update(out: &mut [f64], a: &[f64], entry: impl Fn(f64, f64) -> f64) {
     rewrite(out, [a], |out, [a]| entry(out, a));
 }
 
+/// Makes `out` a copy, with no negative zero. Adding 0 keeps this from becoming `memcpy`, which in
+/// glibc on AMD's Zen is ten times slower between buffers at nearly the same place in their pages.
+pub fn copy(out: &mut Vec<f64>, from: &[f64]) {
+    out.resize(from.len(), 0.0);
+    update(out, from, |_, entry| entry + 0.0);
+}
+
 /// xᵢ = entry(xᵢ).
 #[inline(always)]
 pub fn map(x: &mut [f64], entry: impl Fn(f64) -> f64) {

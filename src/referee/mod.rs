@@ -128,7 +128,7 @@ impl Point {
             let curvature = curvature.get_or_insert_default();
             let value = if loss.ignores_constants() {
                 let shifted = shifted.get_or_insert_default();
-                shifted.clone_from(&self.image);
+                vector::copy(shifted, &self.image);
                 // The search for the constant ends on an extrapolated value.
                 loss.shift_and_expand(shifted, dual, curvature);
                 loss.shift_and_expand(shifted, dual, curvature)

@@ -59,13 +59,17 @@ impl Trial {
     }
 }
 
-/// The largest of the `entries`, each over the length of its column of A.
-pub(super) fn largest_by_columns(problem: &Problem, mut entries: Vec<f64>) -> f64 {
-    let by_norm = |entry: f64, norm: f64| match entry {
+/// An entry over the length of its column, which must not have overflowed.
+fn by_norm(entry: f64, norm: f64) -> f64 {
+    match entry {
         0.0 => 0.0,
         _ if norm.is_finite() => entry / norm.max(f64::MIN_POSITIVE),
         _ => f64::NAN,
-    };
+    }
+}
+
+/// The largest of the `entries`, each over the length of its column of A.
+pub(super) fn largest_by_columns(problem: &Problem, mut entries: Vec<f64>) -> f64 {
     vector::update(&mut entries, problem.column_norms(), by_norm);
     vector::norm_inf(&entries)
 }
@@ -171,7 +175,7 @@ impl Referee {
         blocks.balance(x, &mut entries);
         let scale = safe_norm(&gradient).max(safe_norm(&entries));
         vector::add_scaled(&mut entries, -1.0, &gradient);
-        let cosine = |k: usize| entries[k] / problem.column_norm(k).max(f64::MIN_POSITIVE);
+        let cosine = |k: usize| by_norm(entries[k], problem.column_norm(k));
         let largest = vector::norm_inf(&Vec::from_iter(
             vector::support(&entries).into_iter().map(cosine),
         ));

@@ -55,7 +55,7 @@ impl Gradient {
         if is_known && self.radius == 0.0 {
             return 0.0;
         }
-        u.clone_into(&mut self.dual);
+        vector::copy(&mut self.dual, u);
         Arc::make_mut(&mut self.values).resize(problem.cols(), 0.0);
         let pays = |columns: &Columns| {
             let is_long = columns

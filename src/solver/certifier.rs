@@ -75,6 +75,8 @@ impl<'a> Certifier<'a> {
             _ if !is_due => None,
             Some(rule @ (Rule::Gap | Rule::AbsoluteGap)) => self.gap(probe, rule),
             Some(_) => self.criterion.measure(probe),
+            // Concave terms have no use for the first gradient, whose residual would read all of A.
+            None if probe.step == 0 && self.aim().is_some() => None,
             None => self.residual_by_columns(probe),
         };
         if measure.is_some_and(|measure| measure <= self.standard.tolerance) {

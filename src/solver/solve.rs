@@ -276,7 +276,11 @@ impl Solve {
             x: run.x,
         };
         bounds.into_iter().for_each(|bounds| solution.judge(bounds));
-        if !solution.certified && solution.status != Status::Cancelled {
+        // Stationarity is judged by the lengths of the columns, and so needs no such pass either.
+        let is_stationary = solution.status == Status::Converged
+            && self.rule.is_none()
+            && problem.concave_blocks().is_some();
+        if !(solution.certified || is_stationary || solution.status == Status::Cancelled) {
             problem.check_sizes()?;
         }
         solution.seconds = began.elapsed().as_secs_f64();

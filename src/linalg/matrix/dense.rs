@@ -140,6 +140,13 @@ impl DenseMatrix {
         &self.values()[j * self.rows..][..self.rows]
     }
 
+    /// The columns from `first` on. Borrowed entries are looked up once, not for each.
+    #[inline]
+    pub(crate) fn columns_from<'a>(&'a self, first: usize) -> impl Fn(usize) -> &'a [f64] {
+        let (values, rows) = (self.values(), self.rows);
+        move |k| &values[(first + k) * rows..][..rows]
+    }
+
     #[inline]
     pub(crate) fn column_mut(&mut self, j: usize) -> &mut [f64] {
         let rows = self.rows;

@@ -45,7 +45,7 @@ impl LineSearch {
 
     /// Goes all the way to this Ax.
     pub fn jump(&mut self, oracle: &Oracle, loss: &dyn Curved, image: &[f64]) {
-        self.now.image.copy_from_slice(image);
+        vector::copy(&mut self.now.image, image);
         self.now.renew(oracle, loss);
     }
 
