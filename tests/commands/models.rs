@@ -77,6 +77,20 @@ fn a_trial_that_overflows_is_only_a_failed_trial() {
 }
 
 #[test]
+fn a_class_that_may_be_misspelt_is_named() {
+    let place = Place::new();
+    place.write("plans.csv", PLANS);
+    place.write("slip.csv", format!("{PLANS}1,B\n"));
+    let notes = |file: &str| {
+        place
+            .ok(&format!("solve {file} --loss multinomial --rho 1"))
+            .err
+    };
+    assert!(notes("slip.csv").contains("only one row has `B`;"));
+    assert!(!notes("plans.csv").contains("only one row"));
+}
+
+#[test]
 fn bad_input_is_refused_with_its_cause() {
     let place = Place::new();
     place.write("negative.csv", "1,2\n2,-1\n");

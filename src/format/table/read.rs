@@ -55,6 +55,11 @@ impl Table {
                         Usage::Classes => {
                             let each = listed(&levels.names);
                             notes.push(format!("the classes in {label} are, from 1 on, {each}"));
+                            let lone = levels.of_one_row();
+                            if !lone.is_empty() {
+                                let each = listed(&lone);
+                                notes.push(format!("in {label}, only one row has {each}; each spelling is a class of its own"));
+                            }
                         }
                         _ => {}
                     }
@@ -178,6 +183,14 @@ impl Table {
 }
 
 impl Levels {
+    /// Those that may be a slip of the pen.
+    fn of_one_row(&self) -> Vec<&String> {
+        let mut counts = vec![0_usize; self.names.len()];
+        (self.codes.iter()).for_each(|&code| counts[code as usize] += 1);
+        let lone = self.names.iter().zip(counts).filter(|named| named.1 == 1);
+        lone.map(|(name, _)| name).collect()
+    }
+
     /// By value where they are numbers, and else by their characters.
     fn sorted((known, mut codes): (HashMap<String, u32>, Vec<u32>)) -> Self {
         let mut levels: Vec<(String, u32)> = known.into_iter().collect();
