@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::answer::{Point, Translation};
 use super::checks::{check_finite, real, real_of_shape, real_vector};
 use super::{Answer, Defaults, Model, Posed};
+use crate::linalg::vector::ExactSum;
 use crate::linalg::{Array, DenseMatrix, Matrix, SparseMatrix, vector};
 use crate::operator::{Operator, Stored};
 use crate::problem::Problem;
@@ -76,11 +77,35 @@ struct Primal {
 }
 
 impl Primal {
+    /// 1 less the margin of point i, rounded once.
+    fn exact_lack(&self, i: usize, w: &[f64]) -> f64 {
+        let less = |sum: ExactSum, (entry, w): (&f64, &f64)| sum.plus(-entry, *w);
+        let one = ExactSum::default().plus(1.0, 1.0);
+        match self.a.view().matrix() {
+            Matrix::Dense(a) => a.column(i).iter().zip(w).fold(one, less),
+            Matrix::Sparse(a) => {
+                let (features, entries) = a.column(i);
+                let met = features.iter().map_while(|&j| w.get(j as usize));
+                entries.iter().zip(met).fold(one, less)
+            }
+        }
+        .rounded()
+    }
+
     /// The objective at w, and the share of the labels that it gets right.
     fn measure(&self, w: &[f64]) -> [f64; 2] {
         let mut margins = vec![0.0; self.a.cols()];
         self.a.adjoint(&[w, &[0.0]].concat(), &mut margins);
-        let hinge: f64 = margins.iter().map(|margin| (1.0 - margin).max(0.0)).sum();
+        // With a small ρ‖w‖², the round-off of a support vector's margin would be more than the gap.
+        let lack = |(i, margin): (usize, &f64)| match 1.0 - margin {
+            lack if lack.abs() < 1e-6 => self.exact_lack(i, w),
+            lack => lack,
+        };
+        let hinge: f64 = margins
+            .iter()
+            .enumerate()
+            .map(|point| lack(point).max(0.0))
+            .sum();
         let right = margins.iter().filter(|&&margin| margin > 0.0).count();
         [
             hinge + 0.5 * self.rho * vector::norm_squared(w),

@@ -55,14 +55,21 @@ impl Dual {
     }
 
     /// With each entry of Aᵀu forgiven its round-off. That bound is exact for a matrix whose columns
-    /// are each within round-off of those of A.
-    pub(super) fn forgiven(problem: &Problem, u: &[f64], gradient: &[f64]) -> Option<Self> {
+    /// are each within round-off of those of A, and is lowered by what the difference is worth at x.
+    pub(super) fn forgiven(
+        problem: &Problem,
+        x: &[f64],
+        u: &[f64],
+        gradient: &[f64],
+    ) -> Option<Self> {
         let (norms, blur) = (problem.column_norms(), ROUND_OFF * vector::norm(u));
         let mut shrunk = gradient.to_vec();
         vector::update(&mut shrunk, norms, |entry, norm| {
             vector::shrink(entry, blur * norm)
         });
-        Self::scaled(problem, u, &shrunk).filter(|_| (blur * vector::norm_inf(norms)).is_finite())
+        let mut dual = Self::scaled(problem, u, &shrunk)?;
+        dual.bound -= vector::rise(gradient, &shrunk, x).abs();
+        (blur * vector::norm_inf(norms)).is_finite().then_some(dual)
     }
 }
 

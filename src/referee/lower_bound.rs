@@ -70,7 +70,7 @@ impl Referee {
             return best;
         }
         let best = match problem.blocks() {
-            None => best.or_better(Dual::forgiven(problem, u, self.gradient.values())),
+            None => best.or_better(Dual::forgiven(problem, x, u, self.gradient.values())),
             Some(_) => best,
         };
         let can_project = problem.blocks().is_some() || problem.penalty().polyhedral().is_some();
