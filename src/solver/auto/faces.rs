@@ -10,9 +10,9 @@ use super::prox_descent::ProxDescent;
 use super::space::{Task, over_rows};
 use super::stages::{aim, stalled};
 use super::tuning::{
-    COLUMNS_PER_DIRECTION, FINE, FIRST_STIFFENING, LARGEST_GRAM, LARGEST_LOSS, LEAST_COLUMNS,
-    LEAST_FALL, LEAST_PASSES, MOST_GAINED, MOST_WORK, PATIENCE, PROGRESS, PROX_WORK, ROUGH,
-    ROUGH_BY_FISTA, SHORT_STEP, STIFFER,
+    COLUMNS_PER_DIRECTION, FINE, FIRST_STIFFENING, LARGEST_GRAM, LARGEST_LOSS, LARGEST_SCORE,
+    LEAST_COLUMNS, LEAST_FALL, LEAST_PASSES, MOST_GAINED, MOST_WORK, PATIENCE, PROGRESS, PROX_WORK,
+    ROUGH, ROUGH_BY_FISTA, SHORT_STEP, STIFFER,
 };
 use super::working_set::parts;
 use crate::linalg::{Stall, vector};
@@ -74,7 +74,7 @@ pub fn start(oracle: &Oracle, _best: &[f64]) -> Result<Box<dyn Solver>> {
 }
 
 /// The start, unless it is the cold one and has many directions, each of which would cost a step. It is
-/// then where a long step from there ends.
+/// then where a long step from there ends, if an exponential loss is not all corners there.
 fn first_point(oracle: &Oracle) -> Result<Vec<f64>> {
     let (problem, x) = (oracle.problem, oracle.problem.made_feasible(oracle.start()));
     if problem.has_own_start()
@@ -91,11 +91,9 @@ fn first_point(oracle: &Oracle) -> Result<Vec<f64>> {
     let mu = 1e3 * vector::norm_1(&x) / vector::norm_inf(&gradient);
     vector::add_scaled(&mut far, -mu, &gradient);
     oracle.prox(&mut far, mu);
-    Ok(if referee.objective(problem, &far) < LARGEST_LOSS {
-        far
-    } else {
-        x
-    })
+    let is_local = (problem.loss().curved()).is_some_and(|loss| loss.fidelity() == Fidelity::Local);
+    let is_in_range = !is_local || vector::norm_inf(referee.image(problem, &far)) < LARGEST_SCORE;
+    Ok(if is_in_range { far } else { x })
 }
 
 impl Faces {
