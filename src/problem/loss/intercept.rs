@@ -190,8 +190,14 @@ impl Curved for WithIntercept {
             };
             *(if slope > 0.0 { &mut above } else { &mut below }) = 0.0;
             let is_blurred = above - below <= f64::EPSILON * z[0].abs();
-            let is_near =
-                slope.abs() <= 1e-7 * vector::norm_1(slopes) || inner.fidelity() == Fidelity::Exact;
+            let force = vector::norm_1(slopes);
+            // Between two tails a small slope may be a long step away, over which no parabola holds.
+            let third_order = (slope * newton).abs() * newton.abs().min(1.0);
+            let is_near = match inner.fidelity() {
+                Fidelity::Exact => true,
+                Fidelity::Local if third_order > f64::EPSILON * (value.abs() + force) => false,
+                _ => slope.abs() <= 1e-7 * force,
+            };
             if is_near || is_blurred || trials == MOST_TRIALS || !value.is_finite() {
                 if !newton.is_finite() {
                     return value;
