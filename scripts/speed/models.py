@@ -86,8 +86,9 @@ MODELS = {
     "slope": Model(
         {"penalty": "slope"}, [*TALL, *WIDE], {"sortedl1": libraries.sortedl1}
     ),
-    "fused": Model({"penalty": "fused"}, WIDE[:3], CONIC),
-    "simplex": Model({"penalty": "simplex"}, WIDE[:3], CONIC),
+    # Each of Clarabel's many trials takes seconds.
+    "fused": Model({"penalty": "fused"}, ["ALLAML"], CONIC),
+    "simplex": Model({"penalty": "simplex"}, ["ALLAML"], CONIC),
     "mcp": Model({"penalty": "mcp", "gamma": 3.0}, [*TALL, *WIDE], SKGLM),
     "scad": Model({"penalty": "scad", "gamma": 3.7}, [*TALL, *WIDE], SKGLM),
 }
