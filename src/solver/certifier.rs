@@ -61,10 +61,15 @@ impl<'a> Certifier<'a> {
         }
     }
 
+    /// Whether the standard is the distance from the subdifferential of concave terms.
+    pub fn judges_stationarity(&self) -> bool {
+        self.standard.rule.is_none() && self.problem.concave_blocks().is_some()
+    }
+
     /// The relative gap that a solver should aim for, if that or the like is what counts.
     pub fn aim(&self) -> Option<f64> {
-        let is_like_gap = self.standard.rule.is_none() && self.problem.concave_blocks().is_some();
-        (self.standard.rule == Some(Rule::Gap) || is_like_gap).then_some(self.standard.tolerance)
+        (self.standard.rule == Some(Rule::Gap) || self.judges_stationarity())
+            .then_some(self.standard.tolerance)
     }
 
     /// Looks at an iterate, and may end the run.
@@ -76,7 +81,7 @@ impl<'a> Certifier<'a> {
             Some(rule @ (Rule::Gap | Rule::AbsoluteGap)) => self.gap(probe, rule),
             Some(_) => self.criterion.measure(probe),
             // Concave terms have no use for the first gradient, whose residual would read all of A.
-            None if probe.step == 0 && self.aim().is_some() => None,
+            None if probe.step == 0 && self.judges_stationarity() => None,
             None => self.residual_by_columns(probe),
         };
         if measure.is_some_and(|measure| measure <= self.standard.tolerance) {

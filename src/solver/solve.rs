@@ -277,9 +277,7 @@ impl Solve {
         };
         bounds.into_iter().for_each(|bounds| solution.judge(bounds));
         // Stationarity is judged by the lengths of the columns, and so needs no such pass either.
-        let is_stationary = solution.status == Status::Converged
-            && self.rule.is_none()
-            && problem.concave_blocks().is_some();
+        let is_stationary = solution.status == Status::Converged && certifier.judges_stationarity();
         if !(solution.certified || is_stationary || solution.status == Status::Cancelled) {
             problem.check_sizes()?;
         }
