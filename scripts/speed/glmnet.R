@@ -1,6 +1,6 @@
 # Fits glmnet on request, for libraries.py.
 #
-#     Rscript glmnet.R FOLDER poisson|multinomial grouped|ungrouped
+#     Rscript glmnet.R FOLDER FAMILY grouped|ungrouped intercept|none
 #
 # FOLDER is as for problem.R. A line of input is a threshold and values of ρ. The coefficients
 # go to the file `found` there, and the seconds of the fit are printed, or -1 if it failed.
@@ -16,8 +16,9 @@ input <- file("stdin", "r")
 while (length(numbers <- scan(input, nlines = 1, quiet = TRUE))) {
   began <- Sys.time()
   found <- try(silent = TRUE, suppressWarnings(glmnet::glmnet(
-    A, b, family = family, type.multinomial = arguments[3], lambda = numbers[-1] / nrow(A),
-    standardize = FALSE, thresh = numbers[1], maxit = 1e5 * min(10, length(numbers) - 1)
+    A, b, family = arguments[2], type.multinomial = arguments[3], lambda = numbers[-1] / nrow(A),
+    intercept = arguments[4] == "intercept", standardize = FALSE,
+    thresh = numbers[1], maxit = 1e5 * min(10, length(numbers) - 1)
   )))
   seconds <- as.numeric(Sys.time() - began, units = "secs")
   if (inherits(found, "try-error") || !all(is.finite(found$lambda))) seconds <- -1 else write_out(found)

@@ -1,7 +1,7 @@
-"""Other libraries' fits of a regression with an intercept, at one ρ or along a path.
+"""Other libraries' fits of a regression, at one ρ or along a path.
 
 Each is made for a case, which may convert its data, and is then called with values of ρ
-and a tolerance. It gives an x for each ρ that it reached.
+and a tolerance, or None for its own. It gives an x for each ρ that it reached.
 """
 
 import logging
@@ -15,14 +15,25 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 from harness import Case
-from r_rivals import ONE_THREAD, write_vectors
+from r_process import ONE_THREAD, rscript, write_vectors
 
 Points = list[Any]
-Fit = Callable[[list[float], float], Points]
+Fit = Callable[[list[float], float | None], Points]
 Library = Callable[[Case], Fit]
 
 # The seconds of the last fit that were not the library's own.
 overhead = [0.0]
+# The losses, as glmnet and adelie call them.
+FAMILIES = {"squares": "gaussian", "logistic": "binomial"}
+GLMNET_THRESHOLD = 1e-7
+
+
+class Unsupported(Exception):
+    """The library has no such model."""
+
+
+def given(**settings: float | None) -> dict[str, float]:
+    return {name: value for name, value in settings.items() if value is not None}
 
 
 def indicators(labels: Any) -> Any:
@@ -31,18 +42,21 @@ def indicators(labels: Any) -> Any:
 
 def glmnet(case: Case) -> Fit:
     """In an R process that holds the data."""
+    loss, is_grouped = case.keywords["loss"], case.keywords.get("penalty") == "group"
+    if "groups" in case.keywords:
+        raise Unsupported
     folder = tempfile.TemporaryDirectory()
     write_vectors(Path(folder.name), case.A, {"b": case.b})
-    loss, is_grouped = case.keywords["loss"], case.keywords.get("penalty") == "group"
-    script = str(Path(__file__).with_name("glmnet.R"))
-    words = ["Rscript", script, folder.name, loss, ["ungrouped", "grouped"][is_grouped]]
+    words = rscript("glmnet.R", folder.name, FAMILIES.get(loss, loss))
+    words += ["grouped" if is_grouped else "ungrouped"]
+    words += ["intercept" if case.keywords["intercept"] else "none"]
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     session: Any = subprocess.Popen(words, env=ONE_THREAD, text=True, **pipes)
     lanes = len(np.unique(case.b)) if loss == "multinomial" else 1
 
-    def fit(rhos: list[float], tol: float) -> Points:
+    def fit(rhos: list[float], tol: float | None) -> Points:
         began = time.perf_counter()
-        print(tol**2, *rhos, file=session.stdin, flush=True)
+        print(tol**2 if tol else GLMNET_THRESHOLD, *rhos, file=session.stdin, flush=True)
         seconds = float(session.stdout.readline())
         if seconds < 0:
             return []
@@ -62,22 +76,81 @@ def adelie(case: Case) -> Fit:
     is_sparse = scipy.sparse.issparse(case.A)
     A = adelie.matrix.sparse(case.A) if is_sparse else adelie.matrix.dense(case.A)
     # Its multinomial takes the rows of x as groups, and is a mean over the classes too.
-    lanes = len(np.unique(case.b)) if case.keywords["loss"] == "multinomial" else 1
+    loss, width = case.keywords["loss"], case.keywords.get("groups", 1)
+    lanes = len(np.unique(case.b)) if loss == "multinomial" else 1
     b = indicators(case.b) if lanes > 1 else case.b
-    family = adelie.glm.multinomial if lanes > 1 else adelie.glm.poisson
+    b = (b > 0).astype(float) if loss == "logistic" else b
+    family = getattr(adelie.glm, FAMILIES.get(loss, loss))
 
-    def fit(rhos: list[float], tol: float) -> Points:
+    def fit(rhos: list[float], tol: float | None) -> Points:
         state = adelie.grpnet(
             A,
             family(b),
-            penalty=np.ones(cols),
+            groups=np.arange(0, cols, width),
+            penalty=np.ones(cols // width),
             lmda_path=np.array(rhos) / (rows * lanes),
-            tol=tol**2,
-            irls_tol=tol**2,
+            intercept=case.keywords["intercept"],
             early_exit=False,
             progress_bar=False,
+            **given(tol=tol and tol**2, irls_tol=tol and tol**2),
         )
-        return [np.squeeze(x.reshape(cols, lanes)) for x in state.betas.toarray()]
+        began = time.perf_counter()
+        points = [np.squeeze(x.reshape(cols, lanes)) for x in state.betas.toarray()]
+        overhead[0] = time.perf_counter() - began
+        return points
+
+    return fit
+
+
+def centred(case: Case) -> tuple[Any, Any, dict[str, Any]]:
+    """For the paths of celer and scikit-learn, which leave an intercept to their caller."""
+    A, b = case.A, case.b
+    if not case.keywords["intercept"]:
+        return A, b, {}
+    means = np.asarray(A.mean(axis=0)).ravel()
+    if scipy.sparse.issparse(A):
+        return A, b - b.mean(), {"X_offset": means, "X_scale": np.ones_like(means)}
+    return np.asfortranarray(A - means), b - b.mean(), {}
+
+
+def celer(case: Case) -> Fit:
+    from celer import celer_path
+
+    is_logistic, width = case.keywords["loss"] == "logistic", case.keywords.get("groups")
+    if is_logistic and case.keywords["intercept"]:
+        raise Unsupported
+    A, b, settings = centred(case)
+    problem = "logreg" if is_logistic else "grouplasso" if width else "lasso"
+    unit = 1.0 if is_logistic else 1 / len(b)
+
+    def fit(rhos: list[float], tol: float | None) -> Points:
+        own = settings | ({"tol": tol, "max_iter": 100} if tol else {})
+        alphas = unit * np.array(rhos)
+        return list(celer_path(A, b, problem, alphas=alphas, groups=width, **own)[1].T)
+
+    return fit
+
+
+def sklearn(case: Case) -> Fit:
+    """Its coordinate descent, or for the logistic loss liblinear."""
+    from sklearn.linear_model import LogisticRegression, lasso_path
+
+    is_logistic = case.keywords["loss"] == "logistic"
+    if "groups" in case.keywords or (is_logistic and case.keywords["intercept"]):
+        raise Unsupported
+    A, b, settings = centred(case)
+    if is_logistic:
+        A = A.tocsr() if scipy.sparse.issparse(A) else np.ascontiguousarray(A)
+        settings = {"solver": "liblinear", "l1_ratio": 1, "fit_intercept": False}
+        settings |= {"random_state": 0}
+
+    def fit(rhos: list[float], tol: float | None) -> Points:
+        own = settings | ({"tol": tol, "max_iter": 10_000} if tol else {})
+        if is_logistic:
+            models = (LogisticRegression(C=1 / rho, **own) for rho in rhos)
+            return [model.fit(A, b).coef_[0] for model in models]
+        alphas = np.array(rhos) / len(b)
+        return list(lasso_path(A, b, alphas=alphas, copy_X=False, **own)[1].T)
 
     return fit
 
@@ -85,7 +158,7 @@ def adelie(case: Case) -> Fit:
 def glum(case: Case) -> Fit:
     from glum import GeneralizedLinearRegressor
 
-    def fit(rhos: list[float], tol: float) -> Points:
+    def fit(rhos: list[float], tol: float | None) -> Points:
         alphas = [rho / len(case.b) for rho in rhos]
         model = GeneralizedLinearRegressor(
             family="poisson",
@@ -103,7 +176,7 @@ def glum(case: Case) -> Fit:
 def sortedl1(case: Case) -> Fit:
     from sortedl1 import Slope
 
-    def fit(rhos: list[float], tol: float) -> Points:
+    def fit(rhos: list[float], tol: float | None) -> Points:
         alphas = np.array(rhos) / len(case.b)
         model = Slope(alpha=alphas[0], tol=tol)
         if len(rhos) == 1:
@@ -138,27 +211,37 @@ def skglm(case: Case) -> Fit:
     from skglm import datafits, penalties, solvers
     from skglm.utils.data import grp_converter
 
-    (rows, cols), name = case.A.shape, case.keywords["penalty"]
-    b = case.b
-    if name == "sparse-group":
-        members, starts = grp_converter(case.keywords["groups"], cols)
-        halves = [np.full(count, 0.5) for count in (len(starts) - 1, cols)]
+    (rows, cols), name = case.A.shape, case.keywords.get("penalty", "l1")
+    A, b, intercept = case.A, case.b, case.keywords["intercept"]
+    if "groups" in case.keywords:
+        width = case.keywords["groups"]
+        members, starts = grp_converter(width, cols)
         loss = datafits.QuadraticGroup(starts, members)
+    if name == "sparse-group":
+        halves = [np.full(count, 0.5) for count in (len(starts) - 1, cols)]
         penalty = penalties.WeightedL1GroupL2(1.0, *halves, starts, members)
         # This penalty fails with an intercept. The columns are centred, so b is too.
         solver = solvers.GroupBCD(ws_strategy="fixpoint", fit_intercept=False)
         b = b - b.mean()
+    elif name == "group":
+        weights = np.ones(len(starts) - 1)
+        penalty = penalties.WeightedGroupL2(1.0, weights, starts, members)
+        solver = solvers.GroupBCD(fit_intercept=intercept)
+    elif case.keywords.get("loss") == "logistic":
+        loss, penalty = datafits.Logistic(), penalties.L1(1.0)
+        solver = solvers.ProxNewton(fit_intercept=intercept)
     else:
-        kind = {"mcp": penalties.MCPenalty, "scad": penalties.SCAD}[name]
-        loss, penalty = datafits.Quadratic(), kind(1.0, case.keywords["gamma"])
-        solver = solvers.AndersonCD(max_iter=1000)
+        kind = {"l1": penalties.L1, "mcp": penalties.MCPenalty, "scad": penalties.SCAD}
+        penalty = kind[name](1.0, **given(gamma=case.keywords.get("gamma")))
+        loss, solver = datafits.Quadratic(), solvers.AndersonCD(fit_intercept=intercept)
+    as_it_comes = solver.tol, solver.max_iter
 
-    def fit(rhos: list[float], tol: float) -> Points:
-        solver.tol, points = tol, []
-        x, image = np.zeros(cols + solver.fit_intercept), np.zeros(rows)
+    def fit(rhos: list[float], tol: float | None) -> Points:
+        solver.tol, solver.max_iter = (tol, 1000) if tol else as_it_comes
+        x, image, points = np.zeros(cols + solver.fit_intercept), np.zeros(rows), []
         for rho in rhos:
             penalty.alpha = rho / rows
-            x = solver.solve(case.A, b, loss, penalty, x, image)[0]
+            x = solver.solve(A, b, loss, penalty, x, image)[0]
             points.append(x[:cols].copy())
         return points
 
@@ -171,7 +254,7 @@ def clarabel(case: Case) -> Fit:
 
     cp: Any = cvxpy
 
-    def at(rho: float, tol: float) -> Any:
+    def at(rho: float, tol: float | None) -> Any:
         x, constant = cp.Variable(case.A.shape[1]), cp.Variable()
         total, constraints = cp.sum_squares(case.A @ x + constant - case.b) / 2, []
         if case.keywords["penalty"] == "fused":

@@ -11,10 +11,8 @@ problem is not convex, of the F at which that rival ends.
 import argparse
 import math
 import os
-import statistics
-import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -25,7 +23,6 @@ import numpy as np
 from harness import (
     ACCURACY,
     OURS,
-    REPEATS,
     Case,
     Rival,
     milliseconds,
@@ -34,16 +31,14 @@ from harness import (
     print_races,
     print_row,
 )
-from libraries import Library, Points
+from libraries import Library
 from real import Folder
 from threadpoolctl import threadpool_limits
+from timing import PATH, RATIOS, TOLERANCES, in_turns, objectives, timed
 
 import proxbench
 from proxbench import Restarted
 
-RATIOS = [0.1, 0.01]
-PATH = {"count": 100, "rho_ratio": 0.01}
-TOLERANCES = [10 ** (-k / 2) for k in range(2, 25)]
 # A rival is given up once a fit takes this long, or this many times as long as ours.
 PATIENCE_SECONDS = 30
 PATIENCE_RATIO = 10
@@ -131,39 +126,18 @@ def rows_of(case: Case, model: Model) -> dict[str, Rival]:
     return {name: row(library) for name, library in model.rivals.items()}
 
 
-def objectives(case: Case, rhos: list[float], points: Points) -> Any:
-    """At the best intercept for each x; ∞ where a path has ended early."""
-    values = np.full(len(rhos), np.inf)
-    for k, x in enumerate(points):
-        keywords = case.keywords | {"rho": rhos[k], "tol": 1e300}
-        values[k] = proxbench.check(case.A, case.b, x=x, **keywords).objective
-    return values
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    libraries.overhead[0], began = 0.0, time.perf_counter()
-    outcome = work()
-    return time.perf_counter() - began - libraries.overhead[0], outcome
-
-
-def typical(work: Callable[[], Any], first: float) -> float:
-    """The median of as many runs as are soon made."""
-    more = min(REPEATS, int(5 / first))
-    return statistics.median([timed(work)[0] for _ in range(more)] or [first])
-
-
 def race_apart(case: Case, model: Model, is_path: bool) -> list[str]:
     """The cells of a row, and last the ratio. Ours is the whole call."""
     solve = partial(proxbench.path, **PATH) if is_path else proxbench.solve
     ours = partial(solve, case.A, case.b, **case.keywords, threads=1)
-    seconds, found = timed(ours)
+    found = ours()
     fits = list(found) if is_path else [found]
     if not found.converged:
         raise SystemExit(f"{case.name}: {found.status}")
     rhos, own = [fit.rho for fit in fits], np.array([fit.objective for fit in fits])
-    times, bounds, remark = [typical(ours, seconds)], [], ""
+    times, bounds, remark = [in_turns({OURS: ours})[OURS]], [], ""
     patience = max(PATIENCE_SECONDS, PATIENCE_RATIO * times[0])
-    for library in model.rivals.values():
+    for name, library in model.rivals.items():
         fit = library(case)
         fit(rhos[:2], TOLERANCES[0])
         runs = []
@@ -175,8 +149,8 @@ def race_apart(case: Case, model: Model, is_path: bool) -> list[str]:
                 break
         goal = own if found.certified else runs[-1][2]
         good = [run for run in runs if np.all(run[2] <= goal + ACCURACY * abs(goal))]
-        seconds, tol, values = good[0] if good else runs[-1]
-        times.append(typical(partial(fit, rhos, tol), seconds))
+        _, tol, values = good[0] if good else runs[-1]
+        times.append(in_turns({name: partial(fit, rhos, tol)})[name])
         bounds.append(not good)
         if not found.certified:
             lower = np.sum(own <= values + ACCURACY * abs(values))

@@ -2,7 +2,6 @@
 # A by columns (`values`, and for a sparse one `rows` and `starts`), `b`, and any others.
 
 arguments <- commandArgs(trailingOnly = TRUE)
-family <- arguments[2]
 vector_in <- function(name) {
   file <- file.path(arguments[1], name)
   if (file.exists(file)) readBin(file, "double", file.size(file) / 8)

@@ -1,5 +1,6 @@
-"""Real data, as the regressions of models.py take them."""
+"""Real data, as the regressions of models.py and real_data.py take them."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -31,6 +32,19 @@ def standardised(A: Any) -> Any:
     return best_layout((A - A.mean(axis=0)) / A.std(axis=0))
 
 
+def tf_idf(counts: Any) -> Any:
+    return TfidfTransformer().fit_transform(scipy.sparse.csr_matrix(counts)).tocsc()
+
+
+def monomials(A: Any, degree: int) -> Any:
+    """All products of up to so many columns, the constant among them."""
+    columns: dict[tuple[int, ...], Any] = {(): np.ones(len(A))}
+    for size in range(1, degree + 1):
+        for key in itertools.combinations_with_replacement(range(A.shape[1]), size):
+            columns[key] = columns[key[:-1]] * A[:, key[-1]]
+    return np.array(list(columns.values())).T
+
+
 @dataclass(frozen=True)
 class Folder:
     path: Path
@@ -47,9 +61,15 @@ class Folder:
         return variables["X"].astype(float), column(variables["Y"])
 
     def design(self, name: str, A: Any) -> Any:
-        if name in TEXTS:
-            A = TfidfTransformer().fit_transform(scipy.sparse.csr_matrix(A)).tocsc()
-        return standardised(A)
+        return standardised(tf_idf(A) if name in TEXTS else A)
+
+    def usual(self, name: str) -> tuple[Any, Any]:
+        """A text as tf-idf, `housing7` as Li, Sun and Toh have it, and the rest standardised."""
+        if name == "housing7":
+            A, b = self.raw("housing_scale")
+            return monomials(A, 7), b
+        A, b = self.raw(name)
+        return tf_idf(A).sorted_indices() if name in TEXTS else standardised(A), b
 
     def labelled(self, name: str) -> tuple[Any, Any]:
         A, b = self.raw(name)
