@@ -1,7 +1,7 @@
 //! A Cholesky factor that follows a matrix as it gains and loses a row and column at a time.
 
 use super::simd::{self, vectorized};
-use super::{DenseMatrix, decompose, vector};
+use super::{DenseMatrix, decompose, parallel, vector};
 
 /// Columns of the factor that a solve reads side by side.
 const BLOCK: usize = 4;
@@ -82,24 +82,24 @@ impl UpdatedCholesky {
     }
 
     /// v ← L⁻¹v.
-    pub fn forward(&self, mut v: &mut [f64]) {
-        for block in self.columns.chunks(BLOCK) {
-            let (head, tail) = v.split_at_mut(block.len());
-            for (j, column) in block.iter().enumerate() {
-                head[j] /= column[0];
-                for i in j + 1..block.len() {
-                    head[i] -= head[j] * column[i - j];
-                }
-            }
-            if !tail.is_empty() {
-                simd::add_columns(below(block), std::array::from_fn(|j| -head[j]), tail);
-            }
-            v = tail;
+    pub fn forward(&self, v: &mut [f64]) {
+        for (k, block) in self.columns.chunks(BLOCK).enumerate() {
+            eliminate(block, &mut v[k * BLOCK..]);
         }
     }
 
+    /// `forward` for each, with few readings of L.
+    pub fn forward_each(&self, vectors: &mut [Vec<f64>]) {
+        let work = vectors.len() * self.columns.len().pow(2) / 4;
+        parallel::fill(vectors, work, |_, vectors| {
+            for (k, block) in self.columns.chunks(BLOCK).enumerate() {
+                (vectors.iter_mut()).for_each(|v| eliminate(block, &mut v[k * BLOCK..]));
+            }
+        });
+    }
+
     /// v ← L⁻ᵀv.
-    fn backward(&self, v: &mut [f64]) {
+    pub fn backward(&self, v: &mut [f64]) {
         for (k, block) in self.columns.chunks(BLOCK).enumerate().rev() {
             let (head, tail) = v[k * BLOCK..].split_at_mut(block.len());
             let known = if tail.is_empty() {
@@ -159,6 +159,21 @@ pub fn least_combination(
     let sum = Some(weights.iter().sum::<f64>()).filter(|sum| sum.is_normal())?;
     vector::map(&mut weights, |weight| weight / sum);
     Some(weights)
+}
+
+/// A step of forward substitution, on v from the first row of this block of columns on.
+#[inline]
+fn eliminate(block: &[Vec<f64>], v: &mut [f64]) {
+    let (head, tail) = v.split_at_mut(block.len());
+    for (j, column) in block.iter().enumerate() {
+        head[j] /= column[0];
+        for i in j + 1..block.len() {
+            head[i] -= head[j] * column[i - j];
+        }
+    }
+    if !tail.is_empty() {
+        simd::add_columns(below(block), std::array::from_fn(|j| -head[j]), tail);
+    }
 }
 
 /// What a full block of columns has below its own triangle.

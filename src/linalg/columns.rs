@@ -1,5 +1,6 @@
 //! Work on single columns of a matrix, dense or sparse.
 
+use super::rowwise::Rowwise;
 use super::{DenseMatrix, Matrix, SparseMatrix, dense, sparse, vector};
 
 impl Matrix {
@@ -65,7 +66,15 @@ impl Matrix {
         match self {
             _ if known == chosen.len() => DenseMatrix::zeros(known, 0),
             Self::Dense(a) => dense::gram_columns(a, weights, chosen, known),
-            Self::Sparse(a) => sparse::gram_columns(a, weights, chosen, known),
+            Self::Sparse(a) => {
+                let entries: usize = chosen.iter().map(|&j| a.column(j).0.len()).sum();
+                // Few entries are quicker merged than sorted into all the rows.
+                let rowwise = (entries * chosen.len() >= 4 * a.rows()).then(|| Rowwise::new(a, chosen));
+                match rowwise.flatten() {
+                    Some(rowwise) => rowwise.gram_columns(weights, known),
+                    None => sparse::gram_columns(a, weights, chosen, known),
+                }
+            }
         }
     }
 }

@@ -8,6 +8,8 @@ use super::{DenseMatrix, parallel, pipeline, simd, vector};
 
 /// Columns read side by side.
 const GROUP: usize = 4;
+/// Entries of x that are skipped together if all are zero.
+const RUN: usize = 16;
 /// The entries of a block of short columns, which stays in the nearest cache.
 const BLOCK_ENTRIES: usize = 2048;
 
@@ -38,12 +40,17 @@ pub fn dot_and_square(column: &[f64], y: &[f64]) -> [f64; 2] {
 #[inline]
 pub fn add_up<'a>(column: impl Fn(usize) -> &'a [f64], x: &[f64], out: &mut [f64]) {
     let (mut columns, mut weights, mut waiting) = ([&[][..]; GROUP], [0.0; GROUP], 0);
-    for (k, &weight) in x.iter().enumerate() {
-        (columns[waiting], weights[waiting]) = (column(k), weight);
-        waiting += usize::from(weight != 0.0);
-        if waiting == GROUP {
-            simd::add_columns(columns, weights, out);
-            waiting = 0;
+    for (first, run) in (0..).step_by(RUN).zip(x.chunks(RUN)) {
+        if run.iter().fold(0, |bits, x| bits | x.to_bits()) << 1 == 0 {
+            continue;
+        }
+        for (k, &weight) in (first..).zip(run) {
+            (columns[waiting], weights[waiting]) = (column(k), weight);
+            waiting += usize::from(weight != 0.0);
+            if waiting == GROUP {
+                simd::add_columns(columns, weights, out);
+                waiting = 0;
+            }
         }
     }
     for (column, weight) in columns.into_iter().zip(weights).take(waiting) {

@@ -3,6 +3,7 @@
 
 mod array;
 pub mod cholesky;
+pub mod coarse;
 mod columns;
 pub mod conjugate_gradients;
 mod crew;
@@ -17,6 +18,7 @@ pub mod parallel;
 mod pipeline;
 mod random;
 pub mod root;
+pub mod rowwise;
 mod scratch;
 mod simd;
 pub mod sliced;

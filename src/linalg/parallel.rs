@@ -6,7 +6,7 @@ use std::sync::Mutex;
 pub use rayon::ThreadPool as Pool;
 use rayon::prelude::*;
 
-use super::crew;
+use super::{crew, vector};
 pub use super::crew::adopt;
 use crate::{Error, Result};
 
@@ -34,6 +34,11 @@ pub(super) fn each<T: Send>(parts: impl Iterator<Item = T>, work: usize, task: i
         let part = slots[k].lock().ok().and_then(|mut slot| slot.take());
         part.into_iter().for_each(&task);
     });
+}
+
+/// `task` of each of a few items.
+pub fn for_each<T: Send>(items: &mut [T], work: usize, task: impl Fn(&mut T) + Sync) {
+    each(items.iter_mut(), work, task);
 }
 
 /// Has `task` fill runs of `out`, given the place of each one's first entry.
@@ -89,4 +94,12 @@ pub fn map<T: Sync, R: Send>(items: &[T], task: impl Fn(&T) -> R + Sync) -> Vec<
 /// The number of threads that the caller's products may use.
 pub fn threads() -> usize {
     crew::threads()
+}
+
+/// Whether no value is NaN or infinite.
+pub fn is_finite(values: &[f64]) -> bool {
+    let len = values.len().div_ceil(parts(values.len(), 0)).max(1);
+    let mut runs = Vec::from_iter(values.chunks(len).map(|run| (run, 0.0)));
+    for_each(&mut runs, values.len(), |run| run.1 = vector::norm_inf(run.0));
+    runs.iter().all(|run| run.1.is_finite())
 }

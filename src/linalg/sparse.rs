@@ -75,8 +75,7 @@ impl ColumnKernels for SparseMatrix {
     }
 }
 
-/// The inner products of the columns `chosen` with those among them from position `known` on.
-/// Where both are new, only the upper triangle is filled. Each row counts with its weight.
+/// As [`dense::gram_columns`](super::dense::gram_columns), by merging each pair of columns.
 pub fn gram_columns(
     a: &SparseMatrix,
     weights: Option<&[f64]>,
@@ -84,49 +83,15 @@ pub fn gram_columns(
     known: usize,
 ) -> DenseMatrix {
     let weight = |row: u32| weights.map_or(1.0, |weights| weights[row as usize]);
-    let entries: usize = chosen.iter().map(|&j| a.column(j).0.len()).sum();
-    if entries * chosen.len() < 4 * a.rows() {
-        // So few entries are quicker merged than sorted into all the rows.
-        return DenseMatrix::from_fn(chosen.len(), chosen.len() - known, |i, k| {
-            let ((rows, values), (others, factors)) =
-                (a.column(chosen[i]), a.column(chosen[known + k]));
-            let meet = |(row, value): (&u32, &f64)| {
-                Some(value * factors[others.binary_search(row).ok()?] * weight(*row))
-            };
-            if i <= known + k {
-                rows.iter().zip(values).filter_map(meet).sum()
-            } else {
-                0.0
-            }
-        });
-    }
-    // The chosen columns by rows, so that only pairs of entries that meet are visited.
-    let mut starts = vec![0; a.rows() + 1];
-    for &row in chosen.iter().flat_map(|&j| a.column(j).0) {
-        starts[row as usize + 1] += 1;
-    }
-    for i in 0..a.rows() {
-        starts[i + 1] += starts[i];
-    }
-    let mut next = starts.clone();
-    let mut by_rows = vec![(0, 0.0); starts[a.rows()]];
-    for (position, &j) in chosen.iter().enumerate() {
-        let (rows, values) = a.column(j);
-        for (&row, &value) in rows.iter().zip(values) {
-            by_rows[next[row as usize]] = (position, value * weight(row));
-            next[row as usize] += 1;
+    DenseMatrix::from_fn(chosen.len(), chosen.len() - known, |i, k| {
+        let ((rows, values), (others, factors)) = (a.column(chosen[i]), a.column(chosen[known + k]));
+        let meet = |(row, value): (&u32, &f64)| {
+            Some(value * factors[others.binary_search(row).ok()?] * weight(*row))
+        };
+        if i <= known + k {
+            rows.iter().zip(values).filter_map(meet).sum()
+        } else {
+            0.0
         }
-    }
-    let mut gram = DenseMatrix::zeros(chosen.len(), chosen.len() - known);
-    for (k, &j) in chosen[known..].iter().enumerate() {
-        let out = gram.column_mut(k);
-        let (rows, values) = a.column(j);
-        for (&row, value) in rows.iter().zip(values) {
-            let others = by_rows[starts[row as usize]..starts[row as usize + 1]].iter();
-            for &(position, other) in others.take_while(|(position, _)| *position <= known + k) {
-                out[position] += value * other;
-            }
-        }
-    }
-    gram
+    })
 }

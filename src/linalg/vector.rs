@@ -205,19 +205,67 @@ pub fn are_equal(a: &[f64], b: &[f64]) -> bool {
     if a.len() < LANES {
         return a == b;
     }
-    let agree = |(a, b): (&[f64], &[f64])| a.iter().zip(b).fold(true, |all, (a, b)| all & (a == b));
-    a.len() == b.len() && a.chunks(256).zip(b.chunks(256)).all(agree)
+    let agree = |(a, b): (&[f64], &[f64])| {
+        vectorized(
+            #[inline(always)]
+            || a.iter().zip(b).map(|(a, b)| u64::from(a != b)).sum::<u64>() == 0,
+        )
+    };
+    a.len() == b.len() && a.chunks(512).zip(b.chunks(512)).all(agree)
+}
+
+/// The places where `holds` of the inputs' entries. It is quick where they are few.
+#[inline(always)]
+pub fn places<const K: usize, const J: usize>(
+    inputs: [&[f64]; K],
+    more: [&[f64]; J],
+    holds: impl Fn([f64; K], [f64; J]) -> bool,
+) -> Vec<usize> {
+    let len = inputs[0].len();
+    assert!(inputs.iter().chain(&more).all(|input| input.len() == len));
+    let (mut places, count) = (Vec::with_capacity(len.min(4 * LANES)), len / LANES);
+    vectorized(
+        #[inline(always)]
+        || {
+            let blocks = each(inputs, |input| &input.as_chunks::<LANES>().0[..count]);
+            let others = each(more, |input| &input.as_chunks::<LANES>().0[..count]);
+            for i in 0..count {
+                let mut bits = 0_u64;
+                for lane in 0..LANES {
+                    let own = each(blocks, |input| input[i][lane]);
+                    bits |= u64::from(holds(own, each(others, |input| input[i][lane]))) << lane;
+                }
+                while bits != 0 {
+                    places.push(i * LANES + bits.trailing_zeros() as usize);
+                    bits &= bits - 1;
+                }
+            }
+        },
+    );
+    let holds_at = |&k: &usize| holds(inputs.map(|input| input[k]), more.map(|input| input[k]));
+    places.extend((count * LANES..len).filter(holds_at));
+    places
 }
 
 /// The places of the entries that are not zero.
 pub fn support(x: &[f64]) -> Vec<usize> {
-    let mut places = Vec::with_capacity(x.len().min(4 * LANES));
-    for (first, run) in (0..).step_by(LANES).zip(x.chunks(LANES)) {
-        if run.iter().fold(false, |any, &x| any | (x != 0.0)) {
-            places.extend((first..first + run.len()).filter(|&k| x[k] != 0.0));
+    places([x], [], |[x], []| x != 0.0)
+}
+
+/// The sum of the squares of each run of `width` entries.
+pub fn squares_of_runs(x: &[f64], width: usize, out: &mut [f64]) {
+    // Four runs side by side hide the latency of each sum.
+    let (fours, rest) = out.as_chunks_mut::<4>();
+    for (out, runs) in fours.iter_mut().zip(x.chunks_exact(4 * width)) {
+        let (runs, mut sums) = (each([0, 1, 2, 3], |k| &runs[k * width..][..width]), [0.0; 4]);
+        for i in 0..width {
+            (0..4).for_each(|k| sums[k] += runs[k][i] * runs[k][i]);
         }
+        *out = sums;
     }
-    places
+    for (out, run) in rest.iter_mut().rev().zip(x.rchunks_exact(width)) {
+        *out = run.iter().fold(0.0, |sum, x| sum + x * x);
+    }
 }
 
 /// `places` by rising `key`; ties keep their order.
@@ -251,7 +299,10 @@ pub fn place_of_largest(x: &[f64]) -> usize {
 }
 
 pub fn nonzeros(x: &[f64]) -> usize {
-    x.iter().filter(|&&x| x != 0.0).count()
+    vectorized(
+        #[inline(always)]
+        || x.iter().filter(|&&x| x != 0.0).count(),
+    )
 }
 
 /// Soft thresholding: x moved towards 0 by `threshold`. NaN stays NaN.

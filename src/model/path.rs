@@ -119,9 +119,13 @@ impl Posed {
         {
             problem = problem.starting_at(&null_model)?;
         }
-        for k in order {
+        for (turn, &k) in order.iter().enumerate() {
             problem = family.at(&problem, rhos[k])?;
-            let mut solution = settings.resume(&problem, &mut warm)?;
+            let ahead = |by: usize| {
+                let later = family.at(&self.problem, rhos[*order.get(turn + by)?]);
+                later.ok()?.blocks().cloned()
+            };
+            let mut solution = settings.resume(&problem, &ahead, &mut warm)?;
             if problem.compression_error(&solution.x)
                 > 0.01 * gap.unwrap_or(0.0) * solution.objective.abs()
             {
@@ -131,7 +135,7 @@ impl Posed {
                         .starting_at(&solution.x)?,
                     Warm::default(),
                 );
-                solution = settings.resume(&problem, &mut warm)?;
+                solution = settings.resume(&problem, &ahead, &mut warm)?;
             }
             let mut fit = self.fit(&problem, &mut solution, Some(rhos[k]));
             fit.seconds = std::mem::take(&mut earlier) + since.elapsed().as_secs_f64();

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::linalg::{DenseMatrix, Matrix, dense, parallel, sparse, vector};
+use crate::linalg::{DenseMatrix, Matrix, SparseMatrix, dense, parallel, rowwise, sparse, vector};
 
 /// The columns of a stored operator, one for each number of x.
 ///
@@ -62,6 +62,17 @@ impl<'a> Columns<'a> {
         }
     }
 
+    pub(crate) fn sparse_before_centring(&self) -> Option<&'a SparseMatrix> {
+        match (self.real, self.lanes) {
+            (Matrix::Sparse(a), 1) => Some(a),
+            _ => None,
+        }
+    }
+
+    pub(super) fn means(&self) -> Option<&'a [f64]> {
+        self.means
+    }
+
     pub(crate) fn lanes(&self) -> usize {
         self.lanes
     }
@@ -71,17 +82,12 @@ impl<'a> Columns<'a> {
         self.real.rows() * self.lanes
     }
 
-    pub(super) fn is_centred(&self) -> bool {
-        self.means.is_some()
-    }
-
     fn parts(&self) -> impl Iterator<Item = &'a Matrix> + use<'a> {
         std::iter::once(self.real).chain(self.imag)
     }
 
     pub(crate) fn is_finite(&self) -> bool {
-        self.parts()
-            .all(|part| vector::norm_inf(part.stored_values()).is_finite())
+        self.parts().all(|part| parallel::is_finite(part.stored_values()))
     }
 
     /// The largest magnitude that column k stores.
@@ -108,7 +114,10 @@ impl<'a> Columns<'a> {
     }
 
     pub(crate) fn entries_of(&self, chosen: &[usize]) -> usize {
-        chosen.iter().map(|&k| self.entries(k)).sum()
+        match self.dense_before_centring() {
+            Some(a) => chosen.len() * a.rows(),
+            None => chosen.iter().map(|&k| self.entries(k)).sum(),
+        }
     }
 
     pub(crate) fn all_entries(&self) -> usize {
@@ -134,8 +143,9 @@ impl<'a> Columns<'a> {
         let (size, entries) = (chosen.len(), self.entries_of(chosen));
         match (self.is_sparse(), self.lanes) {
             (true, 1) => {
-                let meetings = 8 * (entries / self.rows()) * new / size.max(1);
-                [12 * entries, 10 * size * size + entries * (100 + meetings)]
+                let meetings = 6 * (entries / self.rows()) * new / size.max(1);
+                let sorting = usize::from(new > 0) * (30 * entries + 20 * self.rows());
+                [5 * entries, 4 * size * new + sorting + entries * meetings]
             }
             (false, 1) => [2 * entries, entries * new / 8],
             (_, lanes) => [2 * self.work(entries), self.work(entries) * new / lanes],
@@ -244,7 +254,10 @@ impl<'a> Columns<'a> {
     /// `dot` for each of `chosen`.
     pub(crate) fn dots(&self, chosen: &[usize], r: &[f64], out: &mut [f64]) {
         match self.dense_before_centring() {
-            Some(a) => dense::dots_of(|k| a.column(chosen[k]), r, out),
+            Some(a) => {
+                let column = a.columns_from(0);
+                dense::dots_of(|k| column(chosen[k]), r, out);
+            }
             None => out
                 .iter_mut()
                 .zip(chosen)
@@ -262,15 +275,25 @@ impl<'a> Columns<'a> {
     /// The entries `chosen` of Aᵀy.
     pub(crate) fn adjoint_on(&self, chosen: &[usize], y: &[f64], out: &mut [f64]) {
         self.shared_dots(chosen, &self.by_lanes(y), out);
-        self.take_means(chosen.iter().copied(), y, out);
-    }
-
-    fn take_means(&self, chosen: impl Iterator<Item = usize>, y: &[f64], out: &mut [f64]) {
         if let Some(means) = self.means {
             let sum = vector::sum(y);
-            out.iter_mut()
-                .zip(chosen)
-                .for_each(|(out, k)| *out -= sum * means[k]);
+            (out.iter_mut().zip(chosen)).for_each(|(out, &k)| *out -= sum * means[k]);
+        }
+    }
+
+    /// Aᵀy for each y, from one reading of A. `None` unless that is sparse and real, with one lane.
+    pub(crate) fn adjoint_abreast(&self, ys: &[&[f64]]) -> Option<Vec<Vec<f64>>> {
+        let a = self.sparse_before_centring()?;
+        let mut all = Vec::from_iter(ys.iter().map(|_| vec![0.0; a.cols()]));
+        rowwise::adjoint_abreast(a, ys, &mut Vec::from_iter(all.iter_mut().map(|out| &mut out[..])));
+        (all.iter_mut().zip(ys)).for_each(|(out, y)| self.take_all_means(y, out));
+        Some(all)
+    }
+
+    /// Makes the product of y with the columns as stored that with the operator.
+    pub(crate) fn take_all_means(&self, y: &[f64], out: &mut [f64]) {
+        if let Some(means) = self.means {
+            vector::add_scaled(out, -vector::sum(y), means);
         }
     }
 
@@ -286,7 +309,7 @@ impl<'a> Columns<'a> {
         out.iter_mut()
             .zip(&pairs)
             .for_each(|(out, pair)| *out = pair[0]);
-        self.take_means(0..pairs.len(), y, out);
+        self.take_all_means(y, out);
         Some(pairs.iter().map(|pair| pair[1].sqrt()).collect())
     }
 }

@@ -16,6 +16,7 @@ mod haar;
 mod identity;
 mod lifted;
 pub mod normal_equations;
+mod packed;
 mod plans;
 mod product;
 mod sampling;
@@ -51,6 +52,7 @@ pub use stored::Stored;
 pub use transposed::Transposed;
 pub use wavelets::ImageWavelets;
 pub use weighed::{Moment, Weighed};
+pub use packed::{Normals, Packed};
 pub use weighing::{ClassMetric, Weighing};
 
 use crate::linalg::DenseMatrix;

@@ -14,7 +14,7 @@ pub struct Weighed<'a> {
     weights: Option<Cow<'a, [f64]>>,
     /// Σd, if H is centred.
     total: Option<f64>,
-    weighing: &'a Weighing,
+    pub weighing: &'a Weighing,
     /// With classes, only this and `gram_columns` know H. The rest take diag(d), which lies above it.
     pub coupled: Option<Coupled<'a>>,
 }
@@ -36,7 +36,7 @@ impl<'a> Weighed<'a> {
     pub fn new(columns: Columns<'a>, weighing: &'a Weighing) -> Self {
         let weights = weighing.rows.as_deref().map(|rows| columns.by_lanes(rows));
         // Columns less their means, in the plain inner product, are the stored ones in the centred.
-        let is_centred = weighing.is_centred || columns.is_centred();
+        let is_centred = weighing.is_centred || columns.means().is_some();
         let total = (is_centred && weighing.classes.is_none()).then(|| {
             let total = weights
                 .as_deref()
@@ -105,6 +105,11 @@ impl<'a> Weighed<'a> {
         moments
     }
 
+    /// That of their Gram matrix, or a little more.
+    pub fn diagonal(&self, chosen: &[usize]) -> Vec<f64> {
+        Vec::from_iter(self.moments(chosen).iter().map(|own| own.square + own.noise))
+    }
+
     /// r += factor·diag(d)·(column k as stored), for an r that is held by lanes.
     #[inline(always)]
     pub fn add(&self, k: usize, factor: f64, r: &mut [f64]) {
@@ -135,6 +140,27 @@ impl<'a> Weighed<'a> {
                 moved.for_each(|(&k, &factor)| self.add(k, factor, r));
             }
         }
+    }
+
+    /// A matrix B of these columns with BᵀB their Gram matrix, unless there are classes.
+    pub fn root(&self, chosen: &[usize]) -> DenseMatrix {
+        let (rows, weights) = (self.columns.rows(), self.weights.as_deref());
+        let roots = weights.map(|weights| Vec::from_iter(weights.iter().map(|d| d.sqrt())));
+        let mut root = DenseMatrix::zeros(rows, chosen.len());
+        for (&k, out) in chosen.iter().zip(root.values_mut().chunks_mut(rows)) {
+            self.columns.for_each_piece(k, |piece| {
+                (piece.matrix).add_column(piece.column, piece.sign, None, &mut out[piece.rows]);
+            });
+            let mean = self.total.map_or(0.0, |total| {
+                weights.map_or_else(|| vector::sum(out), |weights| vector::dot(out, weights)) / total
+            });
+            match &roots {
+                Some(roots) => vector::update(out, roots, |value, root| root * (value - mean)),
+                None if mean == 0.0 => {}
+                None => vector::map(out, |value| value - mean),
+            }
+        }
+        root
     }
 
     /// Whether these are the lanes of one stored column, which H keeps apart.

@@ -199,7 +199,7 @@ impl Problem {
 
     /// The same problem, started at `x`.
     pub fn starting_at(mut self, x: &[f64]) -> Result<Self> {
-        if x.len() != self.cols() || !x.iter().all(|x| x.is_finite()) {
+        if x.len() != self.cols() || !vector::norm_inf(x).is_finite() {
             let cols = self.cols();
             return Err(Error::data(format!(
                 "the starting point must be {cols} finite numbers"

@@ -26,9 +26,10 @@ pub use residual::{Hints, Residual};
 use std::sync::Arc;
 
 use crate::linalg::vector;
-use crate::operator::ClassMetric;
+use crate::operator::{ClassMetric, Columns};
 use crate::problem::Problem;
 use crate::problem::loss::{Curvature, Curved, Fidelity};
+use crate::problem::penalty::{Blocks, Terms};
 use screening::Gradient;
 
 /// It serves the problems of one operator and loss, whatever their penalties.
@@ -47,7 +48,11 @@ struct Point {
     x: Arc<Vec<f64>>,
     image: Arc<Vec<f64>>,
     loss: Option<f64>,
+    /// The last penalty in blocks, and its value.
+    penalty: Option<(Arc<dyn Terms>, f64)>,
     round_off: Option<f64>,
+    /// Where the search for the loss's constant may begin.
+    expected_constant: f64,
     slopes: Option<Slopes>,
     /// Those of an earlier point, kept for their memory: fresh pages are slow on tall data.
     spare: Option<Slopes>,
@@ -78,6 +83,30 @@ fn is_best_expanded(loss: &dyn Curved) -> bool {
     loss.ignores_constants() || loss.fidelity() == Fidelity::Local
 }
 
+/// The loss at Ax plus its best constant. One that is `expected` is used only if it proves to be that
+/// constant, as a wrong one might round Ax away.
+fn expand_with_constant(
+    loss: &dyn Curved,
+    (image, expected): (&[f64], f64),
+    shifted: &mut Vec<f64>,
+    dual: &mut [f64],
+    curvature: &mut Curvature,
+) -> f64 {
+    if expected != 0.0 && loss.fidelity() == Fidelity::Local && loss.classes().is_none() {
+        shifted.resize(image.len(), 0.0);
+        vector::update(shifted, image, |_, z| z + expected);
+        let first = shifted[0];
+        let value = loss.shift_and_expand(shifted, dual, curvature);
+        if (shifted[0] - first).abs() <= 1e-9 && first.abs() < 1e3 {
+            return value;
+        }
+    }
+    vector::copy(shifted, image);
+    // The search for the constant ends on an extrapolated value.
+    loss.shift_and_expand(shifted, dual, curvature);
+    loss.shift_and_expand(shifted, dual, curvature)
+}
+
 impl Point {
     /// Nothing of the old point is kept but its memory.
     fn moved_to(self, problem: &Problem, to: &[f64]) -> Self {
@@ -96,7 +125,9 @@ impl Point {
             x,
             image,
             loss: None,
+            penalty: None,
             round_off: None,
+            expected_constant: 0.0,
             slopes: None,
             spare: self.slopes.or(self.spare),
         }
@@ -109,6 +140,15 @@ impl Point {
         *self
             .loss
             .get_or_insert_with(|| problem.loss().value(&self.image))
+    }
+
+    fn penalty(&mut self, problem: &Problem) -> f64 {
+        let value = || problem.penalty().value(&self.x);
+        let Some(Blocks { terms, .. }) = problem.blocks() else {
+            return value();
+        };
+        self.penalty.take_if(|(known, _)| !Arc::ptr_eq(known, terms));
+        self.penalty.get_or_insert_with(|| (terms.clone(), value())).1
     }
 
     /// Where the loss is expanded, and its slopes there.
@@ -128,10 +168,8 @@ impl Point {
             let curvature = curvature.get_or_insert_default();
             let value = if loss.ignores_constants() {
                 let shifted = shifted.get_or_insert_default();
-                vector::copy(shifted, &self.image);
-                // The search for the constant ends on an extrapolated value.
-                loss.shift_and_expand(shifted, dual, curvature);
-                loss.shift_and_expand(shifted, dual, curvature)
+                let from = (&self.image[..], self.expected_constant);
+                expand_with_constant(loss, from, shifted, dual, curvature)
             } else {
                 loss.expand(&self.image, dual, curvature)
             };
@@ -187,6 +225,25 @@ impl Referee {
         (self.gradient.values().clone(), read)
     }
 
+    /// The last Aᵀu with these entries exact, and the share of A that was read for it.
+    pub fn exact_on(&mut self, columns: Columns, entries: &[usize]) -> (Arc<Vec<f64>>, f64) {
+        let read = self.gradient.make_exact(columns, entries);
+        (self.gradient.values().clone(), read)
+    }
+
+    /// Takes as a hint that the loss will move Ax to `shifted`, and gives that constant.
+    pub fn expect_constant(&mut self, problem: &Problem, x: &[f64], shifted: &[f64]) -> f64 {
+        let point = self.at(problem, x);
+        let finds_one = problem.loss().curved().is_some_and(Curved::ignores_constants);
+        point.expected_constant = if finds_one { shifted[0] - point.image[0] } else { 0.0 };
+        point.expected_constant
+    }
+
+    /// Multiplies these dual points by Aᵀ together, as it will be asked about each in turn.
+    pub fn foresee(&mut self, problem: &Problem, duals: &[&[f64]]) {
+        self.gradient.foresee(problem, duals);
+    }
+
     /// ∇f(Ax).
     pub fn slopes(&mut self, problem: &Problem, x: &[f64]) -> &[f64] {
         &self.at(problem, x).slopes(problem).dual
@@ -194,7 +251,13 @@ impl Referee {
 
     /// F(x).
     pub fn objective(&mut self, problem: &Problem, x: &[f64]) -> f64 {
-        self.at(problem, x).loss(problem) + problem.penalty().value(x)
+        let point = self.at(problem, x);
+        point.loss(problem) + point.penalty(problem)
+    }
+
+    /// g(x).
+    pub fn penalty(&mut self, problem: &Problem, x: &[f64]) -> f64 {
+        self.at(problem, x).penalty(problem)
     }
 
     /// The constant that the loss adds to Ax, or one for each class. It is 0 unless the loss finds its own.

@@ -2,15 +2,17 @@
 //!
 //! If u is a combination of earlier dual points but for a remainder r, the same combination of their
 //! products is within ‖aⱼ‖·‖r‖ of entry j. Where x is zero and stays optimal over that whole range,
-//! the estimate serves as well as the entry: the duality gap is the same for both.
+//! the estimate serves as well as the entry: the duality gap is the same for both. Once many
+//! columns have been read all the same, a copy of A at one byte an entry gives closer estimates.
 
 use std::sync::Arc;
 
 use crate::linalg::cholesky::UpdatedCholesky;
+use crate::linalg::coarse::Coarse;
 use crate::linalg::{dense, vector};
 use crate::operator::Columns;
 use crate::problem::Problem;
-use crate::problem::penalty::{Blocks, length};
+use crate::problem::penalty::{Blocks, Terms};
 
 /// How many whole products are remembered.
 const MEMORY: usize = 4;
@@ -18,8 +20,11 @@ const MEMORY: usize = 4;
 const NEAR: f64 = 0.8;
 /// If more than this share of the other columns is in doubt, a whole product is the better buy.
 const MOST_DOUBTED: f64 = 0.25;
+/// The copy is made after so many readings of A for entries that are zero, and counts as this share of it.
+const READINGS_BEFORE_COPY: f64 = 5.0;
+const SHARE_OF_COPY: f64 = 0.125;
 /// Only dense matrices of so many rows and entries repay the bookkeeping.
-const LEAST_ROWS: usize = 128;
+const LEAST_ROWS: usize = 32;
 const LEAST_ENTRIES: usize = 1 << 18;
 
 #[derive(Default)]
@@ -35,6 +40,12 @@ pub struct Gradient {
     norms: Vec<f64>,
     /// Dual points and their products, the newest last.
     known: Vec<[Vec<f64>; 2]>,
+    coarse: Option<Coarse>,
+    readings: f64,
+    /// The penalty and the x for which the values are known to be good enough.
+    settled: Option<(Arc<dyn Terms>, Vec<f64>)>,
+    /// Those that it has been told to expect.
+    foreseen: Vec<[Vec<f64>; 2]>,
 }
 
 impl Gradient {
@@ -49,11 +60,22 @@ impl Gradient {
         &self.values
     }
 
+    pub fn foresee(&mut self, problem: &Problem, duals: &[&[f64]]) {
+        let products = (problem.operator().columns()).and_then(|own| own.adjoint_abreast(duals));
+        let pair = |(dual, product): (&&[f64], _)| [dual.to_vec(), product];
+        self.foreseen = duals.iter().zip(products.into_iter().flatten()).map(pair).collect();
+    }
+
     /// Becomes Aᵀu: exactly, or as far as it matters at `x`. Gives the share of A that it read.
     pub fn update(&mut self, problem: &Problem, x: Option<&[f64]>, u: &[f64]) -> f64 {
         let is_known = vector::are_equal(&self.dual, u);
         if is_known && self.radius == 0.0 {
             return 0.0;
+        }
+        if let Some(k) = (self.foreseen.iter()).position(|[own, _]| vector::are_equal(own, u)) {
+            let [dual, values] = self.foreseen.remove(k);
+            (self.dual, self.values, self.radius) = (dual, Arc::new(values), 0.0);
+            return 1.0;
         }
         vector::copy(&mut self.dual, u);
         Arc::make_mut(&mut self.values).resize(problem.cols(), 0.0);
@@ -70,19 +92,61 @@ impl Gradient {
             problem.operator().adjoint(u, unshared(&mut self.values));
             return 1.0;
         };
+        let is_settled = |(terms, at): &(_, Vec<f64>)| {
+            is_known && Arc::ptr_eq(terms, &blocks.terms) && vector::are_equal(at, x)
+        };
+        if self.settled.as_ref().is_some_and(is_settled) {
+            return 0.0;
+        }
+        let mut at = self.settled.take().map(|(_, at)| at).unwrap_or_default();
+        vector::copy(&mut at, x);
+        self.settled = Some((blocks.terms.clone(), at));
         if !self.norms.is_empty() {
-            if !is_known {
-                self.estimate();
-            }
-            if let Some(read) = self.settle(columns, blocks, x) {
-                return read;
+            let read = if is_known { 0.0 } else { self.estimate(columns) };
+            if let Some(more) = self.settle(columns, blocks, x) {
+                return read + more;
             }
         }
         self.remember_whole(problem, columns);
         1.0
     }
 
-    fn estimate(&mut self) {
+    /// Makes these entries exact, and gives the share of A that it read.
+    pub fn make_exact(&mut self, columns: Columns, entries: &[usize]) -> f64 {
+        let is_estimated = |&k: &usize| self.radius != 0.0 && !self.is_exact[k];
+        let entries = Vec::from_iter(entries.iter().copied().filter(is_estimated));
+        if entries.is_empty() {
+            return 0.0;
+        }
+        let mut exact = vec![0.0; entries.len()];
+        columns.adjoint_on(&entries, &self.dual, &mut exact);
+        let values = unshared(&mut self.values);
+        for (&k, value) in entries.iter().zip(exact) {
+            (values[k], self.is_exact[k]) = (value, true);
+        }
+        entries.len() as f64 / values.len() as f64
+    }
+
+    /// Gives the share of A that it read.
+    fn estimate(&mut self, columns: Columns) -> f64 {
+        self.is_exact.fill(false);
+        let mut read = SHARE_OF_COPY;
+        if self.readings > READINGS_BEFORE_COPY {
+            self.coarse = columns.dense_before_centring().map(Coarse::of);
+            // It is made only once.
+            (self.readings, read) = (f64::NEG_INFINITY, 1.0 + read);
+        }
+        let Some(coarse) = &self.coarse else {
+            self.combine();
+            return 0.0;
+        };
+        let values = unshared(&mut self.values);
+        self.radius = coarse.adjoint(&self.dual, values) + f64::MIN_POSITIVE;
+        columns.take_all_means(&self.dual, values);
+        read
+    }
+
+    fn combine(&mut self) {
         let point = |k: usize| &self.known[k][0][..];
         let mut weights: Vec<f64> = (0..self.known.len())
             .map(|k| vector::dot(point(k), &self.dual))
@@ -100,36 +164,30 @@ impl Gradient {
         let values = unshared(&mut self.values);
         values.fill(0.0);
         dense::add_up(|k| &self.known[k][1], &weights, values);
-        self.is_exact.fill(false);
     }
 
     /// The entries that are only estimated, of the blocks that may not stay zero.
     fn doubted(&self, blocks: &Blocks, x: &[f64]) -> Vec<usize> {
+        let (errors, near) = (self.coarse.as_ref()).map_or((&self.norms, NEAR), |own| (&own.errors, 1.0));
+        let [sizes, slopes, errors] = [x, &self.values, errors].map(|own| blocks.lengths(own));
         let radius = self.radius;
-        let is_safe = |[size, slope, norm]: [f64; 3], threshold: f64| {
-            (size == 0.0) & (slope < NEAR * threshold) & (slope + radius * norm < threshold)
-        };
-        let mut doubted = Vec::new();
+        let mut doubted = blocks.places([&sizes, &slopes, &errors], move |threshold, [size, slope, error]| {
+            let slope = slope.abs();
+            !((size == 0.0) & (slope < near * threshold) & (slope + radius * error < threshold))
+        });
         if blocks.groups.is_some() {
-            let mut gathered = Vec::new();
-            for block in 0..blocks.count(x.len()) {
-                let members = blocks.members(&block);
-                let lengths = [x, &self.values[..], &self.norms].map(|whole| {
-                    gathered.clear();
-                    gathered.extend(members.iter().map(|&k| whole[k]));
-                    length(&gathered)
-                });
-                if !is_safe(lengths, blocks.threshold(block)) {
-                    doubted.extend(members);
-                }
+            let (mut entries, mut own) = (Vec::new(), [Vec::new(), Vec::new()]);
+            for block in &doubted {
+                let members = blocks.members(block);
+                // Kinks within a group let its gradient be longer than the threshold.
+                let is_safe = blocks.terms.has_kinks_within() && sizes[*block] == 0.0 && {
+                    own[0].resize(members.len(), 0.0);
+                    own[1].splice(.., members.iter().map(|&k| self.values[k]));
+                    blocks.terms.distance(*block, &own[0], &own[1]) + radius * errors[*block] < 0.0
+                };
+                entries.extend_from_slice(if is_safe { &[] } else { members });
             }
-        } else {
-            let entries = x.iter().zip(&*self.values).zip(&self.norms);
-            for (k, ((&x, slope), &norm)) in entries.enumerate() {
-                if !is_safe([x, slope.abs(), norm], blocks.threshold(k)) {
-                    doubted.push(k);
-                }
-            }
+            doubted = entries;
         }
         doubted.retain(|&k| !self.is_exact[k]);
         doubted
@@ -137,24 +195,18 @@ impl Gradient {
 
     /// Makes exact every entry that matters, unless they are too many. Gives the share of A that it read.
     fn settle(&mut self, columns: Columns, blocks: &Blocks, x: &[f64]) -> Option<f64> {
-        let doubted = self.doubted(blocks, x);
-        let entries = |is_zero: bool| -> usize {
-            let chosen = doubted
-                .iter()
-                .filter(|&&k: &&usize| (x[k] == 0.0) == is_zero);
-            chosen.map(|&k| columns.entries(k)).sum()
-        };
-        let (needed, others, all) = (entries(false), entries(true), columns.all_entries());
+        let (doubted, all) = (self.doubted(blocks, x), x.len());
+        let needed = doubted.iter().filter(|&&k| x[k] != 0.0).count();
+        let others = doubted.len() - needed;
         if others as f64 > MOST_DOUBTED * (all - needed) as f64 || 4 * needed > 3 * all {
+            self.readings += f64::from(2 * needed < all);
+            if self.coarse.take().is_some() {
+                self.known.clear();
+            }
             return None;
         }
-        let mut exact = vec![0.0; doubted.len()];
-        columns.adjoint_on(&doubted, &self.dual, &mut exact);
-        let values = unshared(&mut self.values);
-        for (&k, value) in doubted.iter().zip(exact) {
-            (values[k], self.is_exact[k]) = (value, true);
-        }
-        Some((needed + others) as f64 / all as f64)
+        self.readings += others as f64 / all as f64;
+        Some(self.make_exact(columns, &doubted))
     }
 
     fn remember_whole(&mut self, problem: &Problem, columns: Columns) {

@@ -34,8 +34,10 @@ pub fn of_path(instance: &Instance, points: &[Fit]) -> Figure {
         .iter()
         .map(|point| point.rho.unwrap_or_default())
         .collect();
-    let peak = |i: usize| values.iter().map(|x| x[i].abs()).fold(0.0, f64::max);
-    let peaks: Vec<f64> = (0..values[0].len()).map(peak).collect();
+    let mut peaks = vec![0.0; values[0].len()];
+    for x in &values {
+        vector::update(&mut peaks, x, |peak, x| if x.abs() > peak { x.abs() } else { peak });
+    }
     let drawn = vector::ranked((0..peaks.len()).filter(|&i| peaks[i] > 0.0), |i| -peaks[i]);
     let names = instance
         .names_of_rows(solution)

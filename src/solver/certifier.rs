@@ -77,7 +77,7 @@ impl<'a> Certifier<'a> {
         let is_due =
             probe.step.is_multiple_of(LOOK_EVERY) || probe.step == 1 || is_last || probe.has_hint();
         let measure = match self.standard.rule {
-            _ if !is_due => None,
+            _ if !is_due || (probe.is_far() && !is_last) => None,
             Some(rule @ (Rule::Gap | Rule::AbsoluteGap)) => self.gap(probe, rule),
             Some(_) => self.criterion.measure(probe),
             // Concave terms have no use for the first gradient, whose residual would read all of A.

@@ -99,6 +99,8 @@ pub struct Kept<'a> {
     /// Ax and F(x), which only tell the driver when to call the referee.
     image: Option<&'a [f64]>,
     objective: Option<f64>,
+    /// Whether x is so far from optimal that a look would be wasted.
+    is_far: bool,
     hints: Hints<'a>,
     /// The y and μ of the proximal gradient step that gave x, which the referee repeats.
     origin: Option<(&'a [f64], f64)>,

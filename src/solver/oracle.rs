@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::operator::{Counted, Stored, probe_columns};
 use crate::problem::Problem;
+use crate::problem::penalty::Blocks;
 use crate::referee::Referee;
+
+pub type Ahead<'a> = &'a dyn Fn(usize) -> Option<Blocks>;
 
 /// Answers a solver's questions about the problem, and counts them.
 pub struct Oracle<'a> {
@@ -20,6 +23,8 @@ pub struct Oracle<'a> {
     mu0: Option<f64>,
     /// The relative gap that will end the run, if one will. It spares an inner solve needless digits.
     pub(super) aim: Option<f64>,
+    /// On a path: the penalty so many points later.
+    pub(super) ahead: Ahead<'a>,
     calls: Cell<Calls>,
     /// Whether the solver has taken the entries of A, so that its products are not known.
     pub(crate) has_lent_matrix: Cell<bool>,
@@ -57,6 +62,7 @@ impl<'a> Oracle<'a> {
             referee,
             mu0,
             aim: None,
+            ahead: &|_| None,
             calls: Cell::default(),
             has_lent_matrix: Cell::new(false),
             shifts: RefCell::default(),

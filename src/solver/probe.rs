@@ -78,6 +78,11 @@ impl<'a> Probe<'a> {
         self.kept.hints.dual.is_some()
     }
 
+    /// Whether the solver would rather take a step first.
+    pub(super) fn is_far(&self) -> bool {
+        self.kept.is_far
+    }
+
     /// With no costly search where the gap would plainly exceed `wanted`.
     pub(super) fn dual(&self, wanted: f64) -> Dual {
         let effort = Effort::Quick {

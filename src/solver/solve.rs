@@ -9,6 +9,7 @@ use super::certifier::{Certifier, Standard};
 use super::deadline::Deadline;
 use super::driver::{self, Run, Status};
 use super::observer::{Observer, Progress};
+use super::oracle::Ahead;
 use super::registry::Builtin;
 use super::stopping::Rule;
 use super::{Method, Oracle, Solver};
@@ -184,7 +185,7 @@ impl Solve {
 
     /// Solves the problem. Not converging is no error: see [`Solution::status`].
     pub fn run(&self, problem: &Problem) -> Result<Solution> {
-        self.resume(problem, &mut Warm::default())
+        self.resume(problem, &|_| None, &mut Warm::default())
     }
 
     /// Tells `progress` each step and its objective value.
@@ -193,17 +194,18 @@ impl Solve {
         problem: &Problem,
         progress: &mut dyn FnMut(usize, f64),
     ) -> Result<Solution> {
-        self.go_on(problem, &mut Warm::default(), progress)
+        self.go_on(problem, &|_| None, &mut Warm::default(), progress)
     }
 
     /// Solves the problem with the solver that the last point of a path left.
-    pub(crate) fn resume(&self, problem: &Problem, warm: &mut Warm) -> Result<Solution> {
-        self.go_on(problem, warm, &mut |_, _| {})
+    pub(crate) fn resume(&self, problem: &Problem, ahead: Ahead, warm: &mut Warm) -> Result<Solution> {
+        self.go_on(problem, ahead, warm, &mut |_, _| {})
     }
 
     fn go_on(
         &self,
         problem: &Problem,
+        ahead: Ahead,
         warm: &mut Warm,
         progress: &mut dyn FnMut(usize, f64),
     ) -> Result<Solution> {
@@ -229,7 +231,7 @@ impl Solve {
         });
         let slot = &mut warm.solver;
         let mut oracle = Oracle::new(problem, referee, self.mu0);
-        oracle.aim = certifier.aim();
+        (oracle.aim, oracle.ahead) = (certifier.aim(), ahead);
         let mut deadline =
             (self.max_seconds).map(|most| Deadline::new(self.began.unwrap_or(began), most));
         let mut run = driver::go_on(&oracle, &*method, slot, max_iter.into(), &mut |probe| {

@@ -2,7 +2,7 @@
 
 use crate::error::SQUARABLE;
 use crate::linalg::vector::{self, ExactSum};
-use crate::linalg::{Array, Matrix, SparseMatrix};
+use crate::linalg::{Array, Matrix, SparseMatrix, parallel};
 use crate::model::checks::is_constant;
 use crate::model::layout::Layout;
 use crate::{Error, Result};
@@ -31,7 +31,7 @@ pub struct Change {
     pub may_centre_on_the_fly: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Moments {
     mean: f64,
     /// Exactly 0 for a constant.
@@ -85,7 +85,8 @@ impl<'a> Rows<'a> {
         let absent = if is_full {
             0.0
         } else {
-            self.total - self.sum(places, values, |_| 1.0)
+            let stored = self.weights.map(|_| self.sum(places, values, |_| 1.0));
+            self.total - stored.unwrap_or(values.len() as f64)
         };
         let stored = self.sum(places, values, |value| (value - mean) * (value - mean));
         Moments {
@@ -128,7 +129,13 @@ impl Scaling {
     pub fn apply(a: &mut Array, weights: Option<&[f64]>, change: Change) -> Result<Self> {
         let (centres, standardizes) = (change.centres, change.standardizes);
         let (rows, cols) = (Rows::new(a.rows(), weights), a.cols());
-        let of_part = |part: &Matrix| (0..cols).map(|j| rows.of_column(part, j)).collect();
+        let of_part = |part: &Matrix| {
+            let mut moments = vec![Moments::default(); cols];
+            parallel::fill(&mut moments, part.stored_values().len() + 64 * cols, |first, out| {
+                (first..).zip(out).for_each(|(j, out)| *out = rows.of_column(part, j));
+            });
+            moments
+        };
         let moments: Vec<Vec<Moments>> = a.parts().map(of_part).collect();
         for (part, moments) in a.parts().zip(&moments).filter(|_| standardizes) {
             for j in (0..cols).filter(|&j| !SQUARABLE.contains(&moments[j].variance.sqrt())) {

@@ -59,6 +59,11 @@ pub trait Curved: Sync {
         self.expand(z, slopes, curvature)
     }
 
+    /// The same from a constant that is nearly the best, with no more than a linear correction of it.
+    fn shift_once(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.shift_and_expand(z, slopes, curvature)
+    }
+
     /// The value without the search for the best constants, where that may be long.
     fn unshifted_value(&self, _z: &[f64]) -> Option<f64> {
         None

@@ -13,6 +13,9 @@ const MOST_TRIALS: usize = 4000;
 /// Newton's steps may crawl where the loss is straight. After this many, every other one is bolder.
 const PATIENCE: usize = 16;
 
+/// A correction of the constant whose square is a small share of the step that called for it.
+const SHORT_SHIFT: f64 = 0.02;
+
 /// The most Newton steps on the constants of classes, which no bracket can hold.
 const MOST_STEPS: usize = 200;
 
@@ -45,6 +48,76 @@ impl WithIntercept {
             }
             task(shifted, gradient)
         })
+    }
+
+    /// Newton's method on the constant, kept inside a bracket. The last correction is linear,
+    /// and is any that is shorter than `longest` where the curvature changes smoothly.
+    fn shift(
+        &self,
+        z: &mut [f64],
+        slopes: &mut [f64],
+        curvature: &mut Curvature,
+        longest: f64,
+    ) -> f64 {
+        let Some(inner) = self.loss.curved() else {
+            return f64::NAN;
+        };
+        if inner.classes().is_some() {
+            return shift_classes(inner, z, slopes, curvature);
+        }
+        let [first, mut value] = inner.first_expansion(z, slopes, curvature);
+        if first != 0.0 {
+            vector::map(z, |z| z + first);
+        }
+        // The bracket is of the constant that is still to be added.
+        let (mut below, mut above, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, 2.0_f64);
+        let (mut trials, mut travelled) = (0, 0.0);
+        loop {
+            curvature.weighing.is_centred = true;
+            let rows = curvature.weighing.rows_mut(z.len());
+            let (slope, total) = (vector::sum(slopes), vector::sum(rows));
+            let newton = if slope == 0.0 {
+                0.0
+            } else {
+                -slope / (curvature.scale * total)
+            };
+            *(if slope > 0.0 { &mut above } else { &mut below }) = 0.0;
+            let is_blurred = above - below <= f64::EPSILON * z[0].abs();
+            let force = vector::norm_1(slopes);
+            // Between two tails a small slope may be a long step away, over which no parabola holds.
+            let third_order = (slope * newton).abs() * newton.abs().min(1.0);
+            let is_near = match inner.fidelity() {
+                Fidelity::Exact => true,
+                Fidelity::Local if newton.abs() < longest => true,
+                Fidelity::Local if third_order > f64::EPSILON * (value.abs() + force) => false,
+                _ => slope.abs() <= 1e-7 * force,
+            };
+            if is_near || is_blurred || trials == MOST_TRIALS || !value.is_finite() {
+                if !newton.is_finite() {
+                    return value;
+                }
+                vector::add_scaled(slopes, newton * curvature.scale, rows);
+                let step = newton.max(below).min(above);
+                vector::map(z, |z| z + step);
+                return match inner.fidelity() {
+                    // Here the correction may be most of the value, and would cancel.
+                    Fidelity::Exact => self.loss.value(z),
+                    _ => value + 0.5 * slope * step,
+                };
+            }
+            let is_bold = trials >= PATIENCE && trials.is_multiple_of(2);
+            let step = match (above - below).is_finite() {
+                true if !is_bold && below < newton && newton < above => newton,
+                true => below.midpoint(above),
+                false if is_bold => 2.0 * travelled,
+                false if inner.fidelity() == Fidelity::Above => newton,
+                false => newton.clamp(-reach, reach),
+            };
+            (below, above, reach, trials) = (below - step, above - step, 4.0 * reach, trials + 1);
+            travelled += step;
+            vector::map(z, |z| z + step);
+            value = inner.expand(z, slopes, curvature);
+        }
     }
 }
 
@@ -159,71 +232,12 @@ impl Curved for WithIntercept {
         self.shift_and_expand(&mut z.to_vec(), slopes, curvature)
     }
 
-    /// Newton's method on the constant, kept inside a bracket. The last correction is linear.
-    fn shift_and_expand(
-        &self,
-        z: &mut [f64],
-        slopes: &mut [f64],
-        curvature: &mut Curvature,
-    ) -> f64 {
-        let Some(inner) = self.loss.curved() else {
-            return f64::NAN;
-        };
-        if inner.classes().is_some() {
-            return shift_classes(inner, z, slopes, curvature);
-        }
-        let [first, mut value] = inner.first_expansion(z, slopes, curvature);
-        if first != 0.0 {
-            vector::map(z, |z| z + first);
-        }
-        // The bracket is of the constant that is still to be added.
-        let (mut below, mut above, mut reach) = (f64::NEG_INFINITY, f64::INFINITY, 2.0_f64);
-        let (mut trials, mut travelled) = (0, 0.0);
-        loop {
-            curvature.weighing.is_centred = true;
-            let rows = curvature.weighing.rows_mut(z.len());
-            let (slope, total) = (vector::sum(slopes), vector::sum(rows));
-            let newton = if slope == 0.0 {
-                0.0
-            } else {
-                -slope / (curvature.scale * total)
-            };
-            *(if slope > 0.0 { &mut above } else { &mut below }) = 0.0;
-            let is_blurred = above - below <= f64::EPSILON * z[0].abs();
-            let force = vector::norm_1(slopes);
-            // Between two tails a small slope may be a long step away, over which no parabola holds.
-            let third_order = (slope * newton).abs() * newton.abs().min(1.0);
-            let is_near = match inner.fidelity() {
-                Fidelity::Exact => true,
-                Fidelity::Local if third_order > f64::EPSILON * (value.abs() + force) => false,
-                _ => slope.abs() <= 1e-7 * force,
-            };
-            if is_near || is_blurred || trials == MOST_TRIALS || !value.is_finite() {
-                if !newton.is_finite() {
-                    return value;
-                }
-                vector::add_scaled(slopes, newton * curvature.scale, rows);
-                let step = newton.max(below).min(above);
-                vector::map(z, |z| z + step);
-                return match inner.fidelity() {
-                    // Here the correction may be most of the value, and would cancel.
-                    Fidelity::Exact => self.loss.value(z),
-                    _ => value + 0.5 * slope * step,
-                };
-            }
-            let is_bold = trials >= PATIENCE && trials.is_multiple_of(2);
-            let step = match (above - below).is_finite() {
-                true if !is_bold && below < newton && newton < above => newton,
-                true => below.midpoint(above),
-                false if is_bold => 2.0 * travelled,
-                false if inner.fidelity() == Fidelity::Above => newton,
-                false => newton.clamp(-reach, reach),
-            };
-            (below, above, reach, trials) = (below - step, above - step, 4.0 * reach, trials + 1);
-            travelled += step;
-            vector::map(z, |z| z + step);
-            value = inner.expand(z, slopes, curvature);
-        }
+    fn shift_and_expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.shift(z, slopes, curvature, 0.0)
+    }
+
+    fn shift_once(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+        self.shift(z, slopes, curvature, SHORT_SHIFT)
     }
 
     fn unshifted_value(&self, z: &[f64]) -> Option<f64> {

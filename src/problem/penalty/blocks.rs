@@ -1,5 +1,6 @@
 //! A penalty as a sum of terms, one for each block of x. It is all that a working set asks of it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::groups::Groups;
@@ -32,6 +33,13 @@ pub struct Piece {
     pub ends: [f64; 2],
     /// The slope of the term there, without its ridge.
     pub slope: f64,
+}
+
+/// A term l1·‖x‖₁ + length·‖x‖, beside any ridge.
+#[derive(Clone, Copy)]
+pub struct Norms {
+    pub l1: f64,
+    pub length: f64,
 }
 
 /// The terms gⱼ. `x` and `gradient`, which is that of the loss, are those of the one block.
@@ -79,6 +87,11 @@ pub trait Terms: Send + Sync {
     /// The least and the largest value that an entry of the block may take.
     fn bounds(&self, _block: usize) -> [f64; 2] {
         [f64::NEG_INFINITY, f64::INFINITY]
+    }
+
+    /// The weights of gⱼ, if it is a sum of these norms and has no bounds.
+    fn norms(&self, _block: usize) -> Option<Norms> {
+        None
     }
 
     /// Whether each term is its threshold times ‖xⱼ‖, and no more.
@@ -164,6 +177,34 @@ impl Blocks {
         self.groups.as_ref().map_or(len, |groups| groups.count())
     }
 
+    /// The length of each block of v, up to its sign.
+    pub(crate) fn lengths<'v>(&self, v: &'v [f64]) -> Cow<'v, [f64]> {
+        let Some(groups) = &self.groups else {
+            return v.into();
+        };
+        let mut lengths = vec![0.0; groups.count()];
+        groups.measure(v, &mut lengths);
+        lengths.into()
+    }
+
+    /// The blocks for which `is_wanted(threshold, their entry of each input)` holds.
+    #[inline(always)]
+    pub(crate) fn places<const K: usize>(
+        &self,
+        inputs: [&[f64]; K],
+        is_wanted: impl Fn(f64, [f64; K]) -> bool,
+    ) -> Vec<usize> {
+        let strength = self.strength;
+        match &self.weights {
+            &PerEntry::All(weight) => vector::places(inputs, [], move |of, []| {
+                is_wanted(strength * weight, of)
+            }),
+            PerEntry::Each(weights) => vector::places(inputs, [weights], move |of, [weight]| {
+                is_wanted(strength * weight, of)
+            }),
+        }
+    }
+
     /// The entries of a block.
     #[inline]
     pub(crate) fn members<'a>(&'a self, block: &'a usize) -> &'a [usize] {
@@ -176,6 +217,11 @@ impl Blocks {
     #[inline]
     pub(crate) fn threshold(&self, block: usize) -> f64 {
         self.strength * self.weights.at(block)
+    }
+
+    /// A number that is proportional to ρ.
+    pub(crate) fn size(&self) -> f64 {
+        self.strength * vector::sum(self.weights.values()) + self.ridge
     }
 
     /// Whether some block has no threshold.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blocks::{Piece, Spectrum, Terms};
+use super::blocks::{Norms, Piece, Spectrum, Terms};
 use super::{Blocks, FORGIVEN, Penalty, PerEntry, Separable};
 use crate::linalg::vector;
 
@@ -268,6 +268,11 @@ impl Terms for Entrywise {
     #[inline]
     fn bounds(&self, i: usize) -> [f64; 2] {
         [self.lower.at(i), self.upper.at(i)]
+    }
+
+    fn norms(&self, i: usize) -> Option<Norms> {
+        let (l1, length) = (self.slope(i), 0.0);
+        (self.bounds(i).iter().all(|end| end.is_infinite())).then_some(Norms { l1, length })
     }
 
     fn is_norm(&self) -> bool {

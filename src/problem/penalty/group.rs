@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blocks::{Blocks, Spectrum, Terms, length};
+use super::blocks::{Blocks, Norms, Spectrum, Terms, length};
 use super::groups::Groups;
 use super::{Entrywise, Penalty, PerEntry, SHARPENINGS, Smoothable, norm_conjugate};
 use crate::linalg::{DenseMatrix, vector};
@@ -19,7 +19,10 @@ impl Penalty for GroupNorm {
     fn value(&self, x: &[f64]) -> f64 {
         let groups = &self.groups;
         let sum = groups.with_lengths(x, |lengths| vector::dot(lengths, &groups.weights));
-        self.rho * sum + 0.5 * self.l2 * vector::norm_squared(x)
+        match self.l2 {
+            0.0 => self.rho * sum,
+            l2 => self.rho * sum + 0.5 * l2 * vector::norm_squared(x),
+        }
     }
 
     fn prox(&self, x: &mut [f64], mu: f64) {
@@ -56,14 +59,13 @@ impl Penalty for GroupNorm {
             let sum = |lengths: &mut [f64]| vector::sum_pairs(lengths, weights, excess);
             return Some((1.0, self.groups.with_lengths(v, sum) / (2.0 * self.l2)));
         }
-        let is_held = |length: f64, weight: f64| self.rho * weight > 0.0 || length == 0.0;
-        let holds_all = self.groups.with_lengths(v, |lengths| {
-            lengths
-                .iter()
-                .zip(weights.iter())
-                .all(|(&length, &weight)| is_held(length, weight))
-        });
-        norm_conjugate(self.rho, self.groups.dual_norm(v)).filter(|_| holds_all)
+        self.groups.with_lengths(v, |lengths| {
+            let is_loose = |[length]: [f64; 1], [weight]: [f64; 1]| {
+                (self.rho * weight == 0.0) & (length != 0.0)
+            };
+            let holds_all = vector::places([lengths], [weights], is_loose).is_empty();
+            norm_conjugate(self.rho, self.groups.largest_share(lengths)).filter(|_| holds_all)
+        })
     }
 
     fn blocks(&self) -> Option<Blocks> {
@@ -278,6 +280,11 @@ impl Terms for GroupNorm {
     fn curvature(&self, group: usize, x: &[f64], i: usize, j: usize) -> f64 {
         let size = length(x).max(f64::MIN_POSITIVE);
         self.threshold(group) / size * (f64::from(i == j) - x[i] / size * (x[j] / size))
+    }
+
+    fn norms(&self, group: usize) -> Option<Norms> {
+        let length = self.threshold(group);
+        Some(Norms { l1: 0.0, length })
     }
 
     fn is_norm(&self) -> bool {

@@ -13,16 +13,27 @@ pub struct Groups {
     /// The entries, group after group, and where each group starts among them.
     members: Vec<usize>,
     starts: Vec<usize>,
+    /// Of each, if they are equal runs of neighbours.
+    width: Option<usize>,
 }
 
 impl Groups {
     pub fn new(of: Vec<usize>, weights: Vec<f64>) -> Self {
         assert!(of.iter().all(|&group| group < weights.len()));
-        let members = vector::ranked(0..of.len(), |k| of[k] as f64);
-        let starts = (0..=weights.len())
-            .map(|group| members.partition_point(|&k| of[k] < group))
-            .collect();
+        let mut starts = vec![0; weights.len() + 1];
+        of.iter().for_each(|&group| starts[group + 1] += 1);
+        (0..weights.len()).for_each(|group| starts[group + 1] += starts[group]);
+        let (mut members, mut next) = (vec![0; of.len()], starts.clone());
+        for (k, &group) in of.iter().enumerate() {
+            members[next[group]] = k;
+            next[group] += 1;
+        }
+        let is_width = |&width: &usize| {
+            let is_even = starts.windows(2).all(|ends| ends[1] - ends[0] == width);
+            width > 0 && is_even && of.is_sorted()
+        };
         Self {
+            width: starts.get(1).copied().filter(is_width),
             of,
             weights: weights.into(),
             members,
@@ -65,9 +76,23 @@ impl Groups {
     }
 
     pub(super) fn measure(&self, x: &[f64], lengths: &mut [f64]) {
-        lengths.fill(0.0);
-        for (x, &group) in x.iter().zip(&self.of) {
-            lengths[group] += x * x;
+        if 8 * vector::nonzeros(x) < x.len() {
+            lengths.fill(0.0);
+            let support = vector::support(x);
+            support.iter().for_each(|&k| lengths[self.of[k]] -= x[k] * x[k]);
+            // A sum is negative until its root is taken.
+            for length in support.iter().map(|&k| self.of[k]) {
+                let own = &mut lengths[length];
+                *own = if *own > 0.0 { *own } else { own.abs().sqrt() };
+            }
+            return;
+        }
+        match self.width {
+            Some(width) => vector::squares_of_runs(x, width, lengths),
+            None => {
+                lengths.fill(0.0);
+                (x.iter().zip(&self.of)).for_each(|(x, &group)| lengths[group] += x * x);
+            }
         }
         vector::map(lengths, f64::sqrt);
     }
@@ -81,12 +106,15 @@ impl Groups {
 
     /// The largest length of a group over its weight, among those that have one.
     pub fn dual_norm(&self, v: &[f64]) -> f64 {
-        self.with_lengths(v, |lengths| {
-            vector::update(lengths, &self.weights, |length, weight| {
-                if weight > 0.0 { length / weight } else { 0.0 }
-            });
-            vector::norm_inf(lengths)
-        })
+        self.with_lengths(v, |lengths| self.largest_share(lengths))
+    }
+
+    /// The same from the lengths, which it overwrites.
+    pub(super) fn largest_share(&self, lengths: &mut [f64]) -> f64 {
+        vector::update(lengths, &self.weights, |length, weight| {
+            if weight > 0.0 { length / weight } else { 0.0 }
+        });
+        vector::norm_inf(lengths)
     }
 
     /// How many groups of x are not zero.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blocks::{Blocks, Spectrum, Terms, length};
+use super::blocks::{Blocks, Norms, Spectrum, Terms, length};
 use super::elastic_net::GROUP_LASSO;
 use super::entry::{Example, PenaltyEntry, Structure};
 use super::{GroupNorm, Groups, L1, Penalty, PerEntry, Smoothable, norm_conjugate};
@@ -233,6 +233,11 @@ impl Terms for SparseGroup {
 
     fn curvature(&self, group: usize, x: &[f64], i: usize, j: usize) -> f64 {
         self.groups.curvature(group, x, i, j)
+    }
+
+    fn norms(&self, group: usize) -> Option<Norms> {
+        let (l1, length) = (self.l1, self.groups.threshold(group));
+        Some(Norms { l1, length })
     }
 
     fn has_kinks_within(&self) -> bool {

@@ -77,21 +77,17 @@ impl Candidates {
             }
         };
         let count = blocks.count(x.len());
-        if blocks.groups.is_some() {
-            let (mut values, mut slopes) = (Vec::new(), Vec::new());
-            for block in 0..count {
-                values.clear();
-                slopes.clear();
-                for &k in blocks.members(&block) {
-                    values.push(x[k]);
-                    slopes.push(gradient[k]);
-                }
-                consider(block, &values, &slopes);
-            }
-        } else {
-            for (k, (&x, &slope)) in x.iter().zip(gradient).enumerate() {
-                if (x != 0.0) | (slope.abs() >= near * blocks.threshold(k)) {
-                    consider(k, &[x], &[slope]);
+        let (sizes, forces) = (blocks.lengths(x), blocks.lengths(gradient));
+        let (mut values, mut slopes) = (Vec::new(), Vec::new());
+        for block in blocks.places([&sizes, &forces], move |threshold, [size, force]| {
+            (size != 0.0) | (force.abs() >= near * threshold)
+        }) {
+            match blocks.members(&block) {
+                &[k] => consider(block, &[x[k]], &[gradient[k]]),
+                members => {
+                    values.splice(.., members.iter().map(|&k| x[k]));
+                    slopes.splice(.., members.iter().map(|&k| gradient[k]));
+                    consider(block, &values, &slopes);
                 }
             }
         }

@@ -73,6 +73,18 @@ impl Gram {
         if size == known {
             return 0;
         }
+        let (new, noise) = weighed.gram_columns(chosen, known);
+        self.append(&new);
+        self.noise.splice(known.., noise);
+        (known..size)
+            .map(|k| (k + 1) * weighed.columns.entries(chosen[k]))
+            .sum::<usize>()
+            / weighed.columns.lanes()
+    }
+
+    /// Gains these last columns, each filled down to the diagonal.
+    pub fn append(&mut self, new: &DenseMatrix) {
+        let (size, known) = (new.rows(), self.size());
         if size > self.stride {
             let stride = (size + size / 4).next_multiple_of(16) + 8;
             let mut entries = memory::zeros(stride * stride);
@@ -81,7 +93,6 @@ impl Gram {
             }
             (self.entries, self.stride) = (entries, stride);
         }
-        let (new, noise) = weighed.gram_columns(chosen, known);
         for k in known..size {
             self.entries[k * self.stride..][..=k].copy_from_slice(&new.column(k - known)[..=k]);
         }
@@ -93,10 +104,6 @@ impl Gram {
                 }
             }
         }
-        self.noise.extend(noise);
-        (known..size)
-            .map(|k| (k + 1) * weighed.columns.entries(chosen[k]))
-            .sum::<usize>()
-            / weighed.columns.lanes()
+        (self.noise).extend((known..size).map(|k| DAMPING * new.get(k, k - known).abs()));
     }
 }

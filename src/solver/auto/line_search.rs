@@ -10,12 +10,24 @@ use crate::solver::Oracle;
 pub struct Expansion {
     /// Ax, plus any constant that the loss ignores.
     pub image: Vec<f64>,
+    /// That constant, or one that is near the best.
+    pub constant: f64,
     pub slopes: Vec<f64>,
     pub value: f64,
     pub curvature: Curvature,
 }
 
 impl Expansion {
+    /// Once the image has been set to a new Ax. The constant is only corrected to first order.
+    pub fn expand_at_image(&mut self, loss: &dyn Curved) {
+        let (first, constant) = (self.image[0], self.constant);
+        if constant != 0.0 {
+            vector::map(&mut self.image, move |z| z + constant);
+        }
+        self.value = loss.shift_once(&mut self.image, &mut self.slopes, &mut self.curvature);
+        self.constant = self.image[0] - first;
+    }
+
     fn renew(&mut self, oracle: &Oracle, loss: &dyn Curved) {
         oracle.count(|calls| calls.gradient += 1);
         self.value = loss.shift_and_expand(&mut self.image, &mut self.slopes, &mut self.curvature);
@@ -33,6 +45,7 @@ impl LineSearch {
         let mut now = Expansion {
             slopes: vec![0.0; image.len()],
             image,
+            constant: 0.0,
             value: 0.0,
             curvature: Curvature::default(),
         };

@@ -3,11 +3,13 @@
 //! It is a list of methods, chosen by what the loss and the penalty offer. Each takes over when the
 //! one before has stalled or has used up its products.
 
+mod abreast;
 mod active_set;
 mod anderson;
 mod barrier;
 mod block_hessian;
 mod candidates;
+mod conjugate;
 mod covariance;
 mod descent;
 mod face_descent;
@@ -15,12 +17,14 @@ mod faces;
 mod gram;
 mod group_newton;
 mod interior_point;
+mod lengths;
 mod line_search;
 mod multipliers;
 mod newton;
 mod pieces;
 mod programme;
 mod prox_descent;
+mod resolvent;
 mod root_search;
 mod selection;
 mod smoothed_newton;

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use super::line_search::Expansion;
+use crate::linalg::vector;
+use crate::problem::Problem;
 use crate::problem::penalty::{Blocks, Entrywise};
 
 #[derive(Clone)]
@@ -48,6 +51,14 @@ impl Goal {
         }
     }
 
+    pub fn at_least(self, violation: f64) -> Self {
+        Self {
+            rough: self.rough.max(violation),
+            fine: self.fine.max(violation),
+            ..self
+        }
+    }
+
     pub fn is_met(&self, violation: f64, read: usize) -> bool {
         violation <= self.fine || (violation <= self.rough && read >= self.spare)
     }
@@ -71,6 +82,26 @@ impl Selection {
             penalty,
             blocks,
             chosen,
+        }
+    }
+
+    /// Shares the gap that is aimed at among the blocks, as a distance from optimality for each.
+    pub fn set_tolerances(&mut self, problem: &Problem, aim: f64, objective: f64, loss: &Expansion) {
+        let (penalty, size) = (&self.penalty, objective.abs().max(f64::MIN_POSITIVE));
+        let (share, force) = (aim * size / self.blocks.len() as f64, vector::norm(&loss.slopes));
+        // Scaling the dual point by 1 − ε costs ε times the penalty.
+        let scaling = 0.5 * aim / ((objective - loss.value) / size).clamp(0.05, 1.0);
+        for block in &mut self.blocks {
+            let threshold = penalty.threshold(block.id);
+            let [lower, upper] = penalty.terms.bounds(block.id);
+            let norm_of = |&k: &usize| problem.column_norm(k);
+            let tolerance = match upper - lower {
+                _ if penalty.ridge > 0.0 => (0.2 * penalty.ridge * share).sqrt(),
+                range if range.is_finite() => 2.0 * share / range,
+                _ if threshold > 0.0 => scaling * threshold,
+                _ => 0.1 * aim * force * block.of(&self.chosen).iter().map(norm_of).sum::<f64>(),
+            };
+            block.tolerance = tolerance.max(1e-14 * threshold).clamp(1e-150, 1e150);
         }
     }
 

@@ -5,18 +5,22 @@ use std::borrow::Cow;
 
 use super::active_set::ActiveSet;
 use super::candidates::Candidates;
+use super::conjugate::{self, Conjugate, FlatTerms};
 use super::descent::{Descent, Hessians, Order};
 use super::gram::Gram;
 use super::group_newton;
+use super::lengths::{self, Lengths};
+use super::resolvent::Side;
 use super::selection::{Goal, Selection};
 use super::space::{Space, Task, over_rows};
 use super::tangents::Tangents;
 use super::tuning::{
     BLOCK_WORK, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_DENSE_PASSES, LEAST_PASSES,
-    MOST_WORK, TANGENT_ROUNDS,
+    LENGTH_FACTORS, LENGTH_STEPS, MOST_WORK, TANGENT_ROUNDS,
 };
 use crate::linalg::vector;
-use crate::operator::{Columns, Weighed, Weighing};
+use crate::operator::{Columns, Packed, Weighed, Weighing};
+use crate::problem::penalty::Norms;
 
 /// What is kept of the working set from one solve to the next.
 #[derive(Default)]
@@ -25,8 +29,12 @@ pub struct Subproblem {
     weighing: Weighing,
     gram: Gram,
     active_set: ActiveSet,
+    lengths: Lengths,
+    /// How often Newton's method on the lengths has just failed.
+    failures_of_lengths: usize,
     hessians: Hessians,
     order: Option<Order>,
+    packed: Option<Packed>,
     /// How many blocks are likely to start or stop moving in the next solve.
     changes: usize,
     /// The most passes in which descent did not reach its goal.
@@ -46,6 +54,14 @@ pub struct Costs {
     pub exact: usize,
 }
 
+/// How Newton's method on the lengths of groups would go, with the costs of a step and of a factor.
+struct ByLengths {
+    norms: Vec<Norms>,
+    is_over_rows: bool,
+    step: f64,
+    factor: f64,
+}
+
 /// Descent for so many passes over the `entries` that the working set has in A.
 struct Attempt<'a> {
     selection: &'a Selection,
@@ -55,6 +71,8 @@ struct Attempt<'a> {
     passes: usize,
     rows: usize,
     entries: usize,
+    /// Whether an exact solve can go on where it stops.
+    has_successor: bool,
     x: &'a mut [f64],
     slopes: &'a [f64],
 }
@@ -68,10 +86,11 @@ impl Task for Attempt<'_> {
             selection,
             goal,
             passes,
+            has_successor,
             x,
             ..
         } = self;
-        let (penalty, fits_gram) = (&selection.penalty, x.len() <= LARGEST_GRAM);
+        let penalty = &selection.penalty;
         let is_smooth = |id: usize| {
             penalty.threshold(id) == 0.0
                 && penalty.terms.bounds(id).iter().all(|end| end.is_infinite())
@@ -88,11 +107,37 @@ impl Task for Attempt<'_> {
                 self.order,
                 goal,
                 2 * self.entries,
-                (passes, fits_gram && penalty.terms.is_convex()),
+                (passes, has_successor && penalty.terms.is_convex()),
             )
-            || !fits_gram;
+            || !has_successor;
         (descent.passes, (!is_done).then(|| descent.slopes_now()))
     }
+}
+
+/// As an [`Attempt`], by conjugate gradients. `None` unless the columns are sparse and the terms norms.
+fn conjugate(
+    packed: &mut Option<Packed>,
+    selection: &Selection,
+    weighed: &Weighed,
+    (goal, passes): (Goal, usize),
+    x: &mut [f64],
+    slopes: &[f64],
+) -> Option<(usize, Option<Vec<f64>>)> {
+    let (columns, chosen) = (weighed.columns, &selection.chosen);
+    if std::env::var("CD").is_ok() { return None; }
+    (columns.sparse_before_centring()).filter(|_| weighed.weighing.classes.is_none())?;
+    let terms = (selection, FlatTerms::of(selection)?);
+    if packed.as_ref().is_none_or(|packed| packed.chosen != *chosen) {
+        *packed = Packed::new(columns, chosen);
+    }
+    let normals = packed.as_ref()?.normals(&[weighed.weighing]);
+    let hessian = (1.0, &weighed.diagonal(chosen)[..]);
+    let mut solves = [Conjugate::new(terms, hessian, goal, x.to_vec(), slopes)];
+    let steps = conjugate::run(&mut solves, &normals, 2 * passes);
+    let [solve] = solves;
+    if std::env::var("V").is_ok() { eprintln!("single k {} steps {steps} of {passes} {}", x.len(), solve.has_arrived()); }
+    x.copy_from_slice(&solve.x);
+    Some((steps, (!solve.has_arrived()).then(|| solve.slopes())))
 }
 
 impl Subproblem {
@@ -103,9 +148,14 @@ impl Subproblem {
     /// Takes another curvature, and forgets all that came from the last.
     pub fn reweigh(&mut self, weighing: &Weighing) {
         self.weighing.clone_from(weighing);
+        self.forget_gram();
+        self.hessians.clear();
+    }
+
+    fn forget_gram(&mut self) {
         self.gram.clear();
         self.active_set.clear();
-        self.hessians.clear();
+        self.lengths.forget_gram();
     }
 
     pub fn has_gram(&self) -> bool {
@@ -119,15 +169,18 @@ impl Subproblem {
         ids.iter().for_each(|&id| is_lacking[id] = true);
         let mut order = Vec::with_capacity(ids.len());
         let mut kept = Vec::with_capacity(self.gram.size());
-        for block in &selection.blocks {
-            if std::mem::take(&mut is_lacking[block.id]) {
+        let mut spans = Vec::new();
+        for (place, block) in selection.blocks.iter().enumerate() {
+            if std::mem::take(&mut is_lacking[block.id]) || self.lengths.holds(block) {
                 order.push(block.id);
                 kept.extend(block.span.clone().filter(|&k| k < self.gram.size()));
+                spans.extend((selection.penalty.groups.as_ref()).map(|_| (place, block.span.clone())));
             }
         }
         order.extend(ids.iter().filter(|&&id| is_lacking[id]));
         self.gram.keep(&kept);
         self.active_set.keep(&kept);
+        self.lengths.keep(&spans);
         self.changes = candidates.entering;
         order
     }
@@ -150,33 +203,58 @@ impl Subproblem {
             vector::map(&mut slopes, |slope| slope / scale);
         }
         let (penalty, chosen) = (&selection.penalty, &selection.chosen);
-        let budget = (self.passes_worth_trying(&selection, columns))
+        let by_lengths = self.by_lengths(&selection, columns);
+        let has_successor = by_lengths.is_some() || chosen.len() <= LARGEST_GRAM;
+        let budget = (self.passes_worth_trying(&selection, columns, has_successor))
             .filter(|_| !self.is_searched || chosen.len() > LARGEST_GRAM);
         let weighed = Weighed::new(columns, &self.weighing);
         self.changes /= 4;
         if let Some(passes) = budget {
             let entries = columns.entries_of(chosen);
-            let order =
-                (self.order).get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
-            let attempt = Attempt {
-                selection: &selection,
-                hessians: &mut self.hessians,
-                order,
-                goal,
-                passes,
-                rows: columns.rows(),
-                entries,
-                x: &mut *x,
-                slopes: &slopes,
+            let (made, unfinished) = match conjugate(&mut self.packed, &selection, &weighed, (goal, passes), x, &slopes) {
+                Some((made, unfinished)) => (made, unfinished.filter(|_| has_successor)),
+                None => {
+                    let order =
+                        (self.order).get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
+                    let attempt = Attempt {
+                        selection: &selection,
+                        hessians: &mut self.hessians,
+                        order,
+                        goal,
+                        passes,
+                        rows: columns.rows(),
+                        entries,
+                        has_successor,
+                        x: &mut *x,
+                        slopes: &slopes,
+                    };
+                    over_rows(&weighed, chosen, attempt)
+                }
             };
-            let (made, unfinished) = over_rows(&weighed, chosen, attempt);
             self.read += (1 + 2 * made) * entries;
             self.active_set.clear();
             let Some(unfinished) = unfinished else {
-                return self.gram.clear();
+                return self.forget_gram();
             };
             slopes = unfinished;
             (self.read, self.passes_that_failed) = (self.read + entries, passes);
+        }
+        if let Some(plan) = by_lengths {
+            let root = plan.is_over_rows.then(|| weighed.root(chosen));
+            match root {
+                Some(_) => self.gram.clear(),
+                None => self.read += self.gram.extend(&weighed, chosen),
+            }
+            let side = root.as_ref().map_or(Side::Columns(&self.gram), Side::Rows);
+            let (terms, worth) = ((&*selection, &plan.norms[..]), plan.factor / plan.step);
+            if (self.lengths).solve(side, terms, (goal.fine, worth), x, &mut slopes) {
+                return self.failures_of_lengths = 0;
+            }
+            self.failures_of_lengths += 1;
+            if std::env::var("V").is_ok() { eprintln!("lengths failed {} {}", chosen.len(), goal.fine); }
+            if chosen.len() > LARGEST_GRAM {
+                return;
+            }
         }
         self.read += self.gram.extend(&weighed, chosen);
         let (gram, active_set) = (&self.gram, &mut self.active_set);
@@ -198,6 +276,23 @@ impl Subproblem {
         }
     }
 
+    /// `None` unless Newton's method on the lengths of groups applies.
+    fn by_lengths(&self, selection: &Selection, columns: Columns) -> Option<ByLengths> {
+        let (rows, size, groups) = (columns.rows(), selection.chosen.len(), selection.blocks.len());
+        let is_over_rows = rows < size && self.weighing.classes.is_none();
+        let side = if is_over_rows { rows } else { size };
+        let fits = side.max(groups) <= LARGEST_GRAM && side * size <= LARGEST_GRAM.pow(2);
+        let [side, size, groups] = [side, size, groups].map(|count| count as f64);
+        let forming = f64::from(is_over_rows) * side * side * size / 2.0;
+        let solving = (side + groups).powi(3) / 6.0;
+        Some(ByLengths {
+            norms: lengths::norms(selection).filter(|_| fits && self.failures_of_lengths < 2)?,
+            is_over_rows,
+            step: 2.5 * side * size + (side + 2.0 * groups).powi(2) + BLOCK_WORK as f64 * size,
+            factor: (forming + solving) / 2.0 + 20.0 * side * size,
+        })
+    }
+
     /// With the Gram matrix as it is, or else with none.
     pub fn costs(&self, selection: &Selection, columns: Columns, keeps_gram: bool) -> Costs {
         let size = selection.chosen.len();
@@ -205,6 +300,13 @@ impl Subproblem {
             &selection.chosen,
             size - if keeps_gram { self.gram.size() } else { 0 },
         );
+        let pass = pass + BLOCK_WORK * size;
+        if let Some(plan) = self.by_lengths(selection, columns) {
+            let factors = LENGTH_FACTORS[usize::from(self.is_on_a_path && keeps_gram)];
+            let own = LENGTH_STEPS as f64 * plan.step + factors * plan.factor;
+            let exact = usize::from(!plan.is_over_rows) * gram + own as usize;
+            return Costs { pass, exact };
+        }
         let factorising = if keeps_gram && !self.active_set.is_empty() {
             0
         } else {
@@ -223,15 +325,15 @@ impl Subproblem {
             (Some(_), _) => GROUP_ROUNDS * size / 6,
         };
         Costs {
-            pass: pass + BLOCK_WORK * size,
+            pass,
             exact: gram + size * size * updates,
         }
     }
 
     /// How many passes of descent cost what the exact solve would, if that is enough to give them a try.
-    fn passes_worth_trying(&self, selection: &Selection, columns: Columns) -> Option<usize> {
+    fn passes_worth_trying(&self, selection: &Selection, columns: Columns, has_successor: bool) -> Option<usize> {
         let Costs { pass, exact } = self.costs(selection, columns, true);
-        if selection.chosen.len() > LARGEST_GRAM {
+        if !has_successor {
             return Some((MOST_WORK / pass).clamp(LEAST_PASSES, 1000));
         }
         let passes = exact / pass.max(1);

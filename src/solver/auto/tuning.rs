@@ -64,6 +64,13 @@ pub const ROW_WORK: usize = 60;
 pub const BLOCK_WORK: usize = 100;
 /// An old curvature is kept only while a step with it lowers the violation by this factor.
 pub const STALE_RATE: f64 = 0.6;
+/// A fresh factor is taken to lower the violation by this factor in each step on the lengths of groups.
+pub const FRESH_RATE: f64 = 0.02;
+/// The steps that Anderson's method mixes there.
+pub const MIXED_STEPS: usize = 5;
+/// Such a solve takes about so many steps; and so many factors, alone and on a path.
+pub const LENGTH_STEPS: usize = 7;
+pub const LENGTH_FACTORS: [f64; 2] = [2.0, 0.4];
 /// Newton's method on groups factorises some so many times, where that is the main cost.
 pub const GROUP_ROUNDS: usize = 8;
 
@@ -81,6 +88,31 @@ pub const LEAST_PASSES: usize = 16;
 pub const LEAST_DENSE_PASSES: [usize; 2] = [20, 80];
 /// An entry joins the active set only if its gradient is past its threshold by more than round-off.
 pub const ENTRY_MARGIN: f64 = 1e-13;
+
+// Conjugate gradients on sparse columns.
+
+/// What an entry of x costs in a step, in multiply-adds.
+pub const ENTRY_WORK: usize = 20;
+/// The products have seven digits, so one solve lowers the violation by no more than this factor.
+pub const MOST_FALL: f64 = 2e-6;
+/// A step ends where F rises by no more than this share of its first slope, which takes a few trials at most.
+pub const LINE_SLOPE: f64 = 0.1;
+pub const LINE_ROUNDS: usize = 30;
+
+// Paths.
+
+/// The referee is spared the start of a point if that is likely to miss the gap by this factor.
+pub const FAR: f64 = 100.0;
+/// Points are solved side by side down to this share of the last ρ, beyond which the support is not foreseen.
+pub const ABREAST_SPAN: f64 = 0.5;
+/// The working set has the blocks whose gradient is foreseen to reach the first share of their threshold.
+/// After a rough solve those that have the second join, if any has the third.
+pub const ABREAST_NEAR: [f64; 3] = [0.9, 0.93, 0.98];
+/// What the first Newton steps ask of conjugate gradients: about what the model is then worth.
+pub const ABREAST_FORCING: [f64; 3] = [0.01, 0.003, 1e-4];
+pub const ABREAST_ROUNDS: usize = 8;
+/// A point that takes more steps than this has columns that are better served by their Gram matrix.
+pub const ABREAST_STEPS: usize = 400;
 
 // Faces.
 

@@ -1,19 +1,22 @@
 //! A step solves the problem on the active blocks and those furthest from optimal, and then takes
 //! one full gradient, which certifies the result or names the next blocks.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::abreast::{Abreast, Lane, Passed};
 use super::candidates::Candidates;
 use super::line_search::LineSearch;
 use super::newton::Newton;
-use super::selection::{Goal, Selection};
+use super::selection::Goal;
 use super::stages::{aim, stalled};
 use super::stepwise;
 use super::tuning::{
-    BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_COLUMNS, LEAST_FALL, MOST_LEVELS, PATIENCE,
+    ABREAST_SPAN, ABREAST_STEPS, FAR, BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_COLUMNS, LEAST_FALL, MOST_LEVELS, PATIENCE,
     PROGRESS, ROUGH, ROUGH_BY_NEWTON,
 };
+use crate::linalg::rowwise::ABREAST;
 use crate::linalg::{Stall, vector};
 use crate::operator::{Columns, Stored};
 use crate::problem::Problem;
@@ -33,6 +36,13 @@ pub struct WorkingSet {
     level: f64,
     least_objective: f64,
     stall: Stall,
+    /// Whether x is plainly not optimal for the ρ that it has just been given.
+    is_far: bool,
+    /// The size of the penalty, the last two points of a path, and the starts of the next ones.
+    size: f64,
+    passed: VecDeque<Passed>,
+    ready: VecDeque<Lane>,
+    may_go_abreast: bool,
 }
 
 /// The columns and the loss, as Newton's method needs them.
@@ -69,6 +79,11 @@ impl WorkingSet {
             level: f64::INFINITY,
             least_objective: f64::INFINITY,
             stall: Stall::new(PATIENCE, PROGRESS),
+            is_far: false,
+            size: blocks(oracle)?.size(),
+            passed: VecDeque::new(),
+            ready: VecDeque::new(),
+            may_go_abreast: true,
         };
         solver.measure(oracle);
         match vector::norm_inf(&solver.gradient).is_finite() {
@@ -78,39 +93,58 @@ impl WorkingSet {
     }
 
     fn measure(&mut self, oracle: &Oracle) {
-        let (now, mut referee) = (&self.newton.search.now, oracle.referee.borrow_mut());
+        let (now, mut referee) = (&mut self.newton.search.now, oracle.referee.borrow_mut());
+        now.constant = referee.expect_constant(oracle.problem, &self.x, &now.image);
         // Once it is let go of, the referee need not copy it.
         self.gradient = Arc::default();
         let (gradient, read) = referee.adjoint(oracle.problem, &self.x, &now.slopes);
         self.gradient = gradient;
         oracle.operator.add(read);
-        self.objective = now.value + oracle.penalty(&self.x);
+        self.objective = now.value + referee.penalty(oracle.problem, &self.x);
     }
 
-    /// Shares the gap that is aimed at among the blocks, as a distance from optimality for each.
-    fn set_tolerances(&mut self, oracle: &Oracle) {
-        let (now, aim) = (&self.newton.search.now, aim(oracle));
-        let Selection {
-            penalty,
-            blocks,
-            chosen,
-        } = &mut self.newton.selection;
-        let size = self.objective.abs().max(f64::MIN_POSITIVE);
-        let (share, force) = (aim * size / blocks.len() as f64, vector::norm(&now.slopes));
-        // Scaling the dual point by 1 − ε costs ε times the penalty.
-        let scaling = 0.5 * aim / ((self.objective - now.value) / size).clamp(0.05, 1.0);
-        for block in blocks {
-            let threshold = penalty.threshold(block.id);
-            let [lower, upper] = penalty.terms.bounds(block.id);
-            let norm_of = |&k: &usize| oracle.problem.column_norm(k);
-            let tolerance = match upper - lower {
-                _ if penalty.ridge > 0.0 => (0.2 * penalty.ridge * share).sqrt(),
-                range if range.is_finite() => 2.0 * share / range,
-                _ if threshold > 0.0 => scaling * threshold,
-                _ => 0.1 * aim * force * block.of(chosen).iter().map(norm_of).sum::<f64>(),
-            };
-            block.tolerance = tolerance.max(1e-14 * threshold).clamp(1e-150, 1e150);
+    /// The referee may only have estimated the gradient of some candidates.
+    fn make_exact(&mut self, oracle: &Oracle, columns: Columns) {
+        let (mut referee, Newton { selection, search, .. }) = (oracle.referee.borrow_mut(), &self.newton);
+        self.gradient = Arc::default();
+        // It has been asked about other dual points since, if the last one proved too little.
+        let (_, again) = referee.adjoint(oracle.problem, &self.x, &search.now.slopes);
+        let (gradient, read) = referee.exact_on(columns, &selection.chosen);
+        self.gradient = gradient;
+        oracle.operator.add(again + read);
+    }
+
+    /// Solves this point of a path and the next few side by side, if that pays.
+    fn go_abreast(&mut self, oracle: &Oracle) -> Option<Vec<Lane>> {
+        let (columns, loss) = parts(oracle.problem, None).ok()?;
+        let is_smooth = loss.fidelity() != Fidelity::Piecewise && loss.classes().is_none();
+        columns.sparse_before_centring().filter(|_| is_smooth && self.may_go_abreast)?;
+        let passed = [self.passed.front()?, self.passed.back()?];
+        let is_near = |penalty: &Blocks| penalty.size() >= ABREAST_SPAN * passed[1].size;
+        let later = (1..ABREAST).map_while(oracle.ahead);
+        let penalties = std::iter::once(oracle.problem.blocks()?.clone()).chain(later);
+        let penalties = Vec::from_iter(penalties.take_while(is_near));
+        penalties.first()?.terms.norms(0)?;
+        let steps_left = ABREAST_STEPS * penalties.len();
+        let mut abreast = Abreast { oracle, columns, loss, steps_left };
+        let lanes = abreast.solve(penalties, passed, &self.newton.search.now);
+        self.may_go_abreast = lanes.is_some() && abreast.steps_left > 0;
+        lanes
+    }
+
+    /// Moves to the start that has been found for this point of a path, if there is a better one.
+    fn take_start(&mut self, oracle: &Oracle) -> bool {
+        if self.ready.is_empty() {
+            self.ready = self.go_abreast(oracle).unwrap_or_default().into();
         }
+        let Some(lane) = (self.ready.pop_front()).filter(|lane| lane.objective() < self.objective) else {
+            return false;
+        };
+        self.x.fill(0.0);
+        lane.selection.scatter(&lane.x, &mut self.x);
+        self.newton.search.now = lane.loss;
+        self.measure(oracle);
+        true
     }
 
     fn gradual(&self) -> f64 {
@@ -184,15 +218,9 @@ impl WorkingSet {
             is_searched,
         );
         self.newton.select(blocks, &candidates);
-        if is_searched {
-            // The referee may only have estimated some of these.
-            let (selection, now) = (&self.newton.selection, &self.newton.search.now);
-            let mut slopes = vec![0.0; selection.chosen.len()];
-            columns.adjoint_on(&selection.chosen, &now.slopes, &mut slopes);
-            selection.scatter(&slopes, Arc::make_mut(&mut self.gradient).as_mut_slice());
-            self.newton.subproblem.read += columns.entries_of(&selection.chosen);
-        }
-        self.set_tolerances(oracle);
+        self.make_exact(oracle, columns);
+        let Newton { selection, search, .. } = &mut self.newton;
+        selection.set_tolerances(oracle.problem, aim(oracle), self.objective, &search.now);
         let goal = self.plan(&candidates, columns, loss.fidelity())?;
         self.newton.subproblem.is_searched = is_searched && self.level == 1.0;
         self.newton
@@ -208,6 +236,9 @@ impl WorkingSet {
 
 impl Solver for WorkingSet {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
+        if std::mem::take(&mut self.is_far) && self.take_start(oracle) {
+            return Ok(Step::default());
+        }
         for _ in 0..MOST_LEVELS {
             self.solve_on_candidates(oracle)?;
             // On the way from the largest ρ there is nothing for the referee to see.
@@ -225,6 +256,7 @@ impl Solver for WorkingSet {
     fn kept(&self) -> Kept<'_> {
         Kept {
             objective: Some(self.objective),
+            is_far: self.is_far,
             ..Kept::dual(&self.newton.search.now.slopes)
         }
     }
@@ -232,7 +264,22 @@ impl Solver for WorkingSet {
     fn resume(&mut self, oracle: &Oracle) -> bool {
         (self.level, self.least_objective) = (f64::INFINITY, f64::INFINITY);
         (self.stall, self.newton.subproblem.is_on_a_path) = (Stall::new(PATIENCE, PROGRESS), true);
+        let Some(blocks) = oracle.problem.blocks() else {
+            return false;
+        };
+        let size = std::mem::replace(&mut self.size, blocks.size());
+        if oracle.problem.operator().columns().is_some_and(|own| own.is_sparse()) {
+            let (x, gradient) = (self.x.clone(), self.gradient.clone());
+            self.passed.push_back(Passed { size, x, gradient });
+            self.passed.drain(..self.passed.len().saturating_sub(2));
+        }
         self.measure(oracle);
-        oracle.problem.blocks().is_some()
+        // A penalty that has changed by a share of itself leaves a gap of about its square.
+        let (change, penalty) = (1.0 - self.size / size, self.objective - self.newton.search.now.value);
+        self.is_far = change * change * penalty > FAR * aim(oracle) * self.objective.abs();
+        if !self.is_far {
+            self.ready.pop_front();
+        }
+        true
     }
 }

@@ -1,0 +1,149 @@
+//! A dense matrix at one byte an entry, whose products with a vector have a known error.
+
+use super::simd::vectorized;
+use super::{DenseMatrix, parallel, vector};
+
+/// The largest whole numbers that stand for an entry of A and of the vector.
+const LEVELS: [f64; 2] = [127.0, 4095.0];
+/// So many of their products have a sum within 32 bits.
+const LONGEST_RUN: usize = 4096;
+/// Columns are padded to a multiple of this.
+const RUN: usize = 16;
+/// The share of its length that rounding is expected to take from the vector, at most.
+const ROUNDED_SHARE: f64 = 1e-3;
+/// Adding this rounds a double to a whole number, which is then the low bits of the sum.
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+pub struct Coarse {
+    entries: Vec<i8>,
+    height: usize,
+    /// Column j is about `means[j]` plus `units[j]` times its entries.
+    means: Vec<f64>,
+    units: Vec<f64>,
+    /// Entry j of a product errs by no more than this times the product's radius.
+    pub errors: Vec<f64>,
+}
+
+/// Rounds (values − mean)/unit to whole numbers, with the largest at `level`. Gives the unit, and in
+/// that unit the lengths of the whole numbers and of their error. These are NaN if it cannot be done.
+#[inline(always)]
+fn round<T>(
+    values: &[f64],
+    (mean, level): (f64, f64),
+    work: &mut [f64],
+    out: &mut [T],
+    narrow: impl Fn(i32) -> T,
+) -> [f64; 3] {
+    vector::update(work, values, move |_, value| value - mean);
+    let unit = vector::norm_inf(work) / level;
+    if !(unit.is_normal() && unit.recip().is_normal()) {
+        let is_constant = vector::norm_inf(work) == 0.0;
+        return [if is_constant { 0.0 } else { f64::NAN }; 3];
+    }
+    vector::scale(work, unit.recip());
+    vectorized(
+        #[inline(always)]
+        || {
+            for (out, value) in out.iter_mut().zip(&*work) {
+                *out = narrow((value + ROUNDER).to_bits() as i32);
+            }
+        },
+    );
+    let error = vector::sum_over([work], |[value]| (value + ROUNDER - ROUNDER - value).powi(2)).sqrt();
+    [unit, vector::norm(work) + error, error]
+}
+
+impl Coarse {
+    pub fn of(a: &DenseMatrix) -> Self {
+        let (rows, height) = (a.rows(), a.rows().next_multiple_of(RUN));
+        let mut entries = vec![0; height * a.cols()];
+        let mut columns = Vec::from_iter(entries.chunks_mut(height).map(|out| (out, [0.0; 3])));
+        parallel::fill(&mut columns, 4 * rows * a.cols(), |first, columns| {
+            let (column, mut work) = (a.columns_from(first), vec![0.0; rows]);
+            for (k, (out, found)) in columns.iter_mut().enumerate() {
+                let mean = vector::sum(column(k)) / rows as f64;
+                let [unit, length, error] =
+                    round(column(k), (mean, LEVELS[0]), &mut work, out, |own| own as i8);
+                // What doubles lose, here and in the product that this one stands for.
+                let blur = 1e-15 * rows as f64 * (mean.abs() * (rows as f64).sqrt() + unit * length);
+                *found = [mean, unit, unit * (error + ROUNDED_SHARE * length) + blur];
+            }
+        });
+        let [means, units, errors] = [0, 1, 2].map(|k| columns.iter().map(|own| own.1[k]).collect());
+        Self {
+            entries,
+            height,
+            means,
+            units,
+            errors,
+        }
+    }
+
+    /// About Aᵀy. Gives the radius.
+    pub fn adjoint(&self, y: &[f64], out: &mut [f64]) -> f64 {
+        let (mut whole, mut work) = (vec![0; self.height], vec![0.0; y.len()]);
+        let [unit, length, error] = round(y, (0.0, LEVELS[1]), &mut work, &mut whole, |own| own as i16);
+        parallel::fill(out, self.entries.len() / 4, |first, out| {
+            let columns = self.entries[first * self.height..].chunks_exact(self.height);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (out, column) in out.iter_mut().zip(columns) {
+                        *out = 0.0;
+                        for (column, whole) in column.chunks(LONGEST_RUN).zip(whole.chunks(LONGEST_RUN)) {
+                            *out += f64::from(dot(column, whole));
+                        }
+                    }
+                },
+            );
+        });
+        let sum = vector::sum(y);
+        vector::rewrite(out, [&self.units, &self.means], move |dot, [own, mean]| {
+            dot * own * unit + mean * sum
+        });
+        unit * length.max(error / ROUNDED_SHARE)
+    }
+}
+
+/// In the shape that the compiler turns into multiply-adds of pairs.
+#[inline(always)]
+fn dot(column: &[i8], y: &[i16]) -> i32 {
+    let mut sums = [0_i32; RUN / 2];
+    for (column, y) in column.as_chunks::<RUN>().0.iter().zip(y.as_chunks::<RUN>().0) {
+        let product = |k: usize| i32::from(column[k]) * i32::from(y[k]);
+        sums = std::array::from_fn(|k| sums[k] + (product(2 * k) + product(2 * k + 1)));
+    }
+    sums.iter().sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::Random;
+
+    #[test]
+    fn a_product_is_within_its_bound_in_any_units_and_that_is_small() {
+        let mut random = Random::new(1);
+        for rows in [1, 37, 5000] {
+            let units = [1.0, 1e-150, 1e150, 0.0, 1e-320];
+            let a = DenseMatrix::from_fn(rows, 20, |_, j| {
+                units[j % 5] * (random.normal() + 30.0 * (j / 10) as f64)
+            });
+            let coarse = Coarse::of(&a);
+            // The second has the sign of a column's error, so that the errors add up.
+            let miss = |i: usize| {
+                a.get(i, 0) - coarse.means[0] - coarse.units[0] * f64::from(coarse.entries[i])
+            };
+            for y in [random.normal_vector(rows), (0..rows).map(miss).collect()] {
+                let mut found = [0.0; 20];
+                let radius = coarse.adjoint(&y, &mut found);
+                for (j, found) in found.iter().enumerate() {
+                    let (error, bound) = (found - vector::dot(a.column(j), &y), radius * coarse.errors[j]);
+                    assert!(error.abs() <= bound || (j % 5 == 4 && bound.is_nan()), "{rows} {j}");
+                }
+                let scale = vector::norm(a.column(0)) * vector::norm(&y);
+                assert!(radius * coarse.errors[0] <= 0.02 * scale);
+            }
+        }
+    }
+}
