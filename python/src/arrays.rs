@@ -101,10 +101,9 @@ pub fn from_python(matrix: &Bound<PyAny>, call: &Call) -> PyResult<Array> {
 /// The shape, and the entries of each part, column after column.
 pub type Dense<'py> = ((usize, usize), Parts<Bound<'py, PyArray1<f64>>>);
 
-pub fn to_dense<'py>(py: Python<'py>, array: &Array) -> Dense<'py> {
-    let imag = array.imaginary().map(|imag| imag.to_pyarray(py));
-    let shape = (array.rows(), array.cols());
-    (shape, (array.values().to_pyarray(py), imag))
+pub fn to_dense(py: Python, array: Array) -> Dense {
+    let (shape, (real, imag)) = ((array.rows(), array.cols()), embed::into_entries(array));
+    (shape, (real.into_pyarray(py), imag.map(|imag| imag.into_pyarray(py))))
 }
 
 /// The starts, the rows and the values of each part of a sparse array; nothing of a dense one.
@@ -122,7 +121,7 @@ fn to_compressed<'py>(py: Python<'py>, array: &Array) -> Vec<[Bound<'py, PyAny>;
 /// For `_instance.matrix`.
 pub fn to_matrix<'py>(py: Python<'py>, a: &Array) -> PyResult<Dict<'py>> {
     Ok(match to_compressed(py, a) {
-        parts if parts.is_empty() => dict!(py, dense: to_dense(py, a)),
+        parts if parts.is_empty() => dict!(py, dense: to_dense(py, a.clone())),
         parts => dict!(py, compressed: parts, shape: (a.rows(), a.cols())),
     })
 }

@@ -78,8 +78,9 @@ fn about(py: Python, about: About) -> PyResult<Dict> {
     ))
 }
 
-fn fit<'py>(py: Python<'py>, fit: &Fit) -> PyResult<Dict<'py>> {
-    let variables = fit.variables().map(|(name, x)| (name, to_dense(py, x)));
+fn fit(py: Python, mut fit: Fit) -> PyResult<Dict> {
+    let variables = embed::take_variables(&mut fit).into_iter();
+    let variables = variables.map(|(name, x)| (name, to_dense(py, x)));
     Ok(dict!(py,
         status: fit.status.to_string(),
         objective: fit.objective,
@@ -147,7 +148,7 @@ pub fn solve<'py>(
     let splits = splits.transpose()?;
     let is_aside = own.is_none() && (request.may_keep_waiting() || splits.is_some());
     let solved = call.run(py, is_aside, || embed::solve(request, own, splits))?;
-    let fits = solved.fits.iter().map(|one| fit(py, one));
+    let fits = solved.fits.into_iter().map(|one| fit(py, one));
     Ok(dict!(py,
         about: about(py, solved.about)?,
         fits: fits.collect::<PyResult<Vec<_>>>()?,
@@ -168,7 +169,7 @@ pub fn check<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
         objective: verdict.objective,
         gap: verdict.gap,
         certified: verdict.certified,
-        intercept: intercept.map(|values| to_dense(py, values)),
+        intercept: intercept.map(|values| to_dense(py, values.clone())),
         intercept_given: intercept.map(|_| checked.was_intercept_given),
         message: verdict.message.as_deref().map(embed::in_keywords),
     ))
@@ -187,7 +188,7 @@ pub fn load<'py>(py: Python<'py>, given: Given<'py>) -> PyResult<Dict<'py>> {
     let (request, call) = given.request(Command::Load)?;
     let threads = request.options.threads();
     let loaded = call.run(py, true, || embed::load(request))?;
-    let dense = |array: Array| to_dense(py, &array);
+    let dense = |array: Array| to_dense(py, array);
     let a = match loaded.a {
         LoadedMatrix::MatrixFree {
             products: operator,
@@ -214,7 +215,7 @@ pub fn bench<'py>(
     let rivals = own_method::rivals(solvers, request.options.threads())?;
     let is_aside = !own_method::has_own(&rivals) && request.may_keep_waiting();
     let raced = call.run(py, is_aside, || embed::bench(request, rivals))?;
-    let solutions = (raced.solutions.iter()).map(|(name, x)| (name, to_dense(py, x)));
+    let solutions = (raced.solutions.into_iter()).map(|(name, x)| (name, to_dense(py, x)));
     Ok(dict!(py,
         about: about(py, raced.about)?,
         shown: shown(py, raced.shown)?,

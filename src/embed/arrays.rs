@@ -173,6 +173,12 @@ fn by_columns(
     })
 }
 
+/// The entries of the real part and of any imaginary one, column after column, with no copy of a dense array.
+pub fn into_entries(array: Array) -> (Vec<f64>, Option<Vec<f64>>) {
+    let entries = |part: Matrix| part.into_dense().into_values();
+    (entries(array.real), array.imag.map(entries))
+}
+
 /// One real matrix in compressed sparse columns.
 pub struct Compressed<'a> {
     /// Where each column starts, and where the last one ends.

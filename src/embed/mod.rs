@@ -20,7 +20,7 @@ mod threads;
 
 pub use crate::problem::own::{Own, OwnParts, Question, refuse_nan};
 pub use crate::request::Source;
-pub use arrays::{Compressed, Entries, compressed, dense_by_rows, sparse};
+pub use arrays::{Compressed, Entries, compressed, dense_by_rows, into_entries, sparse};
 pub use batch::{Addition, Batch, Config, Poser, batch};
 pub use bench::{Raced, Rival, bench, write_folder};
 pub use check::{Checked, check};
@@ -30,5 +30,5 @@ pub use own_method::{Iterate, OwnMethod, Steps, Viewer};
 pub use request::{About, Request};
 pub use results::{Chart, Curve, Entry, File, Shown, Sweep, chart};
 pub use served::Served;
-pub use solve::{Drawing, Solved, solve};
+pub use solve::{Drawing, Solved, solve, take_variables};
 pub use threads::Threads;

@@ -3,6 +3,7 @@
 use super::options::Command;
 use super::own_method::OwnMethod;
 use super::request::{About, Request};
+use crate::linalg::Array;
 use crate::model::Fit;
 use crate::model::regression::{Choice, CrossValidation};
 use crate::report::figure::Figure;
@@ -65,6 +66,11 @@ pub fn solve(
         choice,
         drawing,
     })
+}
+
+/// Takes the arrays out of a fit.
+pub fn take_variables(fit: &mut Fit) -> Vec<(&'static str, Array)> {
+    std::mem::take(&mut fit.answer.variables)
 }
 
 /// The function that was called says whether a path is wanted, as it fixes the type of the result.

@@ -1,21 +1,20 @@
 //! A dense matrix at one byte an entry, whose products with a vector have a known error.
 
-use super::simd::vectorized;
+use super::simd::{self, BytePairs, PANEL, vectorized};
 use super::{DenseMatrix, parallel, vector};
 
 /// The largest whole numbers that stand for an entry of A and of the vector.
 const LEVELS: [f64; 2] = [127.0, 4095.0];
-/// So many of their products have a sum within 32 bits.
-const LONGEST_RUN: usize = 4096;
-/// Columns are padded to a multiple of this.
-const RUN: usize = 16;
+/// So many pairs of their products have a sum within 32 bits.
+const LONGEST_RUN: usize = 2048;
 /// The share of its length that rounding is expected to take from the vector, at most.
 const ROUNDED_SHARE: f64 = 1e-3;
 /// Adding this rounds a double to a whole number, which is then the low bits of the sum.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 pub struct Coarse {
-    entries: Vec<i8>,
+    /// Panel after panel, each of `height` pairs of rows.
+    entries: Vec<BytePairs>,
     height: usize,
     /// Column j is about `means[j]` plus `units[j]` times its entries.
     means: Vec<f64>,
@@ -49,27 +48,33 @@ fn round<T>(
             }
         },
     );
-    let error = vector::sum_over([work], |[value]| (value + ROUNDER - ROUNDER - value).powi(2)).sqrt();
-    [unit, vector::norm(work) + error, error]
+    let length = vector::norm(work);
+    vector::map(work, |value| value + ROUNDER - ROUNDER - value);
+    let error = vector::norm(work);
+    [unit, length + error, error]
 }
 
 impl Coarse {
     pub fn of(a: &DenseMatrix) -> Self {
-        let (rows, height) = (a.rows(), a.rows().next_multiple_of(RUN));
-        let mut entries = vec![0; height * a.cols()];
-        let mut columns = Vec::from_iter(entries.chunks_mut(height).map(|out| (out, [0.0; 3])));
-        parallel::fill(&mut columns, 4 * rows * a.cols(), |first, columns| {
-            let (column, mut work) = (a.columns_from(first), vec![0.0; rows]);
-            for (k, (out, found)) in columns.iter_mut().enumerate() {
-                let mean = vector::sum(column(k)) / rows as f64;
-                let [unit, length, error] =
-                    round(column(k), (mean, LEVELS[0]), &mut work, out, |own| own as i8);
-                // What doubles lose, here and in the product that this one stands for.
-                let blur = 1e-15 * rows as f64 * (mean.abs() * (rows as f64).sqrt() + unit * length);
-                *found = [mean, unit, unit * (error + ROUNDED_SHARE * length) + blur];
+        let (rows, height) = (a.rows(), a.rows().div_ceil(2));
+        let mut entries = vec![[[0; 2]; PANEL]; height * a.cols().div_ceil(PANEL)];
+        let mut found = vec![[0.0; 3]; a.cols()];
+        let mut panels = Vec::from_iter(entries.chunks_mut(height).zip(found.chunks_mut(PANEL)));
+        parallel::fill(&mut panels, 4 * rows * a.cols(), |first, panels| {
+            let (mut work, mut bytes) = (vec![0.0; rows], vec![[0; 2]; height]);
+            for (first, (panel, found)) in (first..).zip(panels) {
+                for (k, found) in found.iter_mut().enumerate() {
+                    let column = a.column(PANEL * first + k);
+                    let (mean, out) = (vector::sum(column) / rows as f64, bytes.as_flattened_mut());
+                    let [unit, length, error] = round(column, (mean, LEVELS[0]), &mut work, out, |own| own as i8);
+                    (panel.iter_mut().zip(&bytes)).for_each(|(pairs, &pair)| pairs[k] = pair);
+                    // What doubles lose, here and in the product that this one stands for.
+                    let blur = 1e-15 * rows as f64 * (mean.abs() * (rows as f64).sqrt() + unit * length);
+                    *found = [mean, unit, unit * (error + ROUNDED_SHARE * length) + blur];
+                }
             }
         });
-        let [means, units, errors] = [0, 1, 2].map(|k| columns.iter().map(|own| own.1[k]).collect());
+        let [means, units, errors] = [0, 1, 2].map(|k| found.iter().map(|own| own[k]).collect());
         Self {
             entries,
             height,
@@ -81,39 +86,25 @@ impl Coarse {
 
     /// About Aᵀy. Gives the radius.
     pub fn adjoint(&self, y: &[f64], out: &mut [f64]) -> f64 {
-        let (mut whole, mut work) = (vec![0; self.height], vec![0.0; y.len()]);
-        let [unit, length, error] = round(y, (0.0, LEVELS[1]), &mut work, &mut whole, |own| own as i16);
-        parallel::fill(out, self.entries.len() / 4, |first, out| {
-            let columns = self.entries[first * self.height..].chunks_exact(self.height);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (out, column) in out.iter_mut().zip(columns) {
-                        *out = 0.0;
-                        for (column, whole) in column.chunks(LONGEST_RUN).zip(whole.chunks(LONGEST_RUN)) {
-                            *out += f64::from(dot(column, whole));
-                        }
-                    }
-                },
-            );
-        });
-        let sum = vector::sum(y);
-        vector::rewrite(out, [&self.units, &self.means], move |dot, [own, mean]| {
-            dot * own * unit + mean * sum
+        let (mut whole, mut work) = (vec![[0; 2]; self.height], vec![0.0; y.len()]);
+        let flat = whole.as_flattened_mut();
+        let [unit, length, error] = round(y, (0.0, LEVELS[1]), &mut work, flat, |own| own as i16);
+        let (sum, work) = (vector::sum(y), y.len() * out.len() / 4);
+        let len = out.len().div_ceil(parallel::parts(work, 0)).next_multiple_of(PANEL);
+        parallel::each((0..).step_by(len).zip(out.chunks_mut(len)), work, |(first, out)| {
+            let panels = self.entries[first / PANEL * self.height..].chunks_exact(self.height);
+            out.fill(0.0);
+            for (out, panel) in out.chunks_mut(PANEL).zip(panels) {
+                for (panel, whole) in panel.chunks(LONGEST_RUN).zip(whole.chunks(LONGEST_RUN)) {
+                    let dots = simd::byte_dots(panel, whole);
+                    (out.iter_mut().zip(dots)).for_each(|(out, dot)| *out += f64::from(dot));
+                }
+            }
+            let inputs = [&self.units, &self.means].map(|all| &all[first..][..out.len()]);
+            vector::rewrite(out, inputs, move |dot, [own, mean]| dot * own * unit + mean * sum);
         });
         unit * length.max(error / ROUNDED_SHARE)
     }
-}
-
-/// In the shape that the compiler turns into multiply-adds of pairs.
-#[inline(always)]
-fn dot(column: &[i8], y: &[i16]) -> i32 {
-    let mut sums = [0_i32; RUN / 2];
-    for (column, y) in column.as_chunks::<RUN>().0.iter().zip(y.as_chunks::<RUN>().0) {
-        let product = |k: usize| i32::from(column[k]) * i32::from(y[k]);
-        sums = std::array::from_fn(|k| sums[k] + (product(2 * k) + product(2 * k + 1)));
-    }
-    sums.iter().sum()
 }
 
 #[cfg(test)]
@@ -130,9 +121,11 @@ mod tests {
                 units[j % 5] * (random.normal() + 30.0 * (j / 10) as f64)
             });
             let coarse = Coarse::of(&a);
+            let (panel, y) = (&coarse.entries[..1], &[[4095, -77]]);
+            assert_eq!(simd::byte_dots(panel, y), simd::plain_byte_dots(panel, y));
             // The second has the sign of a column's error, so that the errors add up.
             let miss = |i: usize| {
-                a.get(i, 0) - coarse.means[0] - coarse.units[0] * f64::from(coarse.entries[i])
+                a.get(i, 0) - coarse.means[0] - coarse.units[0] * f64::from(coarse.entries[i / 2][0][i % 2])
             };
             for y in [random.normal_vector(rows), (0..rows).map(miss).collect()] {
                 let mut found = [0.0; 20];

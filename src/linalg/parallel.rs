@@ -1,6 +1,7 @@
 //! When to use threads. Work is always cut by its size alone, never by the number of threads, and
 //! sums are added in a fixed order, so results do not depend on how many there are.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 pub use rayon::ThreadPool as Pool;
@@ -102,4 +103,19 @@ pub fn is_finite(values: &[f64]) -> bool {
     let mut runs = Vec::from_iter(values.chunks(len).map(|run| (run, 0.0)));
     for_each(&mut runs, values.len(), |run| run.1 = vector::norm_inf(run.0));
     runs.iter().all(|run| run.1.is_finite())
+}
+
+/// Has `task` add the terms of runs of `count` items to `out`, or to zeros that are then added to it.
+pub fn add_up(out: &mut [f64], count: usize, work: usize, task: impl Fn(Range<usize>, &mut [f64]) + Sync) {
+    let (parts, rows) = (parts(work, out.len() / 4), out.len());
+    let mut others = vec![Vec::new(); parts - 1];
+    let sums = std::iter::once(Ok(&mut *out)).chain(others.iter_mut().map(Err));
+    each(sums.enumerate(), work, |(part, sum)| {
+        let sum = sum.unwrap_or_else(|own: &mut Vec<f64>| {
+            own.resize(rows, 0.0);
+            own
+        });
+        task(part * count / parts..(part + 1) * count / parts, sum);
+    });
+    others.iter().for_each(|sum| vector::add_scaled(out, 1.0, sum));
 }

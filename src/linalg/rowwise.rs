@@ -241,20 +241,22 @@ impl Rowwise {
 
     #[allow(unsafe_code)]
     fn apply_abreast<const N: usize>(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
-        self.scratch.with(N * (self.cols + self.rows), |room| {
-            let (x, images) = room.as_chunks_mut::<N>().0.split_at_mut(self.cols);
+        self.scratch.with(N * self.cols, |room| {
+            let x = room.as_chunks_mut::<N>().0;
             interleave(xs, x);
-            let parts = (self.bands.iter()).zip(images.chunks_mut(self.bands[0].rows.len()));
-            parallel::each(parts, self.work(), |(band, images)| {
-                images.fill([0.0; N]);
-                // SAFETY: x has `cols` entries.
+            let parts = self.bands.iter().zip(runs_of_each(outs, self.bands[0].rows.len()));
+            parallel::each(parts, self.work(), |(band, mut runs)| {
+                runs.iter_mut().for_each(|run| run.fill(0.0));
                 band.for_each_row(
-&band.values,
+                    &band.values,
                     #[inline(always)]
-                    |_, row, entries| images[row] = unsafe { entries.dot(x) },
+                    |_, row, entries| {
+                        // SAFETY: x has `cols` entries.
+                        let dots = unsafe { entries.dot(x) };
+                        (runs.iter_mut().zip(dots)).for_each(|(run, dot)| run[row] = dot);
+                    },
                 );
             });
-            deinterleave(images, outs);
         });
     }
 
@@ -364,9 +366,15 @@ impl Rowwise {
 fn interleave<const N: usize>(vectors: &[&[f64]], out: &mut [[f64; N]]) {
     assert!(vectors.len() <= N);
     let vectors: [_; N] = std::array::from_fn(|n| &vectors[n.min(vectors.len() - 1)][..out.len()]);
-    for (k, out) in out.iter_mut().enumerate() {
-        *out = std::array::from_fn(|n| vectors[n][k]);
-    }
+    parallel::fill(out, N * out.len(), |first, out| {
+        (first..).zip(out).for_each(|(k, out)| *out = std::array::from_fn(|n| vectors[n][k]));
+    });
+}
+
+/// The first run of each vector, then the second of each, and so on.
+fn runs_of_each<'a>(outs: &'a mut [&mut [f64]], len: usize) -> impl Iterator<Item = Vec<&'a mut [f64]>> {
+    let mut all = Vec::from_iter(outs.iter_mut().map(|out| out.chunks_mut(len)));
+    std::iter::from_fn(move || all.iter_mut().map(Iterator::next).collect())
 }
 
 fn deinterleave<const N: usize>(all: &[[f64; N]], outs: &mut [&mut [f64]]) {
@@ -381,14 +389,11 @@ fn deinterleave<const N: usize>(all: &[[f64; N]], outs: &mut [&mut [f64]]) {
 pub fn adjoint_abreast(a: &SparseMatrix, ys: &[&[f64]], outs: &mut [&mut [f64]]) {
     let work = 2 * ENTRY_COST * a.values().len();
     let len = a.cols().div_ceil(parallel::parts(work, 0)).max(1);
-    let mut parts = Vec::from_iter((0..a.cols()).step_by(len).map(|first| (first, Vec::new())));
-    for out in outs {
-        (parts.iter_mut().zip(out.chunks_mut(len))).for_each(|((_, runs), run)| runs.push(run));
-    }
+    let parts = (0..).step_by(len).zip(runs_of_each(outs, len));
     Scratch::<f64>::default().with(ABREAST * a.rows(), |room| {
         let y = room.as_chunks_mut::<ABREAST>().0;
         interleave(ys, y);
-        parallel::each(parts.into_iter(), work, |(first, mut runs)| {
+        parallel::each(parts, work, |(first, mut runs)| {
             vectorized(
                 #[inline(always)]
                 || {

@@ -156,3 +156,43 @@ pub fn dots_and_add<S: Simd, const K: usize, const J: usize>(
 fn pairs<S: Simd>(values: &[f64], count: usize) -> &[[S::f64s; 2]] {
     &S::as_simd_f64s(values).0.as_chunks().0[..count]
 }
+
+/// The columns in a panel of bytes.
+pub const PANEL: usize = 16;
+/// Two rows of such a panel, column after column.
+pub type BytePairs = [[i8; 2]; PANEL];
+
+/// The inner product of each column of a panel with y. The sums must be within 32 bits.
+#[inline]
+pub fn byte_dots(panel: &[BytePairs], y: &[[i16; 2]]) -> [i32; PANEL] {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        let avx2 = simd.avx2;
+        return simd.vectorize(
+            #[inline(always)]
+            || {
+                let mut sums = [simd.avx._mm256_setzero_si256(); 2];
+                for (&pairs, &y) in panel.iter().zip(y) {
+                    let y = simd.avx._mm256_set1_epi32(pulp::cast(y));
+                    let halves: [std::arch::x86_64::__m128i; 2] = pulp::cast(pairs);
+                    for (sum, half) in sums.iter_mut().zip(halves) {
+                        let products = avx2._mm256_madd_epi16(avx2._mm256_cvtepi8_epi16(half), y);
+                        *sum = avx2._mm256_add_epi32(*sum, products);
+                    }
+                }
+                pulp::cast(sums)
+            },
+        );
+    }
+    plain_byte_dots(panel, y)
+}
+
+pub fn plain_byte_dots(panel: &[BytePairs], y: &[[i16; 2]]) -> [i32; PANEL] {
+    let mut sums = [0; PANEL];
+    for (pairs, y) in panel.iter().zip(y) {
+        for (sum, pair) in sums.iter_mut().zip(pairs) {
+            *sum += i32::from(pair[0]) * i32::from(y[0]) + i32::from(pair[1]) * i32::from(y[1]);
+        }
+    }
+    sums
+}

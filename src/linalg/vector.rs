@@ -228,13 +228,20 @@ pub fn places<const K: usize, const J: usize>(
         #[inline(always)]
         || {
             let blocks = each(inputs, |input| &input.as_chunks::<LANES>().0[..count]);
+            let powers: [u64; LANES] = std::hint::black_box(std::array::from_fn(|k| (1023 + k as u64) << 52));
             let others = each(more, |input| &input.as_chunks::<LANES>().0[..count]);
             for i in 0..count {
-                let mut bits = 0_u64;
-                for lane in 0..LANES {
-                    let own = each(blocks, |input| input[i][lane]);
-                    bits |= u64::from(holds(own, each(others, |input| input[i][lane]))) << lane;
+                // As a sum of doubles, which stays in the vector registers.
+                let mut sums = [0.0; 4];
+                for quarter in 0..LANES / 4 {
+                    for (k, sum) in sums.iter_mut().enumerate() {
+                        let lane = 4 * quarter + k;
+                        let own = each(blocks, |input| input[i][lane]);
+                        let does_hold = holds(own, each(others, |input| input[i][lane]));
+                        *sum += f64::from_bits(u64::from(does_hold).wrapping_neg() & powers[lane]);
+                    }
                 }
+                let mut bits = ((sums[0] + sums[2]) + (sums[1] + sums[3]) + 2.0_f64.powi(52)).to_bits() as u32;
                 while bits != 0 {
                     places.push(i * LANES + bits.trailing_zeros() as usize);
                     bits &= bits - 1;

@@ -3,7 +3,7 @@
 use crate::linalg::{Array, DenseMatrix, Matrix};
 
 /// Row after row, each of `columns` entries; a complex entry is a pair.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Layout {
     pub columns: usize,
     pub is_complex: bool,
@@ -45,6 +45,14 @@ impl Layout {
             }
         }
         flat
+    }
+
+    /// `array`, with no copy of a vector.
+    pub fn array_from(self, flat: Vec<f64>) -> Array {
+        match self {
+            Self::VECTOR => flat.into(),
+            _ => self.array(&flat),
+        }
     }
 
     pub fn array(self, flat: &[f64]) -> Array {

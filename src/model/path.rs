@@ -144,7 +144,7 @@ impl Posed {
             match solution.status {
                 Status::Cancelled => break,
                 Status::Diverged | Status::NoMinimum => warm = Warm::default(),
-                _ => problem = problem.starting_at(&solution.x)?,
+                _ => problem = problem.starting_from(solution.x)?,
             }
         }
         Ok(())

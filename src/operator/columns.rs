@@ -272,6 +272,26 @@ impl<'a> Columns<'a> {
         });
     }
 
+    /// out += A·x, for an x with one lane that is zero but on `support`.
+    pub(crate) fn add_on(&self, support: &[usize], x: &[f64], out: &mut [f64]) {
+        let weights = Vec::from_iter(support.iter().map(|&k| x[k]));
+        parallel::add_up(out, support.len(), self.work(self.entries_of(support)), |run, sum| {
+            let (support, weights) = (&support[run.clone()], &weights[run]);
+            match self.real {
+                Matrix::Dense(a) => {
+                    let column = a.columns_from(0);
+                    dense::add_up(|k| column(support[k]), weights, sum);
+                }
+                Matrix::Sparse(a) => (support.iter().zip(weights))
+                    .for_each(|(&k, &weight)| sparse::add_column(a, k, weight, sum)),
+            }
+        });
+        if let Some(means) = self.means {
+            let shift: f64 = support.iter().map(|&k| means[k] * x[k]).sum();
+            vector::map(out, move |value| value - shift);
+        }
+    }
+
     /// The entries `chosen` of Aᵀy.
     pub(crate) fn adjoint_on(&self, chosen: &[usize], y: &[f64], out: &mut [f64]) {
         self.shared_dots(chosen, &self.by_lanes(y), out);
@@ -286,7 +306,8 @@ impl<'a> Columns<'a> {
         let a = self.sparse_before_centring()?;
         let mut all = Vec::from_iter(ys.iter().map(|_| vec![0.0; a.cols()]));
         rowwise::adjoint_abreast(a, ys, &mut Vec::from_iter(all.iter_mut().map(|out| &mut out[..])));
-        (all.iter_mut().zip(ys)).for_each(|(out, y)| self.take_all_means(y, out));
+        let mut pairs = Vec::from_iter(all.iter_mut().zip(ys));
+        parallel::for_each(&mut pairs, ys.len() * a.cols(), |(out, y)| self.take_all_means(y, out));
         Some(all)
     }
 

@@ -3,7 +3,7 @@
 use super::columns::Columns;
 use super::weighing::Weighing;
 use crate::linalg::rowwise::{RowWeights, Rowwise};
-use crate::linalg::vector;
+use crate::linalg::{parallel, vector};
 
 pub struct Packed {
     rowwise: Rowwise,
@@ -51,10 +51,11 @@ impl Packed {
     pub fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
         self.rowwise.apply(xs, outs);
         if let Some(means) = &self.means {
-            for (x, out) in xs.iter().zip(outs) {
+            let mut pairs = Vec::from_iter(xs.iter().zip(outs));
+            parallel::for_each(&mut pairs, xs.len() * self.rows, |(x, out)| {
                 let shift = vector::dot(means, x);
-                vector::map(out, |value| value - shift);
-            }
+                vector::map(out, move |value| value - shift);
+            });
         }
     }
 

@@ -142,12 +142,12 @@ impl<'a> Weighed<'a> {
         }
     }
 
-    /// A matrix B of these columns with BᵀB their Gram matrix, unless there are classes.
-    pub fn root(&self, chosen: &[usize]) -> DenseMatrix {
+    /// The columns of a B for which BᵀB is the Gram matrix of these, unless there are classes.
+    pub fn root(&self, chosen: &[usize]) -> Vec<Vec<f64>> {
         let (rows, weights) = (self.columns.rows(), self.weights.as_deref());
         let roots = weights.map(|weights| Vec::from_iter(weights.iter().map(|d| d.sqrt())));
-        let mut root = DenseMatrix::zeros(rows, chosen.len());
-        for (&k, out) in chosen.iter().zip(root.values_mut().chunks_mut(rows)) {
+        let mut root = vec![vec![0.0; rows]; chosen.len()];
+        for (&k, out) in chosen.iter().zip(&mut root) {
             self.columns.for_each_piece(k, |piece| {
                 (piece.matrix).add_column(piece.column, piece.sign, None, &mut out[piece.rows]);
             });
@@ -155,7 +155,7 @@ impl<'a> Weighed<'a> {
                 weights.map_or_else(|| vector::sum(out), |weights| vector::dot(out, weights)) / total
             });
             match &roots {
-                Some(roots) => vector::update(out, roots, |value, root| root * (value - mean)),
+                Some(roots) => vector::update(out, roots, move |value, root| root * (value - mean)),
                 None if mean == 0.0 => {}
                 None => vector::map(out, |value| value - mean),
             }

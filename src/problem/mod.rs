@@ -33,7 +33,7 @@ pub struct Problem {
     loss: Arc<dyn Loss>,
     penalty: Arc<dyn Penalty>,
     blocks: Option<Blocks>,
-    start: Option<Arc<[f64]>>,
+    start: Option<Arc<Vec<f64>>>,
     known: Arc<KnownOfOperator>,
     /// If this is the dual of the user's problem: the c for which their objective at a dual point
     /// of this one is a multiple of c less its bound.
@@ -198,8 +198,12 @@ impl Problem {
     }
 
     /// The same problem, started at `x`.
-    pub fn starting_at(mut self, x: &[f64]) -> Result<Self> {
-        if x.len() != self.cols() || !vector::norm_inf(x).is_finite() {
+    pub fn starting_at(self, x: &[f64]) -> Result<Self> {
+        self.starting_from(x.to_vec())
+    }
+
+    pub(crate) fn starting_from(mut self, x: Vec<f64>) -> Result<Self> {
+        if x.len() != self.cols() || !vector::norm_inf(&x).is_finite() {
             let cols = self.cols();
             return Err(Error::data(format!(
                 "the starting point must be {cols} finite numbers"

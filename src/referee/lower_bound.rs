@@ -57,7 +57,7 @@ impl Referee {
         });
         let balanced = (of_corners.as_ref()).and_then(|corners| corners.weighing.balanced(u));
         let u = balanced.as_deref().unwrap_or(u);
-        self.gradient.update(problem, Some(x), u);
+        self.multiply(problem, x, u);
         let scaled = Dual::scaled(problem, u, self.gradient.values());
         let reach = match (&scaled, effort) {
             (_, Effort::Full) => Some(Reach::All),

@@ -23,6 +23,8 @@ pub use recession::{
 };
 pub use residual::{Hints, Residual};
 
+use std::cell::RefCell;
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::linalg::vector;
@@ -32,6 +34,9 @@ use crate::problem::loss::{Curvature, Curved, Fidelity};
 use crate::problem::penalty::{Blocks, Terms};
 use screening::Gradient;
 
+/// An x is handled by its support if no more than one entry in so many is in that.
+const FEW: usize = 4;
+
 /// It serves the problems of one operator and loss, whatever their penalties.
 #[derive(Default)]
 pub struct Referee {
@@ -40,12 +45,18 @@ pub struct Referee {
     /// The last dual point on the cone, and its bound: each costs a factorisation.
     on_the_cone: Option<Dual>,
     loss_at_zero: Option<f64>,
+    /// The memory of an x that cannot change for now, and whether that is known to be the last point.
+    held: Option<(Range<usize>, bool)>,
 }
 
 /// The last x, and what has been found out about it.
 #[derive(Default)]
 struct Point {
+    /// How many came before it.
+    number: u64,
     x: Arc<Vec<f64>>,
+    /// The entries that are not zero, if they are few.
+    support: Option<Vec<usize>>,
     image: Arc<Vec<f64>>,
     loss: Option<f64>,
     /// The last penalty in blocks, and its value.
@@ -78,6 +89,10 @@ fn emptied(shared: &mut Arc<Vec<f64>>) -> &mut Vec<f64> {
     own
 }
 
+fn memory_of(x: &[f64]) -> Range<usize> {
+    x.as_ptr_range().start.addr()..x.as_ptr_range().end.addr()
+}
+
 /// Whether the value costs about what the whole expansion does, which a verdict needs anyway.
 fn is_best_expanded(loss: &dyn Curved) -> bool {
     loss.ignores_constants() || loss.fidelity() == Fidelity::Local
@@ -108,21 +123,39 @@ fn expand_with_constant(
 }
 
 impl Point {
+    fn is_at(&self, x: &[f64]) -> bool {
+        match self.support.as_ref().filter(|_| x.len() == self.x.len()) {
+            Some(own) => own.iter().all(|&k| x[k] == self.x[k]) && vector::nonzeros(x) == own.len(),
+            None => vector::are_equal(&self.x, x),
+        }
+    }
+
     /// Nothing of the old point is kept but its memory.
     fn moved_to(self, problem: &Problem, to: &[f64]) -> Self {
         let (a, mut x, mut image) = (problem.operator(), self.x, self.image);
-        to.clone_into(emptied(&mut x));
+        let support = (FEW * vector::nonzeros(to) <= to.len()).then(|| vector::support(to));
+        match (&self.support, &support, Arc::get_mut(&mut x)) {
+            (Some(old), Some(new), Some(x)) if x.len() == to.len() => {
+                old.iter().for_each(|&k| x[k] = 0.0);
+                new.iter().for_each(|&k| x[k] = to[k]);
+            }
+            _ => to.clone_into(emptied(&mut x)),
+        }
         if a.is_identity() {
             image = x.clone();
         } else {
             let image = emptied(&mut image);
             image.resize(a.rows(), 0.0);
-            if vector::norm_inf(to) != 0.0 {
-                a.apply(to, image);
+            match (&support, a.columns().filter(|columns| columns.lanes() == 1)) {
+                (Some(support), _) if support.is_empty() => {}
+                (Some(support), Some(columns)) => columns.add_on(support, to, image),
+                _ => a.apply(to, image),
             }
         }
         Self {
+            number: self.number + 1,
             x,
+            support,
             image,
             loss: None,
             penalty: None,
@@ -208,10 +241,47 @@ impl Referee {
         }
     }
 
+    /// While `work` runs, x is compared with the last point only once: the borrow keeps it as it is.
+    pub fn holding<R>(referee: &RefCell<Self>, x: &[f64], work: impl FnOnce() -> R) -> R {
+        struct Release<'a>(&'a RefCell<Referee>);
+        impl Drop for Release<'_> {
+            fn drop(&mut self) {
+                self.0.borrow_mut().held = None;
+            }
+        }
+        let _release = Release(referee);
+        referee.borrow_mut().held = Some((memory_of(x), false));
+        work()
+    }
+
+    /// The number of the last point, if that is x.
+    fn number_of(&mut self, x: &[f64]) -> Option<u64> {
+        let point = self.point.as_ref()?;
+        let is_at = match &mut self.held {
+            Some((held, is_known)) if *held == memory_of(x) => {
+                *is_known = *is_known || point.is_at(x);
+                *is_known
+            }
+            _ => point.is_at(x),
+        };
+        is_at.then_some(point.number)
+    }
+
     fn at(&mut self, problem: &Problem, x: &[f64]) -> &mut Point {
-        let last = self.point.take_if(|point| !vector::are_equal(&point.x, x));
+        let last = if self.number_of(x).is_some() {
+            None
+        } else {
+            (self.held.iter_mut()).for_each(|(_, is_known)| *is_known = false);
+            self.point.take()
+        };
         self.point
             .get_or_insert_with(|| last.unwrap_or_default().moved_to(problem, x))
+    }
+
+    /// Makes the gradient Aᵀu as far as it matters at x, and gives the share of A that it read.
+    fn multiply(&mut self, problem: &Problem, x: &[f64], u: &[f64]) -> f64 {
+        let number = self.gradient.may_estimate().then(|| self.number_of(x));
+        self.gradient.update(problem, Some((x, number.flatten())), u)
     }
 
     /// Ax.
@@ -221,7 +291,7 @@ impl Referee {
 
     /// Aᵀu, as far as it matters at x, and the share of A that was read for it.
     pub fn adjoint(&mut self, problem: &Problem, x: &[f64], u: &[f64]) -> (Arc<Vec<f64>>, f64) {
-        let read = self.gradient.update(problem, Some(x), u);
+        let read = self.multiply(problem, x, u);
         (self.gradient.values().clone(), read)
     }
 

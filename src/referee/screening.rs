@@ -12,7 +12,7 @@ use crate::linalg::coarse::Coarse;
 use crate::linalg::{dense, vector};
 use crate::operator::Columns;
 use crate::problem::Problem;
-use crate::problem::penalty::{Blocks, Terms};
+use crate::problem::penalty::{Blocks, Groups, Terms};
 
 /// How many whole products are remembered.
 const MEMORY: usize = 4;
@@ -21,7 +21,7 @@ const NEAR: f64 = 0.8;
 /// If more than this share of the other columns is in doubt, a whole product is the better buy.
 const MOST_DOUBTED: f64 = 0.25;
 /// The copy is made after so many readings of A for entries that are zero, and counts as this share of it.
-const READINGS_BEFORE_COPY: f64 = 5.0;
+const READINGS_BEFORE_COPY: f64 = 4.0;
 const SHARE_OF_COPY: f64 = 0.125;
 /// Only dense matrices of so many rows and entries repay the bookkeeping.
 const LEAST_ROWS: usize = 32;
@@ -41,9 +41,11 @@ pub struct Gradient {
     /// Dual points and their products, the newest last.
     known: Vec<[Vec<f64>; 2]>,
     coarse: Option<Coarse>,
+    /// Its errors, for each of these groups.
+    errors_of_groups: Option<(Arc<Groups>, Vec<f64>)>,
     readings: f64,
-    /// The penalty and the x for which the values are known to be good enough.
-    settled: Option<(Arc<dyn Terms>, Vec<f64>)>,
+    /// The penalty and the number of the point for which the values are known to be good enough.
+    settled: Option<(Arc<dyn Terms>, u64)>,
     /// Those that it has been told to expect.
     foreseen: Vec<[Vec<f64>; 2]>,
 }
@@ -56,6 +58,10 @@ impl Gradient {
         }
     }
 
+    pub fn may_estimate(&self) -> bool {
+        !self.norms.is_empty()
+    }
+
     pub fn values(&self) -> &Arc<Vec<f64>> {
         &self.values
     }
@@ -66,8 +72,9 @@ impl Gradient {
         self.foreseen = duals.iter().zip(products.into_iter().flatten()).map(pair).collect();
     }
 
-    /// Becomes Aᵀu: exactly, or as far as it matters at `x`. Gives the share of A that it read.
-    pub fn update(&mut self, problem: &Problem, x: Option<&[f64]>, u: &[f64]) -> f64 {
+    /// Becomes Aᵀu: exactly, or as far as it matters at `x`, which may have a number. Gives the share of A
+    /// that it read.
+    pub fn update(&mut self, problem: &Problem, x: Option<(&[f64], Option<u64>)>, u: &[f64]) -> f64 {
         let is_known = vector::are_equal(&self.dual, u);
         if is_known && self.radius == 0.0 {
             return 0.0;
@@ -87,22 +94,20 @@ impl Gradient {
         };
         let columns = problem.operator().columns().filter(pays);
         let blocks = problem.blocks().filter(|blocks| blocks.strength > 0.0);
-        let Some(((columns, blocks), x)) = columns.zip(blocks).zip(x) else {
+        let Some(((columns, blocks), (x, number))) = columns.zip(blocks).zip(x) else {
             self.radius = 0.0;
             problem.operator().adjoint(u, unshared(&mut self.values));
             return 1.0;
         };
-        let is_settled = |(terms, at): &(_, Vec<f64>)| {
-            is_known && Arc::ptr_eq(terms, &blocks.terms) && vector::are_equal(at, x)
+        let is_settled = |(terms, at): (_, u64)| {
+            is_known && Arc::ptr_eq(&terms, &blocks.terms) && number == Some(at)
         };
-        if self.settled.as_ref().is_some_and(is_settled) {
+        let settled = number.map(|number| (blocks.terms.clone(), number));
+        if std::mem::replace(&mut self.settled, settled).is_some_and(is_settled) {
             return 0.0;
         }
-        let mut at = self.settled.take().map(|(_, at)| at).unwrap_or_default();
-        vector::copy(&mut at, x);
-        self.settled = Some((blocks.terms.clone(), at));
         if !self.norms.is_empty() {
-            let read = if is_known { 0.0 } else { self.estimate(columns) };
+            let read = if is_known { 0.0 } else { self.estimate(columns, blocks) };
             if let Some(more) = self.settle(columns, blocks, x) {
                 return read + more;
             }
@@ -128,11 +133,13 @@ impl Gradient {
     }
 
     /// Gives the share of A that it read.
-    fn estimate(&mut self, columns: Columns) -> f64 {
+    fn estimate(&mut self, columns: Columns, blocks: &Blocks) -> f64 {
         self.is_exact.fill(false);
         let mut read = SHARE_OF_COPY;
         if self.readings > READINGS_BEFORE_COPY {
             self.coarse = columns.dense_before_centring().map(Coarse::of);
+            let of_groups = |coarse: &Coarse| blocks.lengths(&coarse.errors).into_owned();
+            self.errors_of_groups = blocks.groups.clone().zip(self.coarse.as_ref().map(of_groups));
             // It is made only once.
             (self.readings, read) = (f64::NEG_INFINITY, 1.0 + read);
         }
@@ -169,7 +176,11 @@ impl Gradient {
     /// The entries that are only estimated, of the blocks that may not stay zero.
     fn doubted(&self, blocks: &Blocks, x: &[f64]) -> Vec<usize> {
         let (errors, near) = (self.coarse.as_ref()).map_or((&self.norms, NEAR), |own| (&own.errors, 1.0));
-        let [sizes, slopes, errors] = [x, &self.values, errors].map(|own| blocks.lengths(own));
+        let [sizes, slopes] = [x, &self.values].map(|own| blocks.lengths(own));
+        let errors = match (&blocks.groups, &self.errors_of_groups) {
+            (Some(groups), Some((known, own))) if Arc::ptr_eq(groups, known) => own.into(),
+            _ => blocks.lengths(errors),
+        };
         let radius = self.radius;
         let mut doubted = blocks.places([&sizes, &slopes, &errors], move |threshold, [size, slope, error]| {
             let slope = slope.abs();
@@ -201,7 +212,7 @@ impl Gradient {
         if others as f64 > MOST_DOUBTED * (all - needed) as f64 || 4 * needed > 3 * all {
             self.readings += f64::from(2 * needed < all);
             if self.coarse.take().is_some() {
-                self.known.clear();
+                (self.known, self.errors_of_groups) = Default::default();
             }
             return None;
         }

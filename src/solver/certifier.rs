@@ -34,8 +34,8 @@ pub struct Certifier<'a> {
     stall: StallDetector,
     first_objective: Option<f64>,
     first_force: Option<f64>,
-    /// The dual point that ended the run.
-    proof: Option<Dual>,
+    /// What ended the run.
+    proof: Option<(Bounds, Dual)>,
     next_look_for_a_minimum: usize,
     may_escape: bool,
     /// x at the last such look, or after the first step.
@@ -127,8 +127,9 @@ impl<'a> Certifier<'a> {
         {
             return Some(estimate);
         }
-        let gap = rule.gap_of(&probe.bounds(&dual))?;
-        self.proof = (gap <= tolerance).then_some(dual);
+        let bounds = probe.bounds(&dual);
+        let gap = rule.gap_of(&bounds)?;
+        self.proof = (gap <= tolerance).then_some((bounds, dual));
         Some(gap)
     }
 
@@ -164,7 +165,7 @@ impl<'a> Certifier<'a> {
             (run.status, run.message) = (Status::Converged, Some(remark.to_owned()));
         }
         let (bounds, dual) = match self.proof.take() {
-            Some(dual) => (referee.bounds(problem, x, &dual), dual),
+            Some(proof) => proof,
             None => self.has_dual.then(|| referee.proof(problem, x, hint))?,
         };
         let has_nowhere_to_go = run.status == Status::Stalled && bounds.is_closed();

@@ -10,6 +10,7 @@ pub use super::oracle::Calls;
 pub use super::probe::Probe;
 use super::{Method, Oracle, Solver, Step};
 use crate::problem::Problem;
+use crate::referee::Referee;
 use crate::{Error, Result};
 
 /// Why a run ended.
@@ -181,7 +182,7 @@ pub(super) fn go_on(
     let (status, message) = loop {
         let is_last =
             trace.len() == limits.steps || record.step.restart.is_some_and(|call| call.is_last);
-        let end = Error::catching(|| {
+        let look = || {
             let mut probe = Probe::new(oracle, &**solver, trace.len(), record.step.mu);
             let end = match probe.has_diverged() {
                 true => Some(Status::Diverged),
@@ -189,7 +190,8 @@ pub(super) fn go_on(
             };
             record.objective = probe.objective;
             Ok(end)
-        });
+        };
+        let end = Error::catching(|| Referee::holding(oracle.referee, solver.x(), look));
         trace.push(record);
         if limits.budget.is_set() {
             solver.x().clone_into(within_budget.get_or_insert_default());

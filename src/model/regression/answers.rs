@@ -86,13 +86,14 @@ impl Translation for Answers {
     fn answer(&self, point: &Point) -> Answer {
         let x = self.unscaled(point.x);
         let (entry, structure) = (self.penalties.entry, &self.penalties.structure);
-        let mut answer = Answer::of("x", self.layout.array(&x));
+        let mut answer = Answer::of("x", Vec::new());
         answer.facts.extend(
             entry
                 .fact
                 .map(|(name, measure)| (name, measure(structure, point.x))),
         );
-        if !vector::are_equal(&x, point.x) {
+        let may_differ = self.scaling.as_ref().is_some_and(|own| own.is_standardized) || self.bounds.iter().any(Option::is_some);
+        if may_differ && !vector::are_equal(&x, point.x) {
             let as_given = self.scaled(x.clone());
             answer.objective = (as_given != point.x).then(|| point.problem.objective(&as_given));
         }
@@ -132,6 +133,7 @@ impl Translation for Answers {
             let scores = labels.scores(point.image.to_vec(), point.constants);
             answer.facts.push(("accuracy", labels.accuracy(&scores)));
         }
+        answer.variables[0].1 = self.layout.array_from(x);
         answer
     }
 

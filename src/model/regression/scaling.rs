@@ -14,6 +14,7 @@ const LARGEST_IMPLICIT_MEAN: f64 = 8.0;
 /// The solvers see column j divided by `scales[j]`; with an intercept, it is also centred.
 pub struct Scaling {
     pub scales: Vec<f64>,
+    pub is_standardized: bool,
     /// What is taken from each column as given: of the real part, then of any imaginary one.
     means: Vec<Vec<f64>>,
     /// What is taken from each of the numbers in a row of b.
@@ -161,6 +162,7 @@ impl Scaling {
             |&j: &usize| deviation(j) == 0.0 && moments.iter().any(|part| part[j].mean != 0.0);
         let mut scaling = Self {
             scales: (0..cols).map(scale).collect(),
+            is_standardized: standardizes,
             means: Vec::new(),
             b_means: Vec::new(),
             implicit_means: None,
@@ -231,6 +233,9 @@ impl Scaling {
     }
 
     fn for_each_entry(&self, x: &mut [f64], change: impl Fn(f64, f64) -> f64) {
+        if !self.is_standardized {
+            return;
+        }
         let width = x.len() / self.scales.len();
         for k in vector::support(x) {
             x[k] = change(x[k], self.scales[k / width]);

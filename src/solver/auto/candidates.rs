@@ -51,9 +51,9 @@ impl Candidates {
         blocks: &Blocks,
         x: &[f64],
         gradient: &[f64],
-        is_broad: bool,
+        (is_broad, is_on_a_path): (bool, bool),
     ) -> Self {
-        let near = if is_broad { NEAR_FOR_SEARCH } else { NEAR };
+        let near = if is_broad { NEAR_FOR_SEARCH } else { NEAR[usize::from(is_on_a_path)] };
         let (mut active, mut in_use) = (Vec::with_capacity(64), 0);
         let (mut at_zero, mut at_a_bound) = (Queue::default(), Queue::default());
         let (terms, is_norm) = (&*blocks.terms, blocks.terms.is_norm_at_zero());

@@ -291,7 +291,7 @@ fn solve_group(weight: f64, [x, diagonal]: [&[f64]; 2], [residual, solved]: [&mu
 /// that they took in all.
 pub fn run(solves: &mut [Conjugate], normals: &Normals, most_steps: usize) -> usize {
     let (mut steps, work) = (0, ENTRY_WORK * solves.len() * solves[0].x.len());
-    for (k, solve) in solves.iter_mut().enumerate().filter(|_| std::env::var("NOC").is_err()) {
+    for (k, solve) in solves.iter_mut().enumerate() {
         let root = solve.scale.sqrt();
         (solve.common).extend(normals.common_part(k).into_iter().flatten().map(|s| root * s));
     }

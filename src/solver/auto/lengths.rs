@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::active_set::ActiveSet;
 use super::resolvent::{Resolvent, Side};
 use super::selection::{Block, Selection};
-use super::tuning::{FRESH_RATE, MIXED_STEPS, MOST_ROUNDS, PATIENCE, STALE_RATE};
+use super::tuning::{FRESH_RATE, IN_LINE, MIXED_STEPS, MOST_ROUNDS, PATIENCE, STALE_RATE};
 use crate::linalg::cholesky::least_combination;
 use crate::linalg::{Stall, vector};
 use crate::problem::penalty::{Entrywise, Norms, length};
@@ -140,40 +140,48 @@ impl Lengths {
         let mut lengths = Vec::from_iter(selection.blocks.iter().map(|block| length(block.of(x))));
         // −w, and the state of the move that would give it.
         let (mut dual, mut state) = (first.clone(), side.state(0, &[]));
-        let (mut polar, mut gradient) = (Polar::of(&dual, &spans, norms), first.clone());
-        let (mut lowest, mut last, mut stall) = (0.0, f64::INFINITY, Stall::new(PATIENCE, 0.5));
+        let mut polar = Polar::of(&dual, &spans, norms);
         let mut mixing = Mixing::default();
+        // The lowest point so far: its rise and its state. And the last two lengths of a step.
+        let (mut lowest, mut strides) = ((0.0, state.clone()), [f64::INFINITY; 2]);
+        let mut stall = Stall::new(PATIENCE, 0.5);
         for round in 0..MOST_ROUNDS {
             let to = polar.spread(&spans, |block, unit| lengths[block] * unit + 0.0);
             let mut moves = to.clone();
             vector::add_scaled(&mut moves, -1.0, &start);
-            let mut miss = side.state(0, &moves);
-            side.slopes_at(&miss, &first, &mut gradient);
-            let violation = selection.violation(&to, &gradient);
-            let of_loss = 0.5 * (vector::dot(&moves, &first) + vector::dot(&moves, &gradient));
+            // The last solve has usually left x in line with its gradient.
+            let is_in_line = round == 0 && vector::norm(&moves) <= IN_LINE * vector::norm(&to);
+            let mut miss = side.state(0, if is_in_line { &[] } else { &moves });
+            let of_loss = vector::dot(&moves, &first) + 0.5 * side.curvature(&moves, &miss);
             let rise = of_loss + selection.rise(&to, &start);
-            if !(rise + violation).is_finite() {
-                break;
-            }
-            if std::env::var("V").is_ok() { eprintln!("  r{round} k{} v {:.1e} rise {rise:.3e} act {} lost {:.1}/{factor_steps:.1}", x.len(), violation/fine, vector::nonzeros(&lengths), self.lost_steps); }
-            let is_lowest = rise < lowest;
-            if is_lowest || violation <= fine {
+            let is_lowest = rise < lowest.0 && !is_in_line;
+            if is_lowest {
                 x.copy_from_slice(&to);
-                slopes.copy_from_slice(&gradient);
-                lowest = rise;
+                lowest = (rise, miss.clone());
             }
-            if violation <= fine {
-                return true;
-            }
-            let rate = violation / std::mem::replace(&mut last, violation);
-            if round > 1 {
-                self.lost_steps += (1.0 - rate.ln() / FRESH_RATE.ln()).max(0.0);
-                if stall.is_reached(violation, is_lowest && rate > STALE_RATE) {
-                    break;
+            // The violation takes a product, and is no smaller than that of w.
+            let is_near = |(k, block): (usize, &Block)| {
+                let excess = polar.sizes[k] - norms[k].length;
+                (if lengths[k] > 0.0 { excess.abs() } else { excess }) <= 2.0 * fine * block.tolerance
+            };
+            if !is_in_line && selection.blocks.iter().enumerate().all(is_near) {
+                side.slopes_at(&miss, &first, slopes);
+                if selection.violation(&to, slopes) <= fine {
+                    x.copy_from_slice(&to);
+                    return true;
                 }
             }
-            if self.lost_steps > factor_steps || (round > 1 && rate > STALE_RATE) {
-                self.resolvent = None;
+            let rate = strides[1] / strides[0];
+            if std::env::var("V").is_ok() { eprintln!("  r{round} k{} stride {:.1e} rise {rise:.3e} act {} lost {:.1}/{factor_steps:.1}", x.len(), strides[1], vector::nonzeros(&lengths), self.lost_steps); }
+            let is_slow = strides[0].is_finite() && rate > STALE_RATE;
+            if strides[0].is_finite() {
+                self.lost_steps += (1.0 - rate.ln() / FRESH_RATE.ln()).clamp(0.0, 1.0);
+            }
+            if !rise.is_finite() || (round > 1 && stall.is_reached(strides[1], is_lowest)) {
+                break;
+            }
+            if self.lost_steps > factor_steps || (is_slow && round > 2) {
+                (self.resolvent, strides) = (None, [f64::INFINITY; 2]);
             }
             let multiplier = |k: usize| lengths[k] / polar.sizes[k].max(norms[k].length);
             let multipliers = Vec::from_iter((0..spans.len()).map(multiplier));
@@ -197,15 +205,17 @@ impl Lengths {
             // In these terms a step's length is that of the fall of the quadratic.
             let weighed = (0..steps.len()).map(|k| steps[k] * resolvent.products.diagonal(k).sqrt());
             let step = Vec::from_iter(whitened.iter().copied().chain(weighed));
+            strides = [strides[1], vector::norm(&step)];
             let change = resolvent.resolve(side, &spans, (&miss, whitened), &steps);
             vector::add_scaled(&mut state, 1.0, &change);
             for (k, length) in lengths.iter_mut().enumerate().filter(|(_, own)| **own > 0.0) {
                 *length = (*length + multipliers[k] * (norms[k].length - polar.sizes[k])).max(0.0);
             }
-            if std::env::var("NOA").is_err() { mixing.mix(step, &mut state, &mut lengths); }
+            mixing.mix(step, &mut state, &mut lengths);
             side.slopes_at(&state, &first, &mut dual);
             polar = Polar::of(&dual, &spans, norms);
         }
+        side.slopes_at(&lowest.1, &first, slopes);
         self.resolvent = None;
         false
     }

@@ -5,13 +5,13 @@ use std::ops::Range;
 use super::gram::Gram;
 use super::space::Space;
 use crate::linalg::cholesky::UpdatedCholesky;
-use crate::linalg::{DenseMatrix, dense, vector};
+use crate::linalg::{DenseMatrix, dense, parallel, vector};
 
 /// The Hessian G of the working set. A *state* is linear in a move d, and gives G·d.
 #[derive(Clone, Copy)]
 pub enum Side<'a> {
-    /// B, with BᵀB = G. The state is B·d, and the factor that of I + BEBᵀ.
-    Rows(&'a DenseMatrix),
+    /// The columns of B, with BᵀB = G. The state is B·d, and the factor that of I + BEBᵀ.
+    Rows(&'a [Vec<f64>]),
     /// The state is G·d, and the factor that of I + √E·G·√E.
     Columns(&'a Gram),
 }
@@ -19,22 +19,30 @@ pub enum Side<'a> {
 impl Side<'_> {
     /// Of a move of the places from `first` on.
     pub fn state(self, first: usize, moves: &[f64]) -> Vec<f64> {
-        let (mut state, column) = match self {
-            Self::Rows(b) => (vec![0.0; b.rows()], b.columns_from(first)),
-            Self::Columns(gram) => {
-                let mut state = gram.fresh_state();
-                gram.add_all(first, moves, &mut state);
-                return state;
-            }
+        let mut state = match self {
+            Self::Rows(b) => vec![0.0; b.first().map_or(0, Vec::len)],
+            Self::Columns(gram) => gram.fresh_state(),
         };
-        dense::add_up(column, moves, &mut state);
+        let (count, work) = (moves.len(), moves.len() * state.len());
+        parallel::add_up(&mut state, count, work, |run, sum| {
+            let first = first + run.start;
+            match self {
+                Self::Rows(b) => dense::add_up(|k| &b[first + k], &moves[run], sum),
+                Self::Columns(gram) => gram.add_all(first, &moves[run], sum),
+            }
+        });
         state
+    }
+
+    /// ⟨d, Gd⟩.
+    pub fn curvature(self, moves: &[f64], state: &[f64]) -> f64 {
+        vector::dot(state, if let Self::Rows(_) = self { state } else { moves })
     }
 
     /// `slopes` plus G·d.
     pub fn slopes_at(self, state: &[f64], slopes: &[f64], out: &mut [f64]) {
         match self {
-            Self::Rows(b) => dense::dots_of(b.columns_from(0), state, out),
+            Self::Rows(b) => parallel::fill(out, b.len() * state.len(), |first, out| dense::dots_of(|k| &b[first + k], state, out)),
             Self::Columns(gram) => gram.slopes(0, state, out),
         }
         vector::add_scaled(out, 1.0, slopes);
@@ -59,11 +67,12 @@ impl Resolvent {
         let roots = Vec::from_iter(used.map(|k| (k, diagonal[k].sqrt())));
         let (factor, roots) = match side {
             Side::Rows(b) => {
-                let entry = |k: usize, i: usize| roots[k].1 * b.get(i, roots[k].0);
-                let across = DenseMatrix::from_fn(roots.len(), b.rows(), entry);
-                let upper = dense::gram_columns(&across, None, &Vec::from_iter(0..b.rows()), 0);
+                let rows = b.first().map_or(0, Vec::len);
+                let entry = |k: usize, i: usize| roots[k].1 * b[roots[k].0][i];
+                let across = DenseMatrix::from_fn(roots.len(), rows, entry);
+                let upper = dense::gram_columns(&across, None, &Vec::from_iter(0..rows), 0);
                 let entry = |i: usize, j: usize| upper.get(j, i);
-                (UpdatedCholesky::damped(b.rows(), entry, |_| 1.0), None)
+                (UpdatedCholesky::damped(rows, entry, |_| 1.0), None)
             }
             Side::Columns(gram) => {
                 let entry = |i: usize, j: usize| {

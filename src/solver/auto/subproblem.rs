@@ -30,6 +30,8 @@ pub struct Subproblem {
     gram: Gram,
     active_set: ActiveSet,
     lengths: Lengths,
+    /// The first columns of [`Weighed::root`], for groups.
+    root: Vec<Vec<f64>>,
     /// How often Newton's method on the lengths has just failed.
     failures_of_lengths: usize,
     hessians: Hessians,
@@ -39,6 +41,8 @@ pub struct Subproblem {
     changes: usize,
     /// The most passes in which descent did not reach its goal.
     passes_that_failed: usize,
+    /// On a path: what descent has cost beyond the exact solves of a Gram matrix that is kept.
+    regret: usize,
     /// Whether many more solves will share a Gram matrix that is formed now.
     pub is_on_a_path: bool,
     /// Whether a stepwise search is to follow each solve.
@@ -124,7 +128,6 @@ fn conjugate(
     slopes: &[f64],
 ) -> Option<(usize, Option<Vec<f64>>)> {
     let (columns, chosen) = (weighed.columns, &selection.chosen);
-    if std::env::var("CD").is_ok() { return None; }
     (columns.sparse_before_centring()).filter(|_| weighed.weighing.classes.is_none())?;
     let terms = (selection, FlatTerms::of(selection)?);
     if packed.as_ref().is_none_or(|packed| packed.chosen != *chosen) {
@@ -150,6 +153,7 @@ impl Subproblem {
         self.weighing.clone_from(weighing);
         self.forget_gram();
         self.hessians.clear();
+        (self.regret, self.root) = Default::default();
     }
 
     fn forget_gram(&mut self) {
@@ -181,6 +185,8 @@ impl Subproblem {
         self.gram.keep(&kept);
         self.active_set.keep(&kept);
         self.lengths.keep(&spans);
+        let (places, mut root) = (spans.into_iter().flat_map(|(_, span)| span), std::mem::take(&mut self.root));
+        self.root = (places.map_while(|k| root.get_mut(k).map(std::mem::take))).collect();
         self.changes = candidates.entering;
         order
     }
@@ -232,6 +238,11 @@ impl Subproblem {
                 }
             };
             self.read += (1 + 2 * made) * entries;
+            if self.is_on_a_path && by_lengths.is_none() {
+                let pass = self.costs(&selection, columns, true).pass;
+                let kept = chosen.len().pow(2) * (4 * self.changes + 10);
+                self.regret += (made * pass).saturating_sub(kept);
+            }
             self.active_set.clear();
             let Some(unfinished) = unfinished else {
                 return self.forget_gram();
@@ -240,12 +251,16 @@ impl Subproblem {
             (self.read, self.passes_that_failed) = (self.read + entries, passes);
         }
         if let Some(plan) = by_lengths {
-            let root = plan.is_over_rows.then(|| weighed.root(chosen));
-            match root {
-                Some(_) => self.gram.clear(),
-                None => self.read += self.gram.extend(&weighed, chosen),
-            }
-            let side = root.as_ref().map_or(Side::Columns(&self.gram), Side::Rows);
+            let side = if plan.is_over_rows {
+                self.gram.clear();
+                let new = &chosen[self.root.len()..];
+                self.read += columns.entries_of(new);
+                self.root.extend(weighed.root(new));
+                Side::Rows(&self.root)
+            } else {
+                self.read += self.gram.extend(&weighed, chosen);
+                Side::Columns(&self.gram)
+            };
             let (terms, worth) = ((&*selection, &plan.norms[..]), plan.factor / plan.step);
             if (self.lengths).solve(side, terms, (goal.fine, worth), x, &mut slopes) {
                 return self.failures_of_lengths = 0;
@@ -336,7 +351,7 @@ impl Subproblem {
         if !has_successor {
             return Some((MOST_WORK / pass).clamp(LEAST_PASSES, 1000));
         }
-        let passes = exact / pass.max(1);
+        let passes = exact.saturating_sub(self.regret) / pass.max(1);
         let least = match columns.is_sparse() {
             true => LEAST_PASSES,
             false => LEAST_DENSE_PASSES[usize::from(self.is_on_a_path)],

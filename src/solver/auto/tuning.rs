@@ -32,8 +32,9 @@ pub const LEAST_FALL: f64 = 1e-14;
 
 // The working set.
 
-/// A block is a candidate once its gradient has this share of its threshold.
-pub const NEAR: f64 = 0.8;
+/// A block is a candidate once its gradient has this share of its threshold; the second on a path, whose
+/// steps are short.
+pub const NEAR: [f64; 2] = [0.8, 0.9];
 /// The fewest columns, and the fewest blocks, for which there is room in a step.
 pub const LEAST_COLUMNS: usize = 32;
 pub const LEAST_BLOCKS: usize = 8;
@@ -66,6 +67,8 @@ pub const BLOCK_WORK: usize = 100;
 pub const STALE_RATE: f64 = 0.6;
 /// A fresh factor is taken to lower the violation by this factor in each step on the lengths of groups.
 pub const FRESH_RATE: f64 = 0.02;
+/// A first move of this share of x is left for the second step to notice.
+pub const IN_LINE: f64 = 1e-5;
 /// The steps that Anderson's method mixes there.
 pub const MIXED_STEPS: usize = 5;
 /// Such a solve takes about so many steps; and so many factors, alone and on a path.

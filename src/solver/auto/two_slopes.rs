@@ -87,7 +87,7 @@ impl TwoSlopes {
             (0..oracle.cols()).map(|j| self.best.1[j] != 0.0 || share(j).is_infinite()),
         );
         self.chosen.iter().for_each(|&j| is_chosen[j] = true);
-        let near = (0..oracle.cols()).filter(|&j| !is_chosen[j] && share(j) > NEAR);
+        let near = (0..oracle.cols()).filter(|&j| !is_chosen[j] && share(j) > NEAR[0]);
         let near = vector::ranked(near, |j| -share(j));
         if self.programme.is_some() && near.first().is_none_or(|&j| share(j) <= 1.0) {
             return Ok(false);

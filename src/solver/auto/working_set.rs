@@ -22,6 +22,7 @@ use crate::operator::{Columns, Stored};
 use crate::problem::Problem;
 use crate::problem::loss::{Curved, Fidelity};
 use crate::problem::penalty::Blocks;
+use crate::referee::Referee;
 use crate::solver::{Kept, Oracle, Solver, Step};
 use crate::{Error, Result};
 
@@ -93,14 +94,16 @@ impl WorkingSet {
     }
 
     fn measure(&mut self, oracle: &Oracle) {
-        let (now, mut referee) = (&mut self.newton.search.now, oracle.referee.borrow_mut());
-        now.constant = referee.expect_constant(oracle.problem, &self.x, &now.image);
         // Once it is let go of, the referee need not copy it.
         self.gradient = Arc::default();
-        let (gradient, read) = referee.adjoint(oracle.problem, &self.x, &now.slopes);
-        self.gradient = gradient;
-        oracle.operator.add(read);
-        self.objective = now.value + referee.penalty(oracle.problem, &self.x);
+        let (now, problem, x) = (&mut self.newton.search.now, oracle.problem, &self.x);
+        Referee::holding(oracle.referee, x, || {
+            let mut referee = oracle.referee.borrow_mut();
+            now.constant = referee.expect_constant(problem, x, &now.image);
+            let (gradient, read) = referee.adjoint(problem, x, &now.slopes);
+            (self.gradient, self.objective) = (gradient, now.value + referee.penalty(problem, x));
+            oracle.operator.add(read);
+        });
     }
 
     /// The referee may only have estimated the gradient of some candidates.
@@ -158,8 +161,9 @@ impl WorkingSet {
         columns: Columns,
         fidelity: Fidelity,
     ) -> Result<Goal> {
-        let (gradual, selection) = (self.gradual(), &mut self.newton.selection);
-        let is_convex = selection.penalty.terms.is_convex();
+        let is_convex = self.newton.selection.penalty.terms.is_convex();
+        let gradual = if is_convex { 1.0 } else { self.gradual() };
+        let selection = &mut self.newton.selection;
         let (values, slopes) = (selection.gather(&self.x), selection.gather(&self.gradient));
         let has_fallen = self.objective < self.least_objective - LEAST_FALL * self.objective.abs();
         self.least_objective = self.least_objective.min(self.objective);
@@ -205,9 +209,8 @@ impl WorkingSet {
     fn solve_on_candidates(&mut self, oracle: &Oracle) -> Result<()> {
         let (probed, blocks) = (self.probed.clone(), blocks(oracle)?);
         let (columns, loss) = parts(oracle.problem, probed.as_deref())?;
-        let may_be_last = self.level.is_infinite() || self.gradual() * self.level <= 1.0;
         let is_searched = !blocks.terms.is_convex()
-            && may_be_last
+            && (self.level.is_infinite() || self.gradual() * self.level <= 1.0)
             && loss.fidelity() == Fidelity::Exact
             && stepwise::is_affordable(columns, vector::nonzeros(&self.x));
         let candidates = Candidates::new(
@@ -215,7 +218,7 @@ impl WorkingSet {
             &blocks,
             &self.x,
             &self.gradient,
-            is_searched,
+            (is_searched, self.newton.subproblem.is_on_a_path),
         );
         self.newton.select(blocks, &candidates);
         self.make_exact(oracle, columns);
@@ -268,7 +271,8 @@ impl Solver for WorkingSet {
             return false;
         };
         let size = std::mem::replace(&mut self.size, blocks.size());
-        if oracle.problem.operator().columns().is_some_and(|own| own.is_sparse()) {
+        let is_sparse = oracle.problem.operator().columns().is_some_and(|own| own.is_sparse());
+        if is_sparse && self.may_go_abreast && self.ready.len() < 2 {
             let (x, gradient) = (self.x.clone(), self.gradient.clone());
             self.passed.push_back(Passed { size, x, gradient });
             self.passed.drain(..self.passed.len().saturating_sub(2));
