@@ -1,6 +1,7 @@
 //! Work on single columns of a matrix, dense or sparse.
 
-use super::rowwise::Rowwise;
+use super::banded::Banded;
+use super::lines::Precision;
 use super::{DenseMatrix, Matrix, SparseMatrix, dense, sparse, vector};
 
 impl Matrix {
@@ -69,9 +70,9 @@ impl Matrix {
             Self::Sparse(a) => {
                 let entries: usize = chosen.iter().map(|&j| a.column(j).0.len()).sum();
                 // Few entries are quicker merged than sorted into all the rows.
-                let rowwise = (entries * chosen.len() >= 4 * a.rows()).then(|| Rowwise::new(a, chosen));
-                match rowwise.flatten() {
-                    Some(rowwise) => rowwise.gram_columns(weights, known),
+                let banded = (entries * chosen.len() >= 4 * a.rows()).then(|| Banded::new(a, chosen, Precision::Double));
+                match banded.flatten() {
+                    Some(banded) => banded.gram_columns(weights, known),
                     None => sparse::gram_columns(a, weights, chosen, known),
                 }
             }

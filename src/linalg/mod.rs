@@ -2,6 +2,7 @@
 //! threads that share a product.
 
 mod array;
+pub mod banded;
 pub mod cholesky;
 pub mod coarse;
 mod columns;
@@ -12,13 +13,13 @@ pub mod dense;
 pub mod elementary;
 pub mod gemm;
 pub mod hermitian;
+pub mod lines;
 mod matrix;
 pub mod memory;
 pub mod parallel;
 mod pipeline;
 mod random;
 pub mod root;
-pub mod rowwise;
 mod scratch;
 mod simd;
 pub mod sliced;
@@ -28,6 +29,7 @@ pub mod sweep;
 pub mod symmetric;
 pub mod vector;
 
+pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }
 pub use array::Array;
 pub use matrix::{DenseMatrix, Matrix, SparseMatrix};
 pub use random::Random;

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 pub use rayon::ThreadPool as Pool;
 use rayon::prelude::*;
 
-use super::{crew, vector};
+use super::crew;
 pub use super::crew::adopt;
 use crate::{Error, Result};
 
@@ -97,12 +97,33 @@ pub fn threads() -> usize {
     crew::threads()
 }
 
-/// Whether no value is NaN or infinite.
-pub fn is_finite(values: &[f64]) -> bool {
-    let len = values.len().div_ceil(parts(values.len(), 0)).max(1);
-    let mut runs = Vec::from_iter(values.chunks(len).map(|run| (run, 0.0)));
-    for_each(&mut runs, values.len(), |run| run.1 = vector::norm_inf(run.0));
-    runs.iter().all(|run| run.1.is_finite())
+/// What an entry of a long vector costs, in multiply-adds on what the cache holds.
+const STREAMED: usize = 3;
+
+/// `of` each run of `len` entries, joined in order. The join must not depend on where the runs end.
+#[inline(always)]
+pub fn scan<T: Send>(len: usize, of: impl Fn(Range<usize>) -> T + Sync, join: impl Fn(T, T) -> T) -> T {
+    if STREAMED * len < PAYS {
+        return of(0..len);
+    }
+    let parts = parts(STREAMED * len, 0);
+    let mut found = Vec::from_iter((0..parts).map(|part| (part, None)));
+    for_each(&mut found, STREAMED * len, |(part, own)| {
+        *own = Some(of(*part * len / parts..(*part + 1) * len / parts));
+    });
+    (found.into_iter().filter_map(|(_, own)| own).reduce(join)).unwrap_or_else(|| of(0..0))
+}
+
+/// `to_vec`, shared among threads, which then touch its fresh pages side by side.
+#[allow(unsafe_code)]
+pub fn copy_of(values: &[f64]) -> Vec<f64> {
+    let (len, mut copy) = (values.len(), Vec::with_capacity(values.len()));
+    fill(&mut copy.spare_capacity_mut()[..len], STREAMED * len, |first, run| {
+        run.write_copy_of_slice(&values[first..][..run.len()]);
+    });
+    // SAFETY: the runs cover the first `len` slots.
+    unsafe { copy.set_len(len) };
+    copy
 }
 
 /// Has `task` add the terms of runs of `count` items to `out`, or to zeros that are then added to it.
@@ -117,5 +138,9 @@ pub fn add_up(out: &mut [f64], count: usize, work: usize, task: impl Fn(Range<us
         });
         task(part * count / parts..(part + 1) * count / parts, sum);
     });
-    others.iter().for_each(|sum| vector::add_scaled(out, 1.0, sum));
+    fill(out, STREAMED * rows * others.len(), |first, out| {
+        for sum in &others {
+            (out.iter_mut().zip(&sum[first..])).for_each(|(out, part)| *out += part);
+        }
+    });
 }

@@ -46,12 +46,18 @@ impl WithSimd for Cross<'_> {
             right[k] = &S::as_simd_f64s(self.right[k]).0[..whole.len()];
         }
         let mut sums = [[simd.splat_f64s(0.0); TILE]; TILE];
-        for row in 0..whole.len() {
-            for (sums, left) in sums.iter_mut().zip(left) {
-                for (sum, right) in sums.iter_mut().zip(right) {
-                    *sum = simd.mul_add_e_f64s(left[row], right[row], *sum);
+        // With sixteen registers, all the sums would leave none for the columns.
+        let width = if S::REGISTER_COUNT > TILE * TILE { TILE } else { TILE / 2 };
+        for first in (0..TILE).step_by(width) {
+            let (mut own, left) = ([[simd.splat_f64s(0.0); TILE]; TILE], &left[first..][..width]);
+            for row in 0..whole.len() {
+                for (sums, left) in own.iter_mut().zip(left) {
+                    for (sum, right) in sums.iter_mut().zip(right) {
+                        *sum = simd.mul_add_e_f64s(left[row], right[row], *sum);
+                    }
                 }
             }
+            sums[first..][..width].copy_from_slice(&own[..width]);
         }
         let mut products = [[0.0; TILE]; TILE];
         for (products, sums) in products.iter_mut().zip(sums) {

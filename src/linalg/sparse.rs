@@ -1,11 +1,15 @@
 //! Products of a sparse matrix with vectors.
 
+use super::simd::vectorized;
 use super::sweep::ColumnKernels;
-use super::{DenseMatrix, SparseMatrix};
+use super::{DenseMatrix, Scratch, SparseMatrix, parallel};
 
 /// What a stored entry and a column cost beside an entry of a dense matrix, for sharing out work.
 pub const ENTRY_COST: usize = 4;
 const COLUMN_COST: usize = 16;
+
+/// The most vectors in one product.
+pub const ABREAST: usize = 4;
 
 /// The inner product of column j with y.
 #[inline]
@@ -73,6 +77,53 @@ impl ColumnKernels for SparseMatrix {
             add_column(self, first + k, weight, out);
         }
     }
+}
+
+/// Puts the vectors side by side. Where they are fewer than N, the last repeats.
+pub(super) fn interleave<const N: usize>(vectors: &[&[f64]], out: &mut [[f64; N]]) {
+    assert!(vectors.len() <= N);
+    parallel::fill(out, N * out.len(), |first, out| {
+        let own = |n: usize| &vectors[n.min(vectors.len() - 1)][first..][..out.len()];
+        let vectors: [_; N] = std::array::from_fn(own);
+        (out.iter_mut().enumerate()).for_each(|(k, out)| *out = std::array::from_fn(|n| vectors[n][k]));
+    });
+}
+
+/// The first run of each vector, then the second of each, and so on.
+pub(super) fn runs_of_each<'a>(
+    outs: &'a mut [&mut [f64]],
+    len: usize,
+) -> impl Iterator<Item = Vec<&'a mut [f64]>> {
+    let mut all = Vec::from_iter(outs.iter_mut().map(|out| out.chunks_mut(len)));
+    std::iter::from_fn(move || all.iter_mut().map(Iterator::next).collect())
+}
+
+/// Aᵀ·y for each y, with one reading of A.
+#[allow(unsafe_code)]
+pub fn adjoint_abreast(a: &SparseMatrix, ys: &[&[f64]], outs: &mut [&mut [f64]]) {
+    let work = 2 * a.work_before(a.cols());
+    let len = a.cols().div_ceil(parallel::parts(work, 0)).max(1);
+    Scratch::<f64>::default().with(ABREAST * a.rows(), |room| {
+        let y = room.as_chunks_mut::<ABREAST>().0;
+        interleave(ys, y);
+        let (y, parts) = (&*y, (0..).step_by(len).zip(runs_of_each(outs, len)));
+        parallel::each(parts, work, |(first, mut runs)| {
+            vectorized(
+                #[inline(always)]
+                move || {
+                    for k in 0..len.min(a.cols() - first) {
+                        let ((rows, values), mut dots) = (a.column(first + k), [0.0; ABREAST]);
+                        for (&row, value) in rows.iter().zip(values) {
+                            // SAFETY: as in `dot`.
+                            let entries = unsafe { y.get_unchecked(row as usize) };
+                            dots = std::array::from_fn(|n| dots[n] + value * entries[n]);
+                        }
+                        (runs.iter_mut().zip(dots)).for_each(|(run, dot)| run[k] = dot);
+                    }
+                },
+            );
+        });
+    });
 }
 
 /// As [`dense::gram_columns`](super::dense::gram_columns), by merging each pair of columns.

@@ -1,5 +1,6 @@
 //! Operations on vectors.
 
+use super::parallel;
 use super::simd::{self, vectorized};
 
 /// Partial sums kept side by side, so that the compiler may use vectors without reordering.
@@ -151,13 +152,16 @@ pub fn norm_1(x: &[f64]) -> f64 {
 /// The largest magnitude; NaN if there is one.
 pub fn norm_inf(x: &[f64]) -> f64 {
     // Magnitudes are ordered as their bits are, with NaN on top.
-    let largest = vectorized(
-        #[inline(always)]
-        || {
-            x.iter()
-                .fold(0, |largest, x| x.abs().to_bits().max(largest))
-        },
-    );
+    let of = |run| {
+        vectorized(
+            #[inline(always)]
+            || {
+                let run: &[f64] = &x[run];
+                run.iter().fold(0, |largest, x| x.abs().to_bits().max(largest))
+            },
+        )
+    };
+    let largest = parallel::scan(x.len(), of, u64::max);
     f64::from_bits(largest)
 }
 
@@ -219,10 +223,28 @@ pub fn are_equal(a: &[f64], b: &[f64]) -> bool {
 pub fn places<const K: usize, const J: usize>(
     inputs: [&[f64]; K],
     more: [&[f64]; J],
-    holds: impl Fn([f64; K], [f64; J]) -> bool,
+    holds: impl Fn([f64; K], [f64; J]) -> bool + Copy + Sync,
 ) -> Vec<usize> {
     let len = inputs[0].len();
     assert!(inputs.iter().chain(&more).all(|input| input.len() == len));
+    let of = |run: std::ops::Range<usize>| {
+        let own = |input| -> &[f64] { &<[f64]>::split_at(input, run.end).0[run.start..] };
+        places_from(run.start, inputs.map(own), more.map(own), holds)
+    };
+    parallel::scan(len, of, |mut all, more| {
+        all.extend(more);
+        all
+    })
+}
+
+#[inline(always)]
+fn places_from<const K: usize, const J: usize>(
+    first: usize,
+    inputs: [&[f64]; K],
+    more: [&[f64]; J],
+    holds: impl Fn([f64; K], [f64; J]) -> bool,
+) -> Vec<usize> {
+    let len = inputs[0].len();
     let (mut places, count) = (Vec::with_capacity(len.min(4 * LANES)), len / LANES);
     vectorized(
         #[inline(always)]
@@ -243,14 +265,14 @@ pub fn places<const K: usize, const J: usize>(
                 }
                 let mut bits = ((sums[0] + sums[2]) + (sums[1] + sums[3]) + 2.0_f64.powi(52)).to_bits() as u32;
                 while bits != 0 {
-                    places.push(i * LANES + bits.trailing_zeros() as usize);
+                    places.push(first + i * LANES + bits.trailing_zeros() as usize);
                     bits &= bits - 1;
                 }
             }
         },
     );
     let holds_at = |&k: &usize| holds(inputs.map(|input| input[k]), more.map(|input| input[k]));
-    places.extend((count * LANES..len).filter(holds_at));
+    places.extend((count * LANES..len).filter(holds_at).map(|k| first + k));
     places
 }
 
@@ -306,10 +328,16 @@ pub fn place_of_largest(x: &[f64]) -> usize {
 }
 
 pub fn nonzeros(x: &[f64]) -> usize {
-    vectorized(
-        #[inline(always)]
-        || x.iter().filter(|&&x| x != 0.0).count(),
-    )
+    let of = |run| {
+        vectorized(
+            #[inline(always)]
+            || {
+                let run: &[f64] = &x[run];
+                run.iter().filter(|&&x| x != 0.0).count()
+            },
+        )
+    };
+    parallel::scan(x.len(), of, |a, b| a + b)
 }
 
 /// Soft thresholding: x moved towards 0 by `threshold`. NaN stays NaN.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::linalg::{DenseMatrix, Matrix, SparseMatrix, dense, parallel, rowwise, sparse, vector};
+use crate::linalg::{DenseMatrix, Matrix, SparseMatrix, dense, parallel, sparse, vector};
 
 /// The columns of a stored operator, one for each number of x.
 ///
@@ -87,7 +87,7 @@ impl<'a> Columns<'a> {
     }
 
     pub(crate) fn is_finite(&self) -> bool {
-        self.parts().all(|part| parallel::is_finite(part.stored_values()))
+        self.parts().all(|part| vector::norm_inf(part.stored_values()).is_finite())
     }
 
     /// The largest magnitude that column k stores.
@@ -304,8 +304,9 @@ impl<'a> Columns<'a> {
     /// Aᵀy for each y, from one reading of A. `None` unless that is sparse and real, with one lane.
     pub(crate) fn adjoint_abreast(&self, ys: &[&[f64]]) -> Option<Vec<Vec<f64>>> {
         let a = self.sparse_before_centring()?;
-        let mut all = Vec::from_iter(ys.iter().map(|_| vec![0.0; a.cols()]));
-        rowwise::adjoint_abreast(a, ys, &mut Vec::from_iter(all.iter_mut().map(|out| &mut out[..])));
+        let mut all = vec![Vec::new(); ys.len()];
+        parallel::for_each(&mut all, ys.len() * a.cols(), |out| out.resize(a.cols(), 0.0));
+        sparse::adjoint_abreast(a, ys, &mut Vec::from_iter(all.iter_mut().map(|out| &mut out[..])));
         let mut pairs = Vec::from_iter(all.iter_mut().zip(ys));
         parallel::for_each(&mut pairs, ys.len() * a.cols(), |(out, y)| self.take_all_means(y, out));
         Some(all)

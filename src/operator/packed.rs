@@ -2,27 +2,29 @@
 
 use super::columns::Columns;
 use super::weighing::Weighing;
-use crate::linalg::rowwise::{RowWeights, Rowwise};
+use crate::linalg::banded::{Banded, RowWeights};
+use crate::linalg::lines::Precision;
 use crate::linalg::{parallel, vector};
 
+/// The round-off of a sum in single precision, as a share of it.
+const BLUR: f64 = 1e-6;
+
 pub struct Packed {
-    rowwise: Rowwise,
+    banded: Banded,
     rows: usize,
     /// What the operator takes from each column.
     means: Option<Vec<f64>>,
-    /// Of each column as stored.
-    sums: Vec<f64>,
     pub chosen: Vec<usize>,
 }
 
-/// The Gram matrices of the packed columns in several weighings, none of which is formed.
+/// The Gram matrices of the packed columns in several weighings, to about seven digits. None is formed.
 pub struct Normals<'a> {
-    rowwise: &'a Rowwise,
-    weights: Option<RowWeights>,
+    packed: &'a Packed,
+    weights: RowWeights,
     /// Aᵀd/√Σd of each, which is what centring takes away, and √Σd.
-    sums: Vec<(Vec<f64>, f64)>,
+    sums: Vec<Vec<f64>>,
+    roots: Vec<f64>,
     is_centred: bool,
-    means: Option<&'a [f64]>,
 }
 
 fn all_of(vectors: &mut [Vec<f64>]) -> Vec<&mut [f64]> {
@@ -30,13 +32,11 @@ fn all_of(vectors: &mut [Vec<f64>]) -> Vec<&mut [f64]> {
 }
 
 impl Packed {
-    /// `None` unless A is real and sparse, with one lane.
-    pub fn new(columns: Columns, chosen: &[usize]) -> Option<Self> {
+    /// `None` unless A is real and sparse, with one lane. `apply` and `adjoint` need both precisions.
+    pub fn new(columns: Columns, chosen: &[usize], precision: Precision) -> Option<Self> {
         let of_chosen = |means: &[f64]| chosen.iter().map(|&k| means[k]).collect();
-        let a = columns.sparse_before_centring()?;
         Some(Self {
-            rowwise: Rowwise::new(a, chosen)?,
-            sums: chosen.iter().map(|&k| vector::sum(a.column(k).1)).collect(),
+            banded: Banded::new(columns.sparse_before_centring()?, chosen, precision)?,
             rows: columns.rows(),
             means: columns.means().map(of_chosen),
             chosen: chosen.to_vec(),
@@ -44,12 +44,16 @@ impl Packed {
     }
 
     pub fn entries(&self) -> usize {
-        self.rowwise.entries()
+        self.banded.entries()
+    }
+
+    fn zeros(&self, count: usize) -> Vec<Vec<f64>> {
+        vec![vec![0.0; self.chosen.len()]; count]
     }
 
     /// A·x for each x.
     pub fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
-        self.rowwise.apply(xs, outs);
+        self.banded.apply(xs, outs);
         if let Some(means) = &self.means {
             let mut pairs = Vec::from_iter(xs.iter().zip(outs));
             parallel::for_each(&mut pairs, xs.len() * self.rows, |(x, out)| {
@@ -61,62 +65,68 @@ impl Packed {
 
     /// Aᵀ·y for each y.
     pub fn adjoint(&self, ys: &[&[f64]]) -> Vec<Vec<f64>> {
-        let mut outs = vec![vec![0.0; self.chosen.len()]; ys.len()];
-        self.rowwise.adjoint(ys, &mut all_of(&mut outs));
+        let mut outs = self.zeros(ys.len());
+        self.banded.adjoint(ys, &mut all_of(&mut outs));
         if let Some(means) = &self.means {
-            for (y, out) in ys.iter().zip(&mut outs) {
+            let mut pairs = Vec::from_iter(ys.iter().zip(&mut outs));
+            parallel::for_each(&mut pairs, ys.len() * self.rows, |(y, out)| {
                 vector::add_scaled(out, -vector::sum(y), means);
-            }
+            });
         }
         outs
     }
 
     /// The weighings come from one loss, and have no classes.
     pub fn normals(&self, weighings: &[&Weighing]) -> Normals<'_> {
-        let rows: Option<Vec<&[f64]>> = weighings.iter().map(|own| own.rows.as_deref()).collect();
-        let mut sums = vec![vec![0.0; self.chosen.len()]; weighings.len()];
-        match &rows {
-            Some(rows) => self.rowwise.adjoint(rows, &mut all_of(&mut sums)),
-            None => sums.iter_mut().for_each(|sums| sums.clone_from(&self.sums)),
-        }
-        let scaled = |(k, mut sums): (usize, Vec<f64>)| {
-            let total = (rows.as_ref()).map_or(self.rows as f64, |rows| vector::sum(rows[k]));
-            let root = total.max(f64::MIN_POSITIVE).sqrt();
-            vector::scale(&mut sums, root.recip());
-            (sums, root)
-        };
+        let ones = vec![1.0; if weighings[0].rows.is_some() { 0 } else { self.rows }];
+        let rows = Vec::from_iter(weighings.iter().map(|own| own.rows.as_deref().unwrap_or(&ones)));
+        let (weights, mut sums) = (self.banded.weights(&rows), self.zeros(rows.len()));
+        self.banded.sums(&weights, false, &mut all_of(&mut sums));
+        let root = |rows: &&[f64]| vector::sum(rows).max(f64::MIN_POSITIVE).sqrt();
+        let roots = Vec::from_iter(rows.iter().map(root));
+        (sums.iter_mut().zip(&roots)).for_each(|(sums, root)| vector::scale(sums, root.recip()));
         Normals {
-            rowwise: &self.rowwise,
-            sums: sums.into_iter().enumerate().map(scaled).collect(),
-            weights: rows.map(|rows| self.rowwise.weights(&rows)),
+            packed: self,
+            weights,
+            sums,
+            roots,
             is_centred: weighings[0].is_centred || self.means.is_some(),
-            means: self.means.as_deref(),
         }
     }
 }
 
 impl Normals<'_> {
-    /// Each Gram matrix times its own vector, to about seven digits.
+    /// Each Gram matrix times its own vector.
     pub fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
-        self.rowwise.normal(xs, self.weights.as_ref(), outs);
-        for (((sums, _), x), out) in self.sums.iter().zip(xs).zip(outs).filter(|_| self.is_centred) {
+        self.packed.banded.normal(xs, &self.weights, outs);
+        for ((sums, x), out) in self.sums.iter().zip(xs).zip(outs).filter(|_| self.is_centred) {
             vector::add_scaled(out, -vector::dot(sums, x), sums);
         }
     }
 
+    /// That of each, or a little more.
+    pub fn diagonals(&self) -> Vec<Vec<f64>> {
+        let mut diagonals = self.packed.zeros(self.sums.len());
+        (self.packed.banded).sums(&self.weights, true, &mut all_of(&mut diagonals));
+        for (diagonal, sums) in diagonals.iter_mut().zip(&self.sums).filter(|_| self.is_centred) {
+            vector::update(diagonal, sums, |square, sum| (square - sum * sum).max(BLUR * square));
+        }
+        diagonals
+    }
+
     /// The s for which Gram matrix k is ssᵀ more than a centred one, unless it is centred.
     pub fn common_part(&self, k: usize) -> Option<&[f64]> {
-        (!self.is_centred).then_some(&self.sums[k].0)
+        (!self.is_centred).then_some(&self.sums[k])
     }
 
     /// That of Ax, in weighing k.
     pub fn mean(&self, k: usize, x: &[f64]) -> f64 {
-        let (sums, root) = &self.sums[k];
-        vector::dot(sums, x) / root - self.means.map_or(0.0, |means| vector::dot(means, x))
+        let taken = (self.packed.means.as_ref()).map_or(0.0, |means| vector::dot(means, x));
+        vector::dot(&self.sums[k], x) / self.roots[k] - taken
     }
 
-    /// Of A, in a product.
+    /// Those of A that a product reads.
     pub fn entries(&self) -> usize {
-        2 * self.rowwise.entries()
+        2 * self.packed.entries()
     }
 }

@@ -105,11 +105,6 @@ impl<'a> Weighed<'a> {
         moments
     }
 
-    /// That of their Gram matrix, or a little more.
-    pub fn diagonal(&self, chosen: &[usize]) -> Vec<f64> {
-        Vec::from_iter(self.moments(chosen).iter().map(|own| own.square + own.noise))
-    }
-
     /// r += factor·diag(d)·(column k as stored), for an r that is held by lanes.
     #[inline(always)]
     pub fn add(&self, k: usize, factor: f64, r: &mut [f64]) {
@@ -173,6 +168,11 @@ impl<'a> Weighed<'a> {
     /// the round-off of their diagonal entries. Where row and column are both new, only the upper
     /// triangle is filled.
     pub fn gram_columns(&self, chosen: &[usize], known: usize) -> (DenseMatrix, Vec<f64>) {
+        self.gram_columns_with(chosen, known, &mut Vec::new())
+    }
+
+    /// The same, given ⟨d, a⟩ for some of the first columns. If H is centred, it adds the others.
+    pub fn gram_columns_with(&self, chosen: &[usize], known: usize, sums: &mut Vec<f64>) -> (DenseMatrix, Vec<f64>) {
         if let Some(coupled) = &self.coupled {
             return coupled.gram_columns(chosen, known);
         }
@@ -190,11 +190,11 @@ impl<'a> Weighed<'a> {
             } else {
                 Vec::new()
             };
-            let mut sums = vec![0.0; chosen.len()];
-            self.columns
-                .shared_dots(chosen, weights.unwrap_or(&ones), &mut sums);
+            let given = sums.len();
+            sums.resize(chosen.len(), 0.0);
+            (self.columns).shared_dots(&chosen[given..], weights.unwrap_or(&ones), &mut sums[given..]);
             for (k, sum) in sums[known..].iter().enumerate() {
-                vector::add_scaled(gram.column_mut(k), -sum / total, &sums);
+                vector::add_scaled(gram.column_mut(k), -sum / total, sums);
             }
         }
         (gram, noise)

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::linalg::cholesky::UpdatedCholesky;
 use crate::linalg::coarse::Coarse;
-use crate::linalg::{dense, vector};
+use crate::linalg::{dense, parallel, vector};
 use crate::operator::Columns;
 use crate::problem::Problem;
 use crate::problem::penalty::{Blocks, Groups, Terms};
@@ -68,7 +68,7 @@ impl Gradient {
 
     pub fn foresee(&mut self, problem: &Problem, duals: &[&[f64]]) {
         let products = (problem.operator().columns()).and_then(|own| own.adjoint_abreast(duals));
-        let pair = |(dual, product): (&&[f64], _)| [dual.to_vec(), product];
+        let pair = |(dual, product): (&&[f64], _)| [parallel::copy_of(dual), product];
         self.foreseen = duals.iter().zip(products.into_iter().flatten()).map(pair).collect();
     }
 

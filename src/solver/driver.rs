@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 pub use super::oracle::Calls;
 pub use super::probe::Probe;
 use super::{Method, Oracle, Solver, Step};
+use crate::linalg::parallel;
 use crate::problem::Problem;
 use crate::referee::Referee;
 use crate::{Error, Result};
@@ -209,7 +210,7 @@ pub(super) fn go_on(
             break (status, None);
         }
     };
-    let x = within_budget.unwrap_or_else(|| solver.x().to_vec());
+    let x = within_budget.unwrap_or_else(|| parallel::copy_of(solver.x()));
     let mut run = Run {
         status,
         message,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::family::Penalties;
 use super::scaling::Scaling;
 use super::scoring::Observed;
-use crate::linalg::{Array, vector};
+use crate::linalg::{Array, parallel, vector};
 use crate::model::answer::{Answer, Point, Translation};
 use crate::model::checks;
 use crate::model::layout::Layout;
@@ -35,7 +35,7 @@ impl Answers {
     /// What is at a bound for the solvers is exactly at the user's.
     fn unscaled(&self, scaled: &[f64]) -> Vec<f64> {
         let unscale = |x, scaling: &Scaling| scaling.unscaled(x);
-        let mut x = self.scaling.iter().fold(scaled.to_vec(), unscale);
+        let mut x = self.scaling.iter().fold(parallel::copy_of(scaled), unscale);
         let structure = &self.penalties.structure;
         let sides = [(&structure.lower, -1.0), (&structure.upper, 1.0)];
         for (given, (own, side)) in self.bounds.iter().zip(sides) {

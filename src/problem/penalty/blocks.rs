@@ -192,7 +192,7 @@ impl Blocks {
     pub(crate) fn places<const K: usize>(
         &self,
         inputs: [&[f64]; K],
-        is_wanted: impl Fn(f64, [f64; K]) -> bool,
+        is_wanted: impl Fn(f64, [f64; K]) -> bool + Copy + Sync,
     ) -> Vec<usize> {
         let strength = self.strength;
         match &self.weights {

@@ -9,8 +9,9 @@ use super::line_search::Expansion;
 use super::selection::{Goal, Selection};
 use super::stages::aim;
 use super::tuning::{ABREAST_FORCING, ABREAST_NEAR, ABREAST_ROUNDS, ROW_WORK};
-use crate::linalg::{parallel, vector};
-use crate::operator::{Columns, Packed, Weighed};
+use crate::linalg::lines::Precision;
+use crate::linalg::{knob, parallel, vector};
+use crate::operator::{Columns, Packed};
 use crate::problem::loss::{Curved, Fidelity};
 use crate::problem::penalty::Blocks;
 use crate::solver::Oracle;
@@ -56,9 +57,9 @@ impl Abreast<'_> {
             _ => 0.0,
         };
         let furthest = penalties.last()?;
-        let (mut gradient, ahead) = (last.gradient.to_vec(), reach(furthest));
+        let (mut gradient, ahead) = (parallel::copy_of(&last.gradient), reach(furthest));
         vector::update(&mut gradient, &before.gradient, |now, then| now + ahead * (now - then));
-        let ids = wanted(furthest, &last.x, &gradient, ABREAST_NEAR[0]);
+        let ids = wanted(furthest, &last.x, &gradient, knob("N0", ABREAST_NEAR[0]));
         let lane = |penalty: &Blocks| {
             let (selection, ahead) = (Selection::new(penalty.clone(), ids.clone(), 0.0), reach(penalty));
             let mut x = selection.gather(&last.x);
@@ -68,25 +69,28 @@ impl Abreast<'_> {
             });
             Lane::new(selection, x, now.clone())
         };
-        let mut lanes = Vec::from_iter(penalties.iter().map(lane));
-        let (mut packed, mut diagonal) = self.pack(&lanes)?;
+        let mut lanes = Vec::from_iter(penalties.iter().map(|penalty| (penalty, None)));
+        let work = penalties.len() * (ROW_WORK * ids.len() + now.image.len());
+        parallel::for_each(&mut lanes, work, |(penalty, own)| *own = Some(lane(penalty)));
+        let mut lanes = Vec::from_iter(lanes.into_iter().filter_map(|(_, lane)| lane));
+        let mut packed = self.pack(&lanes)?;
         self.expand(&mut lanes, &packed);
         let mut is_checked = false;
         for round in 0..ABREAST_ROUNDS {
-            let is_done = |lane: &Lane| lane.violation <= 1.0 || lane.has_failed;
+            let is_done = |lane: &Lane| lane.violation <= knob("ENOUGH", 1.7) || lane.has_failed;
             if round > 0 && !is_checked {
                 is_checked = true;
-                let missing = self.missing(&lanes);
+                let missing = self.missing(&lanes, &last.x);
                 if !missing.is_empty() {
                     lanes.iter_mut().for_each(|lane| lane.admit(&missing));
-                    (packed, diagonal) = self.pack(&lanes)?;
+                    packed = self.pack(&lanes)?;
                     self.measure(&mut lanes, &packed);
                 }
             }
             if lanes.iter().all(is_done) || self.steps_left == 0 {
                 break;
             }
-            self.step(&mut lanes, &packed, &diagonal, round)?;
+            self.step(&mut lanes, &packed, round)?;
         }
         let slopes = Vec::from_iter(lanes.iter().map(|lane| &lane.loss.slopes[..]));
         (self.oracle.referee.borrow_mut()).foresee(self.oracle.problem, &slopes);
@@ -97,31 +101,26 @@ impl Abreast<'_> {
         (self.oracle.operator).add(entries as f64 / self.columns.all_entries().max(1) as f64);
     }
 
-    /// The working set by rows, and the diagonal of its Gram matrix for the middle lane.
-    fn pack(&self, lanes: &[Lane]) -> Option<(Packed, Vec<f64>)> {
-        let Lane { selection, loss, .. } = &lanes[lanes.len() / 2];
-        let packed = Packed::new(self.columns, &selection.chosen)?;
-        self.count(2 * packed.entries());
-        let weighed = Weighed::new(self.columns, &loss.curvature.weighing);
-        Some((packed, weighed.diagonal(&selection.chosen)))
+    fn pack(&self, lanes: &[Lane]) -> Option<Packed> {
+        let packed = Packed::new(self.columns, &lanes[0].selection.chosen, Precision::Both)?;
+        self.count(packed.entries());
+        Some(packed)
     }
 
-    /// The blocks outside the working set that the furthest lane wants, if any of them must move.
-    fn missing(&self, lanes: &[Lane]) -> Vec<usize> {
+    /// The blocks outside the working set that the furthest lane wants, if any of them must move. The
+    /// set is as it was made for x.
+    fn missing(&self, lanes: &[Lane], x: &[f64]) -> Vec<usize> {
         let Lane { selection, loss, .. } = &lanes[lanes.len() - 1];
         let mut gradient = vec![0.0; self.oracle.cols()];
         self.oracle.adjoint(&loss.slopes, &mut gradient);
-        selection.chosen.iter().for_each(|&k| gradient[k] = 0.0);
-        let mut is_in = vec![false; selection.penalty.count(gradient.len())];
-        selection.blocks.iter().for_each(|block| is_in[block.id] = true);
         let outside = |near| {
-            let mut ids = wanted(&selection.penalty, &vec![0.0; gradient.len()], &gradient, near);
-            ids.retain(|&id| !is_in[id]);
+            let mut ids = wanted(&selection.penalty, x, &gradient, near);
+            ids.retain(|id| selection.blocks.binary_search_by_key(id, |block| block.id).is_err());
             ids
         };
-        match outside(ABREAST_NEAR[2]).is_empty() {
+        match outside(knob("N2", ABREAST_NEAR[2])).is_empty() {
             true => Vec::new(),
-            false => outside(ABREAST_NEAR[1]),
+            false => outside(knob("N1", ABREAST_NEAR[1])),
         }
     }
 
@@ -155,17 +154,16 @@ impl Abreast<'_> {
     }
 
     /// A Newton step of each lane, taken whole.
-    fn step(&mut self, lanes: &mut [Lane], packed: &Packed, diagonal: &[f64], round: usize) -> Option<()> {
+    fn step(&mut self, lanes: &mut [Lane], packed: &Packed, round: usize) -> Option<()> {
         let is_exact = self.loss.fidelity() == Fidelity::Exact;
         let solve = |lane: &Lane| {
-            let forcing = if is_exact && round > 0 { 0.0 } else { ABREAST_FORCING[round.min(2)] };
-            let goal = match (forcing * lane.violation).max(0.8) {
-                _ if lane.has_failed || lane.violation <= 1.0 => f64::INFINITY,
+            let forcing = if is_exact && round > 0 { 0.0 } else { knob(["F0","F1","F2"][round.min(2)], ABREAST_FORCING[round.min(2)]) };
+            let goal = match (forcing * lane.violation).max(0.9 * knob("ENOUGH", 1.7)) {
+                _ if lane.has_failed || lane.violation <= knob("ENOUGH", 1.7) => f64::INFINITY,
                 goal => goal,
             };
             let terms = (&lane.selection, FlatTerms::of(&lane.selection)?);
-            let hessian = (lane.loss.curvature.scale, diagonal);
-            Some(Conjugate::new(terms, hessian, Goal::just(goal), lane.x.clone(), &lane.slopes))
+            Some(Conjugate::new(terms, lane.loss.curvature.scale, Goal::just(goal), lane.x.clone(), &lane.slopes))
         };
         let mut solves = lanes.iter().map(solve).collect::<Option<Vec<_>>>()?;
         let weighings = Vec::from_iter(lanes.iter().map(|lane| &lane.loss.curvature.weighing));

@@ -19,6 +19,15 @@ pub struct Candidates {
     pub strongest: f64,
 }
 
+/// What the next step is likely to do.
+#[derive(Default)]
+pub struct Outlook {
+    /// Whether a stepwise search follows, which may want more blocks.
+    pub is_broad: bool,
+    /// After a short step on a path: the factor by which the gradient will shrink.
+    pub fading: Option<f64>,
+}
+
 /// Inactive blocks, each with a score that does not depend on the units of a column.
 #[derive(Default)]
 struct Queue {
@@ -45,15 +54,18 @@ impl Queue {
 }
 
 impl Candidates {
-    /// If it `is_broad`, it also has those that a stepwise search may want.
     pub fn new(
         problem: &Problem,
         blocks: &Blocks,
         x: &[f64],
         gradient: &[f64],
-        (is_broad, is_on_a_path): (bool, bool),
+        Outlook { is_broad, fading }: Outlook,
     ) -> Self {
-        let near = if is_broad { NEAR_FOR_SEARCH } else { NEAR[usize::from(is_on_a_path)] };
+        let near = match fading {
+            _ if is_broad => NEAR_FOR_SEARCH,
+            Some(fading) => (crate::linalg::knob("NP", NEAR[1]) / fading).min(1.0),
+            None => NEAR[0],
+        };
         let (mut active, mut in_use) = (Vec::with_capacity(64), 0);
         let (mut at_zero, mut at_a_bound) = (Queue::default(), Queue::default());
         let (terms, is_norm) = (&*blocks.terms, blocks.terms.is_norm_at_zero());

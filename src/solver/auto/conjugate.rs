@@ -20,6 +20,9 @@ pub struct FlatTerms {
     /// The places and the weight of each group's length. Without groups it is empty.
     groups: Vec<(Range<usize>, f64)>,
     ridge: f64,
+    has_l1: bool,
+    /// Of every group, if they have one.
+    width: Option<usize>,
 }
 
 impl FlatTerms {
@@ -33,7 +36,10 @@ impl FlatTerms {
             groups.extend(penalty.groups.as_ref().map(|_| (span.clone(), length)));
         }
         let ridge = penalty.ridge;
-        Some(Self { l1, groups, ridge })
+        let has_l1 = groups.is_empty() || vector::nonzeros(&l1) > 0;
+        let is_of_all = |&width: &usize| groups.iter().all(|group| group.0.len() == width);
+        let width = groups.first().map(|group| group.0.len()).filter(is_of_all);
+        Some(Self { l1, groups, ridge, has_l1, width })
     }
 }
 
@@ -62,6 +68,7 @@ pub struct Conjugate {
     expected: f64,
     /// For each group that moves: its weight, ⟨x, x⟩, ⟨x, p⟩ and ⟨p, p⟩.
     along: [Vec<f64>; 4],
+    is_group_leaving: bool,
     violation: f64,
     is_over: bool,
 }
@@ -75,28 +82,22 @@ fn least(x: f64, slope: f64, l1: f64) -> f64 {
 }
 
 impl Conjugate {
-    /// `diagonal` is about that of the Gram matrix, and the quadratic has `slopes` at x.
+    /// The quadratic has `slopes` at x.
     pub fn new(
         (selection, terms): (&Selection, FlatTerms),
-        (scale, diagonal): (f64, &[f64]),
+        scale: f64,
         goal: Goal,
         x: Vec<f64>,
         slopes: &[f64],
     ) -> Self {
         let zeros = || vec![0.0; x.len()];
-        let (mut gradient, mut own) = (slopes.to_vec(), zeros());
+        let mut gradient = slopes.to_vec();
         vector::add_scaled(&mut gradient, terms.ridge, &x);
-        vector::rewrite(&mut own, [diagonal, &x, &terms.l1], |_, [entry, x, l1]| {
-            // Only its term moves an entry whose column is zero, and that goes straight to zero.
-            let own = scale * entry + terms.ridge;
-            let of_empty = if x * l1 != 0.0 { 0.1 * l1 / x.abs() } else { 1.0 };
-            if own > 0.0 { own } else { of_empty }
-        });
         Self {
             precisions: Vec::from_iter(selection.blocks.iter().map(|own| own.tolerance.recip())),
             terms,
             scale,
-            diagonal: own,
+            diagonal: Vec::new(),
             common: Vec::new(),
             goal,
             gradient,
@@ -108,10 +109,23 @@ impl Conjugate {
             bent: zeros(),
             expected: 1.0,
             along: Default::default(),
+            is_group_leaving: false,
             violation: f64::INFINITY,
             is_over: false,
             x,
         }
+    }
+
+    /// Takes the Gram matrix's diagonal and [common part](Normals::common_part).
+    fn precondition_by(&mut self, mut diagonal: Vec<f64>, common: Option<&[f64]>) {
+        let (scale, ridge) = (self.scale, self.terms.ridge);
+        vector::rewrite(&mut diagonal, [&self.x, &self.terms.l1], move |entry, [x, l1]| {
+            // Only its term moves an entry whose column is zero, and that goes straight to zero.
+            let of_empty = if x * l1 != 0.0 { 0.1 * l1 / x.abs() } else { 1.0 };
+            Some(scale * entry + ridge).filter(|&own| own > 0.0).unwrap_or(of_empty)
+        });
+        self.diagonal = diagonal;
+        self.common = common.into_iter().flatten().map(|s| scale.sqrt() * s).collect();
     }
 
     pub fn has_arrived(&self) -> bool {
@@ -130,7 +144,10 @@ impl Conjugate {
         std::mem::swap(&mut self.solved, &mut self.last_solved);
         let (x, l1) = (&self.x[..], &self.terms.l1[..]);
         let inputs = [x, &self.gradient, l1];
-        vector::rewrite(&mut self.residual, inputs, |_, [x, g, l1]| least(x, g, l1));
+        match self.terms.has_l1 {
+            true => vector::rewrite(&mut self.residual, inputs, |_, [x, g, l1]| least(x, g, l1)),
+            false => vector::copy(&mut self.residual, &self.gradient),
+        }
         if self.terms.groups.is_empty() {
             vector::map_pairs(&mut self.solved, &self.residual, &self.precisions, |r, p| r * p);
             self.violation = vector::norm_inf(&self.solved);
@@ -144,14 +161,28 @@ impl Conjugate {
             }
             return;
         }
+        // A width that is known to the compiler lets it unroll a group.
+        self.violation = match self.terms.width {
+            Some(2) => self.solve_groups::<2>(),
+            Some(3) => self.solve_groups::<3>(),
+            Some(4) => self.solve_groups::<4>(),
+            Some(5) => self.solve_groups::<5>(),
+            Some(6) => self.solve_groups::<6>(),
+            _ => self.solve_groups::<0>(),
+        };
+    }
+
+    /// [`solve_group`] for each, which has this width unless it is 0. Gives the violation.
+    fn solve_groups<const WIDTH: usize>(&mut self) -> f64 {
         let mut largest = 0.0_f64;
         for ((span, weight), precision) in self.terms.groups.iter().zip(&self.precisions) {
-            let vectors = [&mut self.residual, &mut self.solved].map(|all| &mut all[span.clone()]);
-            let (x, diagonal) = (&x[span.clone()], &self.diagonal[span.clone()]);
-            let squares = solve_group(*weight, [x, diagonal], vectors);
-            largest = largest.max(squares * precision * precision);
+            let (first, len) = (span.start, if WIDTH > 0 { WIDTH } else { span.len() });
+            let vectors = [&mut self.residual[first..][..len], &mut self.solved[first..][..len]];
+            let inputs = [&self.x[first..][..len], &self.diagonal[first..][..len]];
+            let squares = solve_group(*weight, inputs, vectors) * precision * precision;
+            largest = if squares > largest { squares } else { largest };
         }
-        self.violation = largest.sqrt();
+        largest.sqrt()
     }
 
     /// Polak and Ribière's direction, or else the steepest. Says whether it goes downhill.
@@ -168,7 +199,11 @@ impl Conjugate {
     fn bend(&mut self, turn: f64) {
         let (expected, inverse) = (self.expected, self.expected.recip());
         let inputs = [&self.x[..], &self.solved, &self.terms.l1];
-        vector::rewrite(
+        if !self.terms.has_l1 {
+            vector::rewrite(&mut self.direction, [&self.x, &self.solved], move |last, [x, solved]| {
+                (if x == 0.0 { 0.0 } else { turn }) * last - solved
+            });
+        } else { vector::rewrite(
             &mut self.direction,
             inputs,
             #[inline(always)]
@@ -178,7 +213,8 @@ impl Conjugate {
                 let crosses = (l1 > 0.0) & (x * (x + expected * new) < 0.0);
                 if crosses { to_zero } else { new }
             },
-        );
+        ); }
+        self.is_group_leaving = false;
         self.along.iter_mut().for_each(Vec::clear);
         for (span, weight) in self.terms.groups.iter().filter(|group| group.1 > 0.0) {
             let (x, direction) = (&self.x[span.clone()], &mut self.direction[span.clone()]);
@@ -191,19 +227,23 @@ impl Conjugate {
                     .for_each(|(all, own)| all.push(own));
             } else if xx > 0.0 {
                 (direction.iter_mut().zip(x)).for_each(|(p, x)| *p = -x * inverse);
+                self.is_group_leaving = true;
             }
         }
     }
 
     /// The length at which the first entry or group comes to zero.
     fn room(&mut self) -> f64 {
-        let inputs = [&self.x[..], &self.direction, &self.terms.l1];
-        let (speeds, inverse) = (&mut self.last_solved, self.expected.recip());
-        vector::rewrite(speeds, inputs, move |_, [x, p, l1]| {
-            let (has_kink, speed) = ((l1 > 0.0) | (p == -x * inverse), -p / x);
-            if has_kink & (x * p < 0.0) { speed } else { 0.0 }
+        let of_groups = if self.is_group_leaving { self.expected } else { f64::INFINITY };
+        if !self.terms.has_l1 {
+            return of_groups;
+        }
+        let (inputs, speeds) = ([&self.x[..], &self.direction, &self.terms.l1], &mut self.last_solved);
+        vector::rewrite(speeds, inputs, |_, [x, p, l1]| {
+            let speed = -p / x;
+            if (l1 > 0.0) & (x * p < 0.0) { speed } else { 0.0 }
         });
-        vector::norm_inf(speeds).recip()
+        vector::norm_inf(speeds).recip().min(of_groups)
     }
 
     /// The lowest point along the direction, up to `room`, where the quadratic has this curvature.
@@ -291,9 +331,8 @@ fn solve_group(weight: f64, [x, diagonal]: [&[f64]; 2], [residual, solved]: [&mu
 /// that they took in all.
 pub fn run(solves: &mut [Conjugate], normals: &Normals, most_steps: usize) -> usize {
     let (mut steps, work) = (0, ENTRY_WORK * solves.len() * solves[0].x.len());
-    for (k, solve) in solves.iter_mut().enumerate() {
-        let root = solve.scale.sqrt();
-        (solve.common).extend(normals.common_part(k).into_iter().flatten().map(|s| root * s));
+    for (k, (solve, diagonal)) in solves.iter_mut().zip(normals.diagonals()).enumerate() {
+        solve.precondition_by(diagonal, normals.common_part(k));
     }
     for step in 0..=most_steps {
         parallel::for_each(solves, work, |solve| {

@@ -12,6 +12,8 @@ pub struct Gram {
     stride: usize,
     /// A bound on the round-off of each diagonal entry.
     noise: Vec<f64>,
+    /// What centring needs of each column, or nothing.
+    sums: Vec<f64>,
 }
 
 impl Gram {
@@ -23,6 +25,7 @@ impl Gram {
             stride: matrix.rows(),
             entries: matrix.into_values(),
             noise,
+            sums: Vec::new(),
         }
     }
 
@@ -47,6 +50,7 @@ impl Gram {
 
     pub fn clear(&mut self) {
         self.noise.clear();
+        self.sums.clear();
     }
 
     /// Keeps only the columns at these rising places, which are all under `size`.
@@ -64,6 +68,7 @@ impl Gram {
             }
         }
         self.noise = kept.iter().map(|&old| self.noise[old]).collect();
+        self.sums = kept.iter().map_while(|&old| self.sums.get(old).copied()).collect();
     }
 
     /// Becomes the Gram matrix of `chosen`, whose first columns are its own. Gives the entries of A
@@ -73,7 +78,7 @@ impl Gram {
         if size == known {
             return 0;
         }
-        let (new, noise) = weighed.gram_columns(chosen, known);
+        let (new, noise) = weighed.gram_columns_with(chosen, known, &mut self.sums);
         self.append(&new);
         self.noise.splice(known.., noise);
         (known..size)

@@ -180,7 +180,7 @@ impl Lengths {
             if !rise.is_finite() || (round > 1 && stall.is_reached(strides[1], is_lowest)) {
                 break;
             }
-            if self.lost_steps > factor_steps || (is_slow && round > 2) {
+            if self.lost_steps > crate::linalg::knob("FS", 1.0) * factor_steps || (is_slow && round > 2) {
                 (self.resolvent, strides) = (None, [f64::INFINITY; 2]);
             }
             let multiplier = |k: usize| lengths[k] / polar.sizes[k].max(norms[k].length);

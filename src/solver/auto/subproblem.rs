@@ -18,6 +18,7 @@ use super::tuning::{
     BLOCK_WORK, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_DENSE_PASSES, LEAST_PASSES,
     LENGTH_FACTORS, LENGTH_STEPS, MOST_WORK, TANGENT_ROUNDS,
 };
+use crate::linalg::lines::Precision;
 use crate::linalg::vector;
 use crate::operator::{Columns, Packed, Weighed, Weighing};
 use crate::problem::penalty::Norms;
@@ -131,11 +132,10 @@ fn conjugate(
     (columns.sparse_before_centring()).filter(|_| weighed.weighing.classes.is_none())?;
     let terms = (selection, FlatTerms::of(selection)?);
     if packed.as_ref().is_none_or(|packed| packed.chosen != *chosen) {
-        *packed = Packed::new(columns, chosen);
+        *packed = Packed::new(columns, chosen, Precision::Single);
     }
     let normals = packed.as_ref()?.normals(&[weighed.weighing]);
-    let hessian = (1.0, &weighed.diagonal(chosen)[..]);
-    let mut solves = [Conjugate::new(terms, hessian, goal, x.to_vec(), slopes)];
+    let mut solves = [Conjugate::new(terms, 1.0, goal, x.to_vec(), slopes)];
     let steps = conjugate::run(&mut solves, &normals, 2 * passes);
     let [solve] = solves;
     if std::env::var("V").is_ok() { eprintln!("single k {} steps {steps} of {passes} {}", x.len(), solve.has_arrived()); }
@@ -187,7 +187,10 @@ impl Subproblem {
         self.lengths.keep(&spans);
         let (places, mut root) = (spans.into_iter().flat_map(|(_, span)| span), std::mem::take(&mut self.root));
         self.root = (places.map_while(|k| root.get_mut(k).map(std::mem::take))).collect();
-        self.changes = candidates.entering;
+        self.changes = match self.is_on_a_path {
+            true => candidates.violators.min(candidates.entering),
+            false => candidates.entering,
+        };
         order
     }
 
@@ -240,7 +243,7 @@ impl Subproblem {
             self.read += (1 + 2 * made) * entries;
             if self.is_on_a_path && by_lengths.is_none() {
                 let pass = self.costs(&selection, columns, true).pass;
-                let kept = chosen.len().pow(2) * (4 * self.changes + 10);
+                let kept = chosen.len().pow(2) * (2 * self.changes + 10);
                 self.regret += (made * pass).saturating_sub(kept);
             }
             self.active_set.clear();

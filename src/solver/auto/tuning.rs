@@ -32,9 +32,9 @@ pub const LEAST_FALL: f64 = 1e-14;
 
 // The working set.
 
-/// A block is a candidate once its gradient has this share of its threshold; the second on a path, whose
-/// steps are short.
-pub const NEAR: [f64; 2] = [0.8, 0.9];
+/// A block is a candidate once its gradient has this share of its threshold; the second after a short
+/// step on a path.
+pub const NEAR: [f64; 2] = [0.8, 0.95];
 /// The fewest columns, and the fewest blocks, for which there is room in a step.
 pub const LEAST_COLUMNS: usize = 32;
 pub const LEAST_BLOCKS: usize = 8;
@@ -106,6 +106,8 @@ pub const LINE_ROUNDS: usize = 30;
 
 /// The referee is spared the start of a point if that is likely to miss the gap by this factor.
 pub const FAR: f64 = 100.0;
+/// A step that changes ρ by less than this share lets in only blocks that were near their threshold.
+pub const SHORT_CHANGE: f64 = 0.1;
 /// Points are solved side by side down to this share of the last ρ, beyond which the support is not foreseen.
 pub const ABREAST_SPAN: f64 = 0.5;
 /// The working set has the blocks whose gradient is foreseen to reach the first share of their threshold.

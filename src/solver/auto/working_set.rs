@@ -6,18 +6,18 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::abreast::{Abreast, Lane, Passed};
-use super::candidates::Candidates;
+use super::candidates::{Candidates, Outlook};
 use super::line_search::LineSearch;
 use super::newton::Newton;
 use super::selection::Goal;
 use super::stages::{aim, stalled};
 use super::stepwise;
 use super::tuning::{
-    ABREAST_SPAN, ABREAST_STEPS, FAR, BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_COLUMNS, LEAST_FALL, MOST_LEVELS, PATIENCE,
+    ABREAST_SPAN, ABREAST_STEPS, FAR, SHORT_CHANGE, BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_COLUMNS, LEAST_FALL, MOST_LEVELS, PATIENCE,
     PROGRESS, ROUGH, ROUGH_BY_NEWTON,
 };
-use crate::linalg::rowwise::ABREAST;
-use crate::linalg::{Stall, vector};
+use crate::linalg::sparse::ABREAST;
+use crate::linalg::{Stall, parallel, vector};
 use crate::operator::{Columns, Stored};
 use crate::problem::Problem;
 use crate::problem::loss::{Curved, Fidelity};
@@ -44,6 +44,9 @@ pub struct WorkingSet {
     passed: VecDeque<Passed>,
     ready: VecDeque<Lane>,
     may_go_abreast: bool,
+    /// The length of the loss's gradient at the last point, and what the next step is likely to multiply it by.
+    force: f64,
+    fading: Option<f64>,
 }
 
 /// The columns and the loss, as Newton's method needs them.
@@ -85,6 +88,8 @@ impl WorkingSet {
             passed: VecDeque::new(),
             ready: VecDeque::new(),
             may_go_abreast: true,
+            force: f64::NAN,
+            fading: None,
         };
         solver.measure(oracle);
         match vector::norm_inf(&solver.gradient).is_finite() {
@@ -143,7 +148,7 @@ impl WorkingSet {
         let Some(lane) = (self.ready.pop_front()).filter(|lane| lane.objective() < self.objective) else {
             return false;
         };
-        self.x.fill(0.0);
+        vector::support(&self.x).into_iter().for_each(|k| self.x[k] = 0.0);
         lane.selection.scatter(&lane.x, &mut self.x);
         self.newton.search.now = lane.loss;
         self.measure(oracle);
@@ -218,7 +223,10 @@ impl WorkingSet {
             &blocks,
             &self.x,
             &self.gradient,
-            (is_searched, self.newton.subproblem.is_on_a_path),
+            Outlook {
+ is_broad: is_searched,
+ fading: self.fading.take(),
+ },
         );
         self.newton.select(blocks, &candidates);
         self.make_exact(oracle, columns);
@@ -273,7 +281,7 @@ impl Solver for WorkingSet {
         let size = std::mem::replace(&mut self.size, blocks.size());
         let is_sparse = oracle.problem.operator().columns().is_some_and(|own| own.is_sparse());
         if is_sparse && self.may_go_abreast && self.ready.len() < 2 {
-            let (x, gradient) = (self.x.clone(), self.gradient.clone());
+            let (x, gradient) = (parallel::copy_of(&self.x), self.gradient.clone());
             self.passed.push_back(Passed { size, x, gradient });
             self.passed.drain(..self.passed.len().saturating_sub(2));
         }
@@ -281,6 +289,9 @@ impl Solver for WorkingSet {
         // A penalty that has changed by a share of itself leaves a gap of about its square.
         let (change, penalty) = (1.0 - self.size / size, self.objective - self.newton.search.now.value);
         self.is_far = change * change * penalty > FAR * aim(oracle) * self.objective.abs();
+        let force = vector::norm(&self.newton.search.now.slopes);
+        let fading = (force / std::mem::replace(&mut self.force, force)).max(self.size / size);
+        self.fading = (blocks.terms.is_convex() && change.abs() < SHORT_CHANGE).then_some(fading.min(1.0));
         if !self.is_far {
             self.ready.pop_front();
         }
