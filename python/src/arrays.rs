@@ -103,7 +103,13 @@ pub type Dense<'py> = ((usize, usize), Parts<Bound<'py, PyArray1<f64>>>);
 
 pub fn to_dense(py: Python, array: Array) -> Dense {
     let (shape, (real, imag)) = ((array.rows(), array.cols()), embed::into_entries(array));
-    (shape, (real.into_pyarray(py), imag.map(|imag| imag.into_pyarray(py))))
+    (
+        shape,
+        (
+            real.into_pyarray(py),
+            imag.map(|imag| imag.into_pyarray(py)),
+        ),
+    )
 }
 
 /// The starts, the rows and the values of each part of a sparse array; nothing of a dense one.

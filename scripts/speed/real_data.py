@@ -45,8 +45,9 @@ RIVALS: dict[str, Library] = {
     "scikit-learn": libraries.sklearn,
 }
 # The search for a tolerance ends at a run that takes this long, and this many times ours.
-PATIENCE_SECONDS = 2
-PATIENCE_RATIO = 10
+PATIENCE_SECONDS = 1
+PATIENCE_RATIO = 5
+STARTS = [40, 60, 75, 88]
 # `check` judges every so many points of a path, and the last.
 JUDGED_EVERY = 11
 
@@ -87,20 +88,42 @@ def largest_gap(case: Case, rhos: list[float], points: libraries.Points) -> floa
     return max(gaps)
 
 
+def growing(rhos: list[float]) -> list[list[float]]:
+    """Ever longer starts of a path. A run cannot be stopped, and the whole may take hours."""
+    return [rhos[:count] for count in STARTS if count < len(rhos)] + [rhos]
+
+
+def seconds_at_default(fit: Fit, rhos: list[float], patience: float) -> float:
+    """Or those of a start of the path that takes longer than `patience`."""
+    for start in growing(rhos):
+        seconds, points = timed(partial(fit, start, None))
+        if len(points) < len(start):
+            return math.inf
+        if seconds > patience:
+            break
+    return seconds
+
+
 def search(
     case: Case, fit: Fit, own: list[proxbench.Solution], patience: float
 ) -> tuple[float, Work | None]:
-    """The first run that is accurate, with its seconds; or those of the last that was not."""
-    rhos = [one.rho or 0.0 for one in own]
+    """The first run that is accurate, with its seconds; or fewer seconds than it would take."""
     goal = np.array([one.objective + ACCURACY * abs(one.objective) for one in own])
-    for tol in TOLERANCES:
-        work = partial(fit, rhos, tol)
-        seconds, points = timed(work)
-        if np.all(objectives(case, rhos, points) <= goal):
-            return seconds, work
-        if seconds > patience:
+    tolerances = list(TOLERANCES)
+    for start in growing([one.rho or 0.0 for one in own]):
+        while tolerances:
+            work = partial(fit, start, tolerances[0])
+            seconds, points = timed(work)
+            if np.all(objectives(case, start, points) <= goal[: len(start)]):
+                break
+            if seconds > patience:
+                return seconds, None
+            tolerances.pop(0)
+        if not tolerances:
+            return math.inf, None
+        if seconds > patience and len(start) < len(own):
             return seconds, None
-    return math.inf, None
+    return seconds, work
 
 
 def race(case: Case, is_path: bool) -> Ratios:
@@ -121,7 +144,8 @@ def race(case: Case, is_path: bool) -> Ratios:
     at_default: dict[str, float] = {}
     for name, fit in fits.items():
         fit(rhos[:2], TOLERANCES[0])
-        at_default[name] = seconds_within(fit, rhos, min(at_default.values(), default=math.inf))
+        record = min(at_default.values(), default=math.inf)
+        at_default[name] = seconds_at_default(fit, rhos, 2 * record)
     quickest = min(at_default, key=at_default.__getitem__)
     works: dict[str, Work] = {OURS: ours}
     for name in (name for name in fits if at_default[name] < 1.5 * at_default[quickest]):
@@ -129,8 +153,6 @@ def race(case: Case, is_path: bool) -> Ratios:
 
     given_up = {}
     for name in sorted(fits, key=at_default.__getitem__):
-        if at_default[name] > PATIENCE_RATIO * patience:
-            continue
         seconds, work = search(case, fits[name], own, patience)
         if work:
             works[name], patience = work, min(patience, 1.5 * seconds)
@@ -155,17 +177,6 @@ def race(case: Case, is_path: bool) -> Ratios:
         ]
     )
     return ratios
-
-
-def seconds_within(fit: Fit, rhos: list[float], record: float) -> float:
-    """At its defaults. If the start of a path takes far longer than `record`, the rest is not run."""
-    for count in sorted({min(len(rhos), count) for count in (25, 50, 75, len(rhos))}):
-        seconds, points = timed(partial(fit, rhos[:count], None))
-        if len(points) < count:
-            return math.inf
-        if seconds > 2 * record:
-            break
-    return seconds
 
 
 def print_summary(what: str, ratios: list[float]) -> None:

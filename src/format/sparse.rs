@@ -77,7 +77,10 @@ impl Columns {
             .fold(self.real.len(), |n, imag| n.min(imag.len()));
         let has_all = values.min(self.indices.len()) >= stored;
         ensure(has_all, "a sparse matrix has fewer entries than it claims")?;
-        let kept = self.sort_and_merge();
+        let kept = match SparseMatrix::rows_rise(&self.starts, &self.indices) {
+            true => stored,
+            false => self.sort_and_merge(),
+        };
         self.indices.truncate(kept);
         let part = |starts, indices, mut values: Vec<f64>| {
             values.truncate(kept);

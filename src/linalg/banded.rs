@@ -64,7 +64,13 @@ fn interleave_singles<const N: usize>(vectors: &[&[f64]], units: &[f64], out: &m
 
 impl Band {
     /// Without `units` it is held by rows alone.
-    fn fill(&mut self, a: &SparseMatrix, chosen: &[usize], units: Option<&[f64]>, precision: Precision) {
+    fn fill(
+        &mut self,
+        a: &SparseMatrix,
+        chosen: &[usize],
+        units: Option<&[f64]>,
+        precision: Precision,
+    ) {
         let (top, height) = (self.rows.start, self.rows.len());
         let within = |&j: &usize| {
             let (own, values) = a.column(j);
@@ -122,10 +128,13 @@ impl Banded {
         let mut bands = Vec::from_iter((0..a.rows()).step_by(height).map(band));
         let mut units = vec![0.0; chosen.len()];
         parallel::fill(&mut units, entries, |first, units| {
-            (units.iter_mut().zip(&chosen[first..])).for_each(|(unit, &j)| *unit = unit_of(a.column(j).1));
+            (units.iter_mut().zip(&chosen[first..]))
+                .for_each(|(unit, &j)| *unit = unit_of(a.column(j).1));
         });
         let for_columns = (precision != Precision::Double).then_some(&units[..]);
-        parallel::for_each(&mut bands, 2 * work, |band| band.fill(a, chosen, for_columns, precision));
+        parallel::for_each(&mut bands, 2 * work, |band| {
+            band.fill(a, chosen, for_columns, precision)
+        });
         Some(Self {
             bands,
             rows: a.rows(),
@@ -181,13 +190,20 @@ impl Banded {
         self.doubles.with(N * self.cols, |room| {
             let x = room.as_chunks_mut::<N>().0;
             interleave(xs, x);
-            let parts = self.bands.iter().zip(runs_of_each(outs, self.bands[0].rows.len()));
+            let parts = self
+                .bands
+                .iter()
+                .zip(runs_of_each(outs, self.bands[0].rows.len()));
             parallel::each(parts, self.work(), |(band, mut runs)| {
                 runs.iter_mut().for_each(|run| run.fill(0.0));
                 band.by_rows.double_dots(
                     x,
                     #[inline(always)]
-                    |row, dots| (runs.iter_mut().zip(dots)).for_each(|(run, dot)| run[row] = dot),
+                    |row, dots| {
+                        for (run, dot) in runs.iter_mut().zip(dots) {
+                            run[row] = dot
+                        }
+                    },
                 );
             });
         });
@@ -201,18 +217,27 @@ impl Banded {
         fill: impl Fn(&Band, &mut [[T; N]], &mut [[T; N]]) + Sync,
     ) -> &'a [[T; N]] {
         let (over_rows, sums) = room.split_at_mut(self.rows);
-        let rooms = (over_rows.chunks_mut(self.bands[0].rows.len())).zip(sums.chunks_mut(self.cols.max(1)));
-        parallel::each(self.bands.iter().zip(rooms), self.work(), |(band, (over_rows, sum))| {
-            sum.fill([T::default(); N]);
-            fill(band, over_rows, sum);
-        });
+        let rooms =
+            (over_rows.chunks_mut(self.bands[0].rows.len())).zip(sums.chunks_mut(self.cols.max(1)));
+        parallel::each(
+            self.bands.iter().zip(rooms),
+            self.work(),
+            |(band, (over_rows, sum))| {
+                sum.fill([T::default(); N]);
+                fill(band, over_rows, sum);
+            },
+        );
         let (total, others) = sums.split_at_mut(self.cols);
-        parallel::fill(total.as_flattened_mut(), N * others.len(), |first, total| {
-            for other in others.chunks(self.cols.max(1)) {
-                let pairs = total.iter_mut().zip(&other.as_flattened()[first..]);
-                pairs.for_each(|(total, &other)| *total = *total + other);
-            }
-        });
+        parallel::fill(
+            total.as_flattened_mut(),
+            N * others.len(),
+            |first, total| {
+                for other in others.chunks(self.cols.max(1)) {
+                    let pairs = total.iter_mut().zip(&other.as_flattened()[first..]);
+                    pairs.for_each(|(total, &other)| *total = *total + other);
+                }
+            },
+        );
         total
     }
 
@@ -225,7 +250,11 @@ impl Banded {
         self.doubles.with(N * self.room(), |room| {
             let total = self.sum_bands(room.as_chunks_mut::<N>().0, |band, y, sum| {
                 interleave(&Vec::from_iter(ys.iter().map(|y| &y[band.rows.clone()])), y);
-                (band.by_columns).double_dots(y, #[inline(always)] |k, dots| sum[k] = dots);
+                (band.by_columns).double_dots(
+                    y,
+                    #[inline(always)]
+                    |k, dots| sum[k] = dots,
+                );
             });
             for (n, out) in outs.iter_mut().enumerate() {
                 (out.iter_mut().zip(total)).for_each(|(out, entries)| *out = entries[n]);
@@ -234,7 +263,12 @@ impl Banded {
     }
 
     /// out[n] = lane n of `total`, times `factor(n)` and the unit of each column.
-    fn in_units<const N: usize>(&self, total: &[[f32; N]], factor: impl Fn(usize) -> f64, outs: &mut [&mut [f64]]) {
+    fn in_units<const N: usize>(
+        &self,
+        total: &[[f32; N]],
+        factor: impl Fn(usize) -> f64,
+        outs: &mut [&mut [f64]],
+    ) {
         for (n, out) in (0..N).zip(outs) {
             let factor = factor(n);
             for ((out, entries), unit) in out.iter_mut().zip(total).zip(&self.units) {
@@ -243,7 +277,12 @@ impl Banded {
         }
     }
 
-    fn sums_abreast<const N: usize>(&self, weights: &RowWeights, are_squared: bool, outs: &mut [&mut [f64]]) {
+    fn sums_abreast<const N: usize>(
+        &self,
+        weights: &RowWeights,
+        are_squared: bool,
+        outs: &mut [&mut [f64]],
+    ) {
         self.singles.with(N * self.room(), |room| {
             let total = self.sum_bands(room.as_chunks_mut::<N>().0, |band, _, sum| {
                 let own = &weights.all.as_chunks::<N>().0[band.rows.clone()];
@@ -259,7 +298,12 @@ impl Banded {
         }
     }
 
-    fn normal_abreast<const N: usize>(&self, xs: &[&[f64]], weights: &RowWeights, outs: &mut [&mut [f64]]) {
+    fn normal_abreast<const N: usize>(
+        &self,
+        xs: &[&[f64]],
+        weights: &RowWeights,
+        outs: &mut [&mut [f64]],
+    ) {
         let (mut scaled, mut sizes): ([&[f64]; N], _) = ([&[]; N], [0.0; N]);
         for (n, (x, out)) in xs.iter().zip(&mut *outs).enumerate() {
             vector::map_pairs(out, x, &self.units, |x, unit| x * unit);
@@ -278,7 +322,12 @@ impl Banded {
                     #[inline(always)]
                     |row, dots| images[row] = std::array::from_fn(|n| own[row][n] * dots[n]),
                 );
-                (band.by_columns).single_dots(images, |a| a, #[inline(always)] |k, dots| sum[k] = dots);
+                (band.by_columns).single_dots(
+                    images,
+                    |a| a,
+                    #[inline(always)]
+                    |k, dots| sum[k] = dots,
+                );
             });
             self.in_units(total, |n| sizes[n] * weights.units[n], outs);
         });
@@ -295,7 +344,8 @@ impl Banded {
                 for k in (0..entries.len()).rev().take_while(is_new) {
                     let out = &mut out[(entries[k].0 as usize - known) * cols..][..cols];
                     let factor = weight * entries[k].1;
-                    (entries[..=k].iter()).for_each(|&(place, value)| out[place as usize] += factor * value);
+                    (entries[..=k].iter())
+                        .for_each(|&(place, value)| out[place as usize] += factor * value);
                 }
             });
         }

@@ -66,10 +66,12 @@ impl Coarse {
                 for (k, found) in found.iter_mut().enumerate() {
                     let column = a.column(PANEL * first + k);
                     let (mean, out) = (vector::sum(column) / rows as f64, bytes.as_flattened_mut());
-                    let [unit, length, error] = round(column, (mean, LEVELS[0]), &mut work, out, |own| own as i8);
+                    let [unit, length, error] =
+                        round(column, (mean, LEVELS[0]), &mut work, out, |own| own as i8);
                     (panel.iter_mut().zip(&bytes)).for_each(|(pairs, &pair)| pairs[k] = pair);
                     // What doubles lose, here and in the product that this one stands for.
-                    let blur = 1e-15 * rows as f64 * (mean.abs() * (rows as f64).sqrt() + unit * length);
+                    let blur =
+                        1e-15 * rows as f64 * (mean.abs() * (rows as f64).sqrt() + unit * length);
                     *found = [mean, unit, unit * (error + ROUNDED_SHARE * length) + blur];
                 }
             }
@@ -90,19 +92,28 @@ impl Coarse {
         let flat = whole.as_flattened_mut();
         let [unit, length, error] = round(y, (0.0, LEVELS[1]), &mut work, flat, |own| own as i16);
         let (sum, work) = (vector::sum(y), y.len() * out.len() / 4);
-        let len = out.len().div_ceil(parallel::parts(work, 0)).next_multiple_of(PANEL);
-        parallel::each((0..).step_by(len).zip(out.chunks_mut(len)), work, |(first, out)| {
-            let panels = self.entries[first / PANEL * self.height..].chunks_exact(self.height);
-            out.fill(0.0);
-            for (out, panel) in out.chunks_mut(PANEL).zip(panels) {
-                for (panel, whole) in panel.chunks(LONGEST_RUN).zip(whole.chunks(LONGEST_RUN)) {
-                    let dots = simd::byte_dots(panel, whole);
-                    (out.iter_mut().zip(dots)).for_each(|(out, dot)| *out += f64::from(dot));
+        let len = out
+            .len()
+            .div_ceil(parallel::parts(work, 0))
+            .next_multiple_of(PANEL);
+        parallel::each(
+            (0..).step_by(len).zip(out.chunks_mut(len)),
+            work,
+            |(first, out)| {
+                let panels = self.entries[first / PANEL * self.height..].chunks_exact(self.height);
+                out.fill(0.0);
+                for (out, panel) in out.chunks_mut(PANEL).zip(panels) {
+                    for (panel, whole) in panel.chunks(LONGEST_RUN).zip(whole.chunks(LONGEST_RUN)) {
+                        let dots = simd::byte_dots(panel, whole);
+                        (out.iter_mut().zip(dots)).for_each(|(out, dot)| *out += f64::from(dot));
+                    }
                 }
-            }
-            let inputs = [&self.units, &self.means].map(|all| &all[first..][..out.len()]);
-            vector::rewrite(out, inputs, move |dot, [own, mean]| dot * own * unit + mean * sum);
-        });
+                let inputs = [&self.units, &self.means].map(|all| &all[first..][..out.len()]);
+                vector::rewrite(out, inputs, move |dot, [own, mean]| {
+                    dot * own * unit + mean * sum
+                });
+            },
+        );
         unit * length.max(error / ROUNDED_SHARE)
     }
 }
@@ -125,14 +136,22 @@ mod tests {
             assert_eq!(simd::byte_dots(panel, y), simd::plain_byte_dots(panel, y));
             // The second has the sign of a column's error, so that the errors add up.
             let miss = |i: usize| {
-                a.get(i, 0) - coarse.means[0] - coarse.units[0] * f64::from(coarse.entries[i / 2][0][i % 2])
+                a.get(i, 0)
+                    - coarse.means[0]
+                    - coarse.units[0] * f64::from(coarse.entries[i / 2][0][i % 2])
             };
             for y in [random.normal_vector(rows), (0..rows).map(miss).collect()] {
                 let mut found = [0.0; 20];
                 let radius = coarse.adjoint(&y, &mut found);
                 for (j, found) in found.iter().enumerate() {
-                    let (error, bound) = (found - vector::dot(a.column(j), &y), radius * coarse.errors[j]);
-                    assert!(error.abs() <= bound || (j % 5 == 4 && bound.is_nan()), "{rows} {j}");
+                    let (error, bound) = (
+                        found - vector::dot(a.column(j), &y),
+                        radius * coarse.errors[j],
+                    );
+                    assert!(
+                        error.abs() <= bound || (j % 5 == 4 && bound.is_nan()),
+                        "{rows} {j}"
+                    );
                 }
                 let scale = vector::norm(a.column(0)) * vector::norm(&y);
                 assert!(radius * coarse.errors[0] <= 0.02 * scale);

@@ -70,7 +70,8 @@ impl Matrix {
             Self::Sparse(a) => {
                 let entries: usize = chosen.iter().map(|&j| a.column(j).0.len()).sum();
                 // Few entries are quicker merged than sorted into all the rows.
-                let banded = (entries * chosen.len() >= 4 * a.rows()).then(|| Banded::new(a, chosen, Precision::Double));
+                let banded = (entries * chosen.len() >= 4 * a.rows())
+                    .then(|| Banded::new(a, chosen, Precision::Double));
                 match banded.flatten() {
                     Some(banded) => banded.gram_columns(weights, known),
                     None => sparse::gram_columns(a, weights, chosen, known),

@@ -128,17 +128,21 @@ impl Lines {
             move || {
                 let mut first = 0;
                 for &(lines, len) in &self.slices {
-                    let (span, mut sums) = (first..first + len as usize, [[T::default(); N]; SLICE]);
+                    let (span, mut sums) =
+                        (first..first + len as usize, [[T::default(); N]; SLICE]);
                     first = span.end;
                     for (places, values) in self.places[span.clone()].iter().zip(&values[span]) {
                         for k in 0..SLICE {
                             // SAFETY: `push` has checked each place, and a slice has one at least.
                             let entry = unsafe { x.get_unchecked(places[k] as usize) };
-                            sums[k] = std::array::from_fn(|n| sums[k][n] + term(values[k]) * entry[n]);
+                            sums[k] =
+                                std::array::from_fn(|n| sums[k][n] + term(values[k]) * entry[n]);
                         }
                     }
                     // Where a line repeats, its own lane comes last.
-                    (0..SLICE).rev().for_each(|k| take(lines[k] as usize, sums[k]));
+                    for k in 1..=SLICE {
+                        take(lines[SLICE - k] as usize, sums[SLICE - k]);
+                    }
                 }
             },
         );
@@ -151,7 +155,9 @@ impl Lines {
             let span = first..first + len as usize;
             first = span.end;
             for k in (0..SLICE).filter(|&k| k == 0 || lines[k] != lines[k - 1]) {
-                let all = self.places[span.clone()].iter().zip(&self.doubles[span.clone()]);
+                let all = self.places[span.clone()]
+                    .iter()
+                    .zip(&self.doubles[span.clone()]);
                 entries.clear();
                 entries.extend(all.map(|(places, values)| (places[k], values[k])));
                 while entries.pop_if(|entry| entry.1 == 0.0).is_some() {}

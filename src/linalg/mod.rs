@@ -29,7 +29,6 @@ pub mod sweep;
 pub mod symmetric;
 pub mod vector;
 
-pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default) }
 pub use array::Array;
 pub use matrix::{DenseMatrix, Matrix, SparseMatrix};
 pub use random::Random;

@@ -102,7 +102,11 @@ const STREAMED: usize = 3;
 
 /// `of` each run of `len` entries, joined in order. The join must not depend on where the runs end.
 #[inline(always)]
-pub fn scan<T: Send>(len: usize, of: impl Fn(Range<usize>) -> T + Sync, join: impl Fn(T, T) -> T) -> T {
+pub fn scan<T: Send>(
+    len: usize,
+    of: impl Fn(Range<usize>) -> T + Sync,
+    join: impl Fn(T, T) -> T,
+) -> T {
     if STREAMED * len < PAYS {
         return of(0..len);
     }
@@ -118,16 +122,25 @@ pub fn scan<T: Send>(len: usize, of: impl Fn(Range<usize>) -> T + Sync, join: im
 #[allow(unsafe_code)]
 pub fn copy_of(values: &[f64]) -> Vec<f64> {
     let (len, mut copy) = (values.len(), Vec::with_capacity(values.len()));
-    fill(&mut copy.spare_capacity_mut()[..len], STREAMED * len, |first, run| {
-        run.write_copy_of_slice(&values[first..][..run.len()]);
-    });
+    fill(
+        &mut copy.spare_capacity_mut()[..len],
+        STREAMED * len,
+        |first, run| {
+            run.write_copy_of_slice(&values[first..][..run.len()]);
+        },
+    );
     // SAFETY: the runs cover the first `len` slots.
     unsafe { copy.set_len(len) };
     copy
 }
 
 /// Has `task` add the terms of runs of `count` items to `out`, or to zeros that are then added to it.
-pub fn add_up(out: &mut [f64], count: usize, work: usize, task: impl Fn(Range<usize>, &mut [f64]) + Sync) {
+pub fn add_up(
+    out: &mut [f64],
+    count: usize,
+    work: usize,
+    task: impl Fn(Range<usize>, &mut [f64]) + Sync,
+) {
     let (parts, rows) = (parts(work, out.len() / 4), out.len());
     let mut others = vec![Vec::new(); parts - 1];
     let sums = std::iter::once(Ok(&mut *out)).chain(others.iter_mut().map(Err));

@@ -47,9 +47,16 @@ impl WithSimd for Cross<'_> {
         }
         let mut sums = [[simd.splat_f64s(0.0); TILE]; TILE];
         // With sixteen registers, all the sums would leave none for the columns.
-        let width = if S::REGISTER_COUNT > TILE * TILE { TILE } else { TILE / 2 };
+        let width = if S::REGISTER_COUNT > TILE * TILE {
+            TILE
+        } else {
+            TILE / 2
+        };
         for first in (0..TILE).step_by(width) {
-            let (mut own, left) = ([[simd.splat_f64s(0.0); TILE]; TILE], &left[first..][..width]);
+            let (mut own, left) = (
+                [[simd.splat_f64s(0.0); TILE]; TILE],
+                &left[first..][..width],
+            );
             for row in 0..whole.len() {
                 for (sums, left) in own.iter_mut().zip(left) {
                     for (sum, right) in sums.iter_mut().zip(right) {

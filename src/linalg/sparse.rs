@@ -85,7 +85,8 @@ pub(super) fn interleave<const N: usize>(vectors: &[&[f64]], out: &mut [[f64; N]
     parallel::fill(out, N * out.len(), |first, out| {
         let own = |n: usize| &vectors[n.min(vectors.len() - 1)][first..][..out.len()];
         let vectors: [_; N] = std::array::from_fn(own);
-        (out.iter_mut().enumerate()).for_each(|(k, out)| *out = std::array::from_fn(|n| vectors[n][k]));
+        (out.iter_mut().enumerate())
+            .for_each(|(k, out)| *out = std::array::from_fn(|n| vectors[n][k]));
     });
 }
 
@@ -118,7 +119,9 @@ pub fn adjoint_abreast(a: &SparseMatrix, ys: &[&[f64]], outs: &mut [&mut [f64]])
                             let entries = unsafe { y.get_unchecked(row as usize) };
                             dots = std::array::from_fn(|n| dots[n] + value * entries[n]);
                         }
-                        (runs.iter_mut().zip(dots)).for_each(|(run, dot)| run[k] = dot);
+                        for (run, dot) in runs.iter_mut().zip(dots) {
+                            run[k] = dot
+                        }
                     }
                 },
             );
@@ -135,7 +138,8 @@ pub fn gram_columns(
 ) -> DenseMatrix {
     let weight = |row: u32| weights.map_or(1.0, |weights| weights[row as usize]);
     DenseMatrix::from_fn(chosen.len(), chosen.len() - known, |i, k| {
-        let ((rows, values), (others, factors)) = (a.column(chosen[i]), a.column(chosen[known + k]));
+        let ((rows, values), (others, factors)) =
+            (a.column(chosen[i]), a.column(chosen[known + k]));
         let meet = |(row, value): (&u32, &f64)| {
             Some(value * factors[others.binary_search(row).ok()?] * weight(*row))
         };

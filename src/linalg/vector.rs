@@ -157,7 +157,8 @@ pub fn norm_inf(x: &[f64]) -> f64 {
             #[inline(always)]
             || {
                 let run: &[f64] = &x[run];
-                run.iter().fold(0, |largest, x| x.abs().to_bits().max(largest))
+                run.iter()
+                    .fold(0, |largest, x| x.abs().to_bits().max(largest))
             },
         )
     };
@@ -250,7 +251,8 @@ fn places_from<const K: usize, const J: usize>(
         #[inline(always)]
         || {
             let blocks = each(inputs, |input| &input.as_chunks::<LANES>().0[..count]);
-            let powers: [u64; LANES] = std::hint::black_box(std::array::from_fn(|k| (1023 + k as u64) << 52));
+            let powers: [u64; LANES] =
+                std::hint::black_box(std::array::from_fn(|k| (1023 + k as u64) << 52));
             let others = each(more, |input| &input.as_chunks::<LANES>().0[..count]);
             for i in 0..count {
                 // As a sum of doubles, which stays in the vector registers.
@@ -263,7 +265,8 @@ fn places_from<const K: usize, const J: usize>(
                         *sum += f64::from_bits(u64::from(does_hold).wrapping_neg() & powers[lane]);
                     }
                 }
-                let mut bits = ((sums[0] + sums[2]) + (sums[1] + sums[3]) + 2.0_f64.powi(52)).to_bits() as u32;
+                let mut bits =
+                    ((sums[0] + sums[2]) + (sums[1] + sums[3]) + 2.0_f64.powi(52)).to_bits() as u32;
                 while bits != 0 {
                     places.push(first + i * LANES + bits.trailing_zeros() as usize);
                     bits &= bits - 1;
@@ -286,7 +289,10 @@ pub fn squares_of_runs(x: &[f64], width: usize, out: &mut [f64]) {
     // Four runs side by side hide the latency of each sum.
     let (fours, rest) = out.as_chunks_mut::<4>();
     for (out, runs) in fours.iter_mut().zip(x.chunks_exact(4 * width)) {
-        let (runs, mut sums) = (each([0, 1, 2, 3], |k| &runs[k * width..][..width]), [0.0; 4]);
+        let (runs, mut sums) = (
+            each([0, 1, 2, 3], |k| &runs[k * width..][..width]),
+            [0.0; 4],
+        );
         for i in 0..width {
             (0..4).for_each(|k| sums[k] += runs[k][i] * runs[k][i]);
         }

@@ -87,7 +87,8 @@ impl<'a> Columns<'a> {
     }
 
     pub(crate) fn is_finite(&self) -> bool {
-        self.parts().all(|part| vector::norm_inf(part.stored_values()).is_finite())
+        self.parts()
+            .all(|part| vector::norm_inf(part.stored_values()).is_finite())
     }
 
     /// The largest magnitude that column k stores.
@@ -275,17 +276,22 @@ impl<'a> Columns<'a> {
     /// out += A·x, for an x with one lane that is zero but on `support`.
     pub(crate) fn add_on(&self, support: &[usize], x: &[f64], out: &mut [f64]) {
         let weights = Vec::from_iter(support.iter().map(|&k| x[k]));
-        parallel::add_up(out, support.len(), self.work(self.entries_of(support)), |run, sum| {
-            let (support, weights) = (&support[run.clone()], &weights[run]);
-            match self.real {
-                Matrix::Dense(a) => {
-                    let column = a.columns_from(0);
-                    dense::add_up(|k| column(support[k]), weights, sum);
+        parallel::add_up(
+            out,
+            support.len(),
+            self.work(self.entries_of(support)),
+            |run, sum| {
+                let (support, weights) = (&support[run.clone()], &weights[run]);
+                match self.real {
+                    Matrix::Dense(a) => {
+                        let column = a.columns_from(0);
+                        dense::add_up(|k| column(support[k]), weights, sum);
+                    }
+                    Matrix::Sparse(a) => (support.iter().zip(weights))
+                        .for_each(|(&k, &weight)| sparse::add_column(a, k, weight, sum)),
                 }
-                Matrix::Sparse(a) => (support.iter().zip(weights))
-                    .for_each(|(&k, &weight)| sparse::add_column(a, k, weight, sum)),
-            }
-        });
+            },
+        );
         if let Some(means) = self.means {
             let shift: f64 = support.iter().map(|&k| means[k] * x[k]).sum();
             vector::map(out, move |value| value - shift);
@@ -305,10 +311,18 @@ impl<'a> Columns<'a> {
     pub(crate) fn adjoint_abreast(&self, ys: &[&[f64]]) -> Option<Vec<Vec<f64>>> {
         let a = self.sparse_before_centring()?;
         let mut all = vec![Vec::new(); ys.len()];
-        parallel::for_each(&mut all, ys.len() * a.cols(), |out| out.resize(a.cols(), 0.0));
-        sparse::adjoint_abreast(a, ys, &mut Vec::from_iter(all.iter_mut().map(|out| &mut out[..])));
+        parallel::for_each(&mut all, ys.len() * a.cols(), |out| {
+            out.resize(a.cols(), 0.0)
+        });
+        sparse::adjoint_abreast(
+            a,
+            ys,
+            &mut Vec::from_iter(all.iter_mut().map(|out| &mut out[..])),
+        );
         let mut pairs = Vec::from_iter(all.iter_mut().zip(ys));
-        parallel::for_each(&mut pairs, ys.len() * a.cols(), |(out, y)| self.take_all_means(y, out));
+        parallel::for_each(&mut pairs, ys.len() * a.cols(), |(out, y)| {
+            self.take_all_means(y, out)
+        });
         Some(all)
     }
 

@@ -45,6 +45,7 @@ pub use fourier::PartialFourier;
 pub use haar::HaarSynthesis;
 pub use identity::Identity;
 pub use lifted::Lifted;
+pub use packed::{Normals, Packed};
 pub use product::Product;
 pub use sampling::Sampling;
 pub use stack::SideBySide;
@@ -52,7 +53,6 @@ pub use stored::Stored;
 pub use transposed::Transposed;
 pub use wavelets::ImageWavelets;
 pub use weighed::{Moment, Weighed};
-pub use packed::{Normals, Packed};
 pub use weighing::{ClassMetric, Weighing};
 
 use crate::linalg::DenseMatrix;

@@ -78,8 +78,19 @@ impl Packed {
 
     /// The weighings come from one loss, and have no classes.
     pub fn normals(&self, weighings: &[&Weighing]) -> Normals<'_> {
-        let ones = vec![1.0; if weighings[0].rows.is_some() { 0 } else { self.rows }];
-        let rows = Vec::from_iter(weighings.iter().map(|own| own.rows.as_deref().unwrap_or(&ones)));
+        let ones = vec![
+            1.0;
+            if weighings[0].rows.is_some() {
+                0
+            } else {
+                self.rows
+            }
+        ];
+        let rows = Vec::from_iter(
+            weighings
+                .iter()
+                .map(|own| own.rows.as_deref().unwrap_or(&ones)),
+        );
         let (weights, mut sums) = (self.banded.weights(&rows), self.zeros(rows.len()));
         self.banded.sums(&weights, false, &mut all_of(&mut sums));
         let root = |rows: &&[f64]| vector::sum(rows).max(f64::MIN_POSITIVE).sqrt();
@@ -99,7 +110,13 @@ impl Normals<'_> {
     /// Each Gram matrix times its own vector.
     pub fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
         self.packed.banded.normal(xs, &self.weights, outs);
-        for ((sums, x), out) in self.sums.iter().zip(xs).zip(outs).filter(|_| self.is_centred) {
+        for ((sums, x), out) in self
+            .sums
+            .iter()
+            .zip(xs)
+            .zip(outs)
+            .filter(|_| self.is_centred)
+        {
             vector::add_scaled(out, -vector::dot(sums, x), sums);
         }
     }
@@ -108,8 +125,14 @@ impl Normals<'_> {
     pub fn diagonals(&self) -> Vec<Vec<f64>> {
         let mut diagonals = self.packed.zeros(self.sums.len());
         (self.packed.banded).sums(&self.weights, true, &mut all_of(&mut diagonals));
-        for (diagonal, sums) in diagonals.iter_mut().zip(&self.sums).filter(|_| self.is_centred) {
-            vector::update(diagonal, sums, |square, sum| (square - sum * sum).max(BLUR * square));
+        for (diagonal, sums) in diagonals
+            .iter_mut()
+            .zip(&self.sums)
+            .filter(|_| self.is_centred)
+        {
+            vector::update(diagonal, sums, |square, sum| {
+                (square - sum * sum).max(BLUR * square)
+            });
         }
         diagonals
     }

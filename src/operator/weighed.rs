@@ -147,7 +147,8 @@ impl<'a> Weighed<'a> {
                 (piece.matrix).add_column(piece.column, piece.sign, None, &mut out[piece.rows]);
             });
             let mean = self.total.map_or(0.0, |total| {
-                weights.map_or_else(|| vector::sum(out), |weights| vector::dot(out, weights)) / total
+                weights.map_or_else(|| vector::sum(out), |weights| vector::dot(out, weights))
+                    / total
             });
             match &roots {
                 Some(roots) => vector::update(out, roots, move |value, root| root * (value - mean)),
@@ -172,7 +173,12 @@ impl<'a> Weighed<'a> {
     }
 
     /// The same, given ⟨d, a⟩ for some of the first columns. If H is centred, it adds the others.
-    pub fn gram_columns_with(&self, chosen: &[usize], known: usize, sums: &mut Vec<f64>) -> (DenseMatrix, Vec<f64>) {
+    pub fn gram_columns_with(
+        &self,
+        chosen: &[usize],
+        known: usize,
+        sums: &mut Vec<f64>,
+    ) -> (DenseMatrix, Vec<f64>) {
         if let Some(coupled) = &self.coupled {
             return coupled.gram_columns(chosen, known);
         }
@@ -192,7 +198,11 @@ impl<'a> Weighed<'a> {
             };
             let given = sums.len();
             sums.resize(chosen.len(), 0.0);
-            (self.columns).shared_dots(&chosen[given..], weights.unwrap_or(&ones), &mut sums[given..]);
+            (self.columns).shared_dots(
+                &chosen[given..],
+                weights.unwrap_or(&ones),
+                &mut sums[given..],
+            );
             for (k, sum) in sums[known..].iter().enumerate() {
                 vector::add_scaled(gram.column_mut(k), -sum / total, sums);
             }

@@ -28,7 +28,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::linalg::vector;
-use crate::operator::{ClassMetric, Columns};
+use crate::operator::ClassMetric;
 use crate::problem::Problem;
 use crate::problem::loss::{Curvature, Curved, Fidelity};
 use crate::problem::penalty::{Blocks, Terms};
@@ -180,8 +180,11 @@ impl Point {
         let Some(Blocks { terms, .. }) = problem.blocks() else {
             return value();
         };
-        self.penalty.take_if(|(known, _)| !Arc::ptr_eq(known, terms));
-        self.penalty.get_or_insert_with(|| (terms.clone(), value())).1
+        self.penalty
+            .take_if(|(known, _)| !Arc::ptr_eq(known, terms));
+        self.penalty
+            .get_or_insert_with(|| (terms.clone(), value()))
+            .1
     }
 
     /// Where the loss is expanded, and its slopes there.
@@ -281,7 +284,8 @@ impl Referee {
     /// Makes the gradient Aᵀu as far as it matters at x, and gives the share of A that it read.
     fn multiply(&mut self, problem: &Problem, x: &[f64], u: &[f64]) -> f64 {
         let number = self.gradient.may_estimate().then(|| self.number_of(x));
-        self.gradient.update(problem, Some((x, number.flatten())), u)
+        self.gradient
+            .update(problem, Some((x, number.flatten())), u)
     }
 
     /// Ax.
@@ -295,17 +299,42 @@ impl Referee {
         (self.gradient.values().clone(), read)
     }
 
-    /// The last Aᵀu with these entries exact, and the share of A that was read for it.
-    pub fn exact_on(&mut self, columns: Columns, entries: &[usize]) -> (Arc<Vec<f64>>, f64) {
-        let read = self.gradient.make_exact(columns, entries);
+    /// Aᵀu with these entries exact, and the share of A that was read for it. The others may be any
+    /// estimates that it has.
+    pub fn exact_on(
+        &mut self,
+        problem: &Problem,
+        u: &[f64],
+        entries: &[usize],
+    ) -> (Arc<Vec<f64>>, f64) {
+        let read = match problem
+            .operator()
+            .columns()
+            .filter(|_| self.gradient.is_of(u))
+        {
+            Some(columns) => self.gradient.make_exact(columns, entries),
+            None => self.gradient.update(problem, None, u),
+        };
         (self.gradient.values().clone(), read)
+    }
+
+    /// Takes as a hint that it will be asked for many gaps.
+    pub fn expect_many(&mut self) {
+        self.gradient.expect_many();
     }
 
     /// Takes as a hint that the loss will move Ax to `shifted`, and gives that constant.
     pub fn expect_constant(&mut self, problem: &Problem, x: &[f64], shifted: &[f64]) -> f64 {
         let point = self.at(problem, x);
-        let finds_one = problem.loss().curved().is_some_and(Curved::ignores_constants);
-        point.expected_constant = if finds_one { shifted[0] - point.image[0] } else { 0.0 };
+        let finds_one = problem
+            .loss()
+            .curved()
+            .is_some_and(Curved::ignores_constants);
+        point.expected_constant = if finds_one {
+            shifted[0] - point.image[0]
+        } else {
+            0.0
+        };
         point.expected_constant
     }
 

@@ -59,7 +59,16 @@ impl Gradient {
     }
 
     pub fn may_estimate(&self) -> bool {
-        !self.norms.is_empty()
+        !self.norms.is_empty() || self.coarse.is_some() || self.readings > READINGS_BEFORE_COPY
+    }
+
+    pub fn is_of(&self, u: &[f64]) -> bool {
+        vector::are_equal(&self.dual, u)
+    }
+
+    /// Has the copy made at the first chance.
+    pub fn expect_many(&mut self) {
+        self.readings += 2.0 * READINGS_BEFORE_COPY;
     }
 
     pub fn values(&self) -> &Arc<Vec<f64>> {
@@ -69,13 +78,22 @@ impl Gradient {
     pub fn foresee(&mut self, problem: &Problem, duals: &[&[f64]]) {
         let products = (problem.operator().columns()).and_then(|own| own.adjoint_abreast(duals));
         let pair = |(dual, product): (&&[f64], _)| [parallel::copy_of(dual), product];
-        self.foreseen = duals.iter().zip(products.into_iter().flatten()).map(pair).collect();
+        self.foreseen = duals
+            .iter()
+            .zip(products.into_iter().flatten())
+            .map(pair)
+            .collect();
     }
 
     /// Becomes Aᵀu: exactly, or as far as it matters at `x`, which may have a number. Gives the share of A
     /// that it read.
-    pub fn update(&mut self, problem: &Problem, x: Option<(&[f64], Option<u64>)>, u: &[f64]) -> f64 {
-        let is_known = vector::are_equal(&self.dual, u);
+    pub fn update(
+        &mut self,
+        problem: &Problem,
+        x: Option<(&[f64], Option<u64>)>,
+        u: &[f64],
+    ) -> f64 {
+        let is_known = self.is_of(u);
         if is_known && self.radius == 0.0 {
             return 0.0;
         }
@@ -106,8 +124,12 @@ impl Gradient {
         if std::mem::replace(&mut self.settled, settled).is_some_and(is_settled) {
             return 0.0;
         }
-        if !self.norms.is_empty() {
-            let read = if is_known { 0.0 } else { self.estimate(columns, blocks) };
+        if self.may_estimate() {
+            let read = if is_known {
+                0.0
+            } else {
+                self.estimate(columns, blocks)
+            };
             if let Some(more) = self.settle(columns, blocks, x) {
                 return read + more;
             }
@@ -134,12 +156,16 @@ impl Gradient {
 
     /// Gives the share of A that it read.
     fn estimate(&mut self, columns: Columns, blocks: &Blocks) -> f64 {
-        self.is_exact.fill(false);
+        self.is_exact.clear();
+        self.is_exact.resize(self.values.len(), false);
         let mut read = SHARE_OF_COPY;
         if self.readings > READINGS_BEFORE_COPY {
             self.coarse = columns.dense_before_centring().map(Coarse::of);
             let of_groups = |coarse: &Coarse| blocks.lengths(&coarse.errors).into_owned();
-            self.errors_of_groups = blocks.groups.clone().zip(self.coarse.as_ref().map(of_groups));
+            self.errors_of_groups = blocks
+                .groups
+                .clone()
+                .zip(self.coarse.as_ref().map(of_groups));
             // It is made only once.
             (self.readings, read) = (f64::NEG_INFINITY, 1.0 + read);
         }
@@ -175,17 +201,21 @@ impl Gradient {
 
     /// The entries that are only estimated, of the blocks that may not stay zero.
     fn doubted(&self, blocks: &Blocks, x: &[f64]) -> Vec<usize> {
-        let (errors, near) = (self.coarse.as_ref()).map_or((&self.norms, NEAR), |own| (&own.errors, 1.0));
+        let (errors, near) =
+            (self.coarse.as_ref()).map_or((&self.norms, NEAR), |own| (&own.errors, 1.0));
         let [sizes, slopes] = [x, &self.values].map(|own| blocks.lengths(own));
         let errors = match (&blocks.groups, &self.errors_of_groups) {
             (Some(groups), Some((known, own))) if Arc::ptr_eq(groups, known) => own.into(),
             _ => blocks.lengths(errors),
         };
         let radius = self.radius;
-        let mut doubted = blocks.places([&sizes, &slopes, &errors], move |threshold, [size, slope, error]| {
-            let slope = slope.abs();
-            !((size == 0.0) & (slope < near * threshold) & (slope + radius * error < threshold))
-        });
+        let mut doubted = blocks.places(
+            [&sizes, &slopes, &errors],
+            move |threshold, [size, slope, error]| {
+                let slope = slope.abs();
+                !((size == 0.0) & (slope < near * threshold) & (slope + radius * error < threshold))
+            },
+        );
         if blocks.groups.is_some() {
             let (mut entries, mut own) = (Vec::new(), [Vec::new(), Vec::new()]);
             for block in &doubted {
@@ -211,9 +241,7 @@ impl Gradient {
         let others = doubted.len() - needed;
         if others as f64 > MOST_DOUBTED * (all - needed) as f64 || 4 * needed > 3 * all {
             self.readings += f64::from(2 * needed < all);
-            if self.coarse.take().is_some() {
-                (self.known, self.errors_of_groups) = Default::default();
-            }
+            (self.coarse, self.errors_of_groups) = (None, None);
             return None;
         }
         self.readings += others as f64 / all as f64;
@@ -227,7 +255,7 @@ impl Gradient {
             .then(|| columns.adjoint_and_norms(&self.dual, unshared(&mut self.values)))
             .flatten()
         {
-            Some(norms) => (self.is_exact, self.norms) = (vec![false; norms.len()], norms),
+            Some(norms) => self.norms = norms,
             None => problem
                 .operator()
                 .adjoint(&self.dual, unshared(&mut self.values)),

@@ -36,7 +36,11 @@ pub fn of_path(instance: &Instance, points: &[Fit]) -> Figure {
         .collect();
     let mut peaks = vec![0.0; values[0].len()];
     for x in &values {
-        vector::update(&mut peaks, x, |peak, x| if x.abs() > peak { x.abs() } else { peak });
+        vector::update(
+            &mut peaks,
+            x,
+            |peak, x| if x.abs() > peak { x.abs() } else { peak },
+        );
     }
     let drawn = vector::ranked((0..peaks.len()).filter(|&i| peaks[i] > 0.0), |i| -peaks[i]);
     let names = instance

@@ -198,7 +198,12 @@ impl Solve {
     }
 
     /// Solves the problem with the solver that the last point of a path left.
-    pub(crate) fn resume(&self, problem: &Problem, ahead: Ahead, warm: &mut Warm) -> Result<Solution> {
+    pub(crate) fn resume(
+        &self,
+        problem: &Problem,
+        ahead: Ahead,
+        warm: &mut Warm,
+    ) -> Result<Solution> {
         self.go_on(problem, ahead, warm, &mut |_, _| {})
     }
 

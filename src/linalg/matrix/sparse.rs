@@ -28,7 +28,9 @@ impl SparseMatrix {
                 "the column starts of a sparse matrix do not agree with its entries",
             ));
         }
-        for (j, span) in starts.windows(2).enumerate() {
+        let is_within = (indices.iter().copied().max()).is_none_or(|most| (most as usize) < rows);
+        let is_sound = is_within && Self::rows_rise(&starts, &indices);
+        for (j, span) in starts.windows(2).enumerate().take_while(|_| !is_sound) {
             let column = &indices[span[0]..span[1]];
             let rising = column.is_sorted_by(|a, b| a < b);
             if !rising || column.last().is_some_and(|&i| i as usize >= rows) {
@@ -44,6 +46,19 @@ impl SparseMatrix {
             indices,
             values,
         })
+    }
+
+    /// Whether the indices rise within each column, from one pass with no branch for each.
+    pub(crate) fn rows_rise(starts: &[usize], indices: &[u32]) -> bool {
+        let indices = &indices[..starts[starts.len() - 1]];
+        let falls = indices
+            .iter()
+            .zip(indices.iter().skip(1))
+            .filter(|(a, b)| a >= b);
+        let falls_between = |span: &&[usize]| {
+            0 < span[0] && span[0] < span[1] && indices[span[0] - 1] >= indices[span[0]]
+        };
+        falls.count() == starts.windows(2).filter(falls_between).count()
     }
 
     /// The number of rows.

@@ -92,7 +92,8 @@ impl Translation for Answers {
                 .fact
                 .map(|(name, measure)| (name, measure(structure, point.x))),
         );
-        let may_differ = self.scaling.as_ref().is_some_and(|own| own.is_standardized) || self.bounds.iter().any(Option::is_some);
+        let may_differ = self.scaling.as_ref().is_some_and(|own| own.is_standardized)
+            || self.bounds.iter().any(Option::is_some);
         if may_differ && !vector::are_equal(&x, point.x) {
             let as_given = self.scaled(x.clone());
             answer.objective = (as_given != point.x).then(|| point.problem.objective(&as_given));

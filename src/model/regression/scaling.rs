@@ -132,9 +132,15 @@ impl Scaling {
         let (rows, cols) = (Rows::new(a.rows(), weights), a.cols());
         let of_part = |part: &Matrix| {
             let mut moments = vec![Moments::default(); cols];
-            parallel::fill(&mut moments, part.stored_values().len() + 64 * cols, |first, out| {
-                (first..).zip(out).for_each(|(j, out)| *out = rows.of_column(part, j));
-            });
+            parallel::fill(
+                &mut moments,
+                part.stored_values().len() + 64 * cols,
+                |first, out| {
+                    (first..)
+                        .zip(out)
+                        .for_each(|(j, out)| *out = rows.of_column(part, j));
+                },
+            );
             moments
         };
         let moments: Vec<Vec<Moments>> = a.parts().map(of_part).collect();

@@ -232,7 +232,12 @@ impl Curved for WithIntercept {
         self.shift_and_expand(&mut z.to_vec(), slopes, curvature)
     }
 
-    fn shift_and_expand(&self, z: &mut [f64], slopes: &mut [f64], curvature: &mut Curvature) -> f64 {
+    fn shift_and_expand(
+        &self,
+        z: &mut [f64],
+        slopes: &mut [f64],
+        curvature: &mut Curvature,
+    ) -> f64 {
         self.shift(z, slopes, curvature, 0.0)
     }
 

@@ -196,9 +196,9 @@ impl Blocks {
     ) -> Vec<usize> {
         let strength = self.strength;
         match &self.weights {
-            &PerEntry::All(weight) => vector::places(inputs, [], move |of, []| {
-                is_wanted(strength * weight, of)
-            }),
+            &PerEntry::All(weight) => {
+                vector::places(inputs, [], move |of, []| is_wanted(strength * weight, of))
+            }
             PerEntry::Each(weights) => vector::places(inputs, [weights], move |of, [weight]| {
                 is_wanted(strength * weight, of)
             }),

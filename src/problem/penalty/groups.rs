@@ -79,7 +79,9 @@ impl Groups {
         if 8 * vector::nonzeros(x) < x.len() {
             lengths.fill(0.0);
             let support = vector::support(x);
-            support.iter().for_each(|&k| lengths[self.of[k]] -= x[k] * x[k]);
+            support
+                .iter()
+                .for_each(|&k| lengths[self.of[k]] -= x[k] * x[k]);
             // A sum is negative until its root is taken.
             for length in support.iter().map(|&k| self.of[k]) {
                 let own = &mut lengths[length];

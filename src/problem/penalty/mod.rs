@@ -26,7 +26,7 @@ mod squared_l2;
 #[cfg(test)]
 mod tests;
 
-pub use blocks::{Norms, Blocks, Piece, Spectrum, Terms, length};
+pub use blocks::{Blocks, Norms, Piece, Spectrum, Terms, length};
 pub use cells::{UnitBalls, total_length};
 pub use entrywise::Entrywise;
 pub use face::{Border, Direction, Face, Polyhedral};

@@ -8,9 +8,9 @@ use super::conjugate::{self, Conjugate, FlatTerms};
 use super::line_search::Expansion;
 use super::selection::{Goal, Selection};
 use super::stages::aim;
-use super::tuning::{ABREAST_FORCING, ABREAST_NEAR, ABREAST_ROUNDS, ROW_WORK};
+use super::tuning::{ABREAST_ENOUGH, ABREAST_FORCING, ABREAST_NEAR, ABREAST_ROUNDS, ROW_WORK};
 use crate::linalg::lines::Precision;
-use crate::linalg::{knob, parallel, vector};
+use crate::linalg::{parallel, vector};
 use crate::operator::{Columns, Packed};
 use crate::problem::loss::{Curved, Fidelity};
 use crate::problem::penalty::Blocks;
@@ -52,16 +52,22 @@ impl Abreast<'_> {
         [before, last]: [&Passed; 2],
         now: &Expansion,
     ) -> Option<Vec<Lane>> {
-        let reach = |penalty: &Blocks| match (penalty.size() - last.size) / (last.size - before.size) {
-            reach if reach.is_finite() => reach.clamp(0.0, 2.0 * penalties.len() as f64),
-            _ => 0.0,
-        };
+        let reach =
+            |penalty: &Blocks| match (penalty.size() - last.size) / (last.size - before.size) {
+                reach if reach.is_finite() => reach.clamp(0.0, 2.0 * penalties.len() as f64),
+                _ => 0.0,
+            };
         let furthest = penalties.last()?;
         let (mut gradient, ahead) = (parallel::copy_of(&last.gradient), reach(furthest));
-        vector::update(&mut gradient, &before.gradient, |now, then| now + ahead * (now - then));
-        let ids = wanted(furthest, &last.x, &gradient, knob("N0", ABREAST_NEAR[0]));
+        vector::update(&mut gradient, &before.gradient, |now, then| {
+            now + ahead * (now - then)
+        });
+        let ids = wanted(furthest, &last.x, &gradient, ABREAST_NEAR[0]);
         let lane = |penalty: &Blocks| {
-            let (selection, ahead) = (Selection::new(penalty.clone(), ids.clone(), 0.0), reach(penalty));
+            let (selection, ahead) = (
+                Selection::new(penalty.clone(), ids.clone(), 0.0),
+                reach(penalty),
+            );
             let mut x = selection.gather(&last.x);
             vector::update(&mut x, &selection.gather(&before.x), |now, then| {
                 let next = now + ahead * (now - then);
@@ -71,13 +77,15 @@ impl Abreast<'_> {
         };
         let mut lanes = Vec::from_iter(penalties.iter().map(|penalty| (penalty, None)));
         let work = penalties.len() * (ROW_WORK * ids.len() + now.image.len());
-        parallel::for_each(&mut lanes, work, |(penalty, own)| *own = Some(lane(penalty)));
+        parallel::for_each(&mut lanes, work, |(penalty, own)| {
+            *own = Some(lane(penalty))
+        });
         let mut lanes = Vec::from_iter(lanes.into_iter().filter_map(|(_, lane)| lane));
         let mut packed = self.pack(&lanes)?;
         self.expand(&mut lanes, &packed);
         let mut is_checked = false;
         for round in 0..ABREAST_ROUNDS {
-            let is_done = |lane: &Lane| lane.violation <= knob("ENOUGH", 1.7) || lane.has_failed;
+            let is_done = |lane: &Lane| lane.violation <= ABREAST_ENOUGH || lane.has_failed;
             if round > 0 && !is_checked {
                 is_checked = true;
                 let missing = self.missing(&lanes, &last.x);
@@ -110,17 +118,24 @@ impl Abreast<'_> {
     /// The blocks outside the working set that the furthest lane wants, if any of them must move. The
     /// set is as it was made for x.
     fn missing(&self, lanes: &[Lane], x: &[f64]) -> Vec<usize> {
-        let Lane { selection, loss, .. } = &lanes[lanes.len() - 1];
+        let Lane {
+            selection, loss, ..
+        } = &lanes[lanes.len() - 1];
         let mut gradient = vec![0.0; self.oracle.cols()];
         self.oracle.adjoint(&loss.slopes, &mut gradient);
         let outside = |near| {
             let mut ids = wanted(&selection.penalty, x, &gradient, near);
-            ids.retain(|id| selection.blocks.binary_search_by_key(id, |block| block.id).is_err());
+            ids.retain(|id| {
+                selection
+                    .blocks
+                    .binary_search_by_key(id, |block| block.id)
+                    .is_err()
+            });
             ids
         };
-        match outside(knob("N2", ABREAST_NEAR[2])).is_empty() {
+        match outside(ABREAST_NEAR[2]).is_empty() {
             true => Vec::new(),
-            false => outside(knob("N1", ABREAST_NEAR[1])),
+            false => outside(ABREAST_NEAR[1]),
         }
     }
 
@@ -132,7 +147,8 @@ impl Abreast<'_> {
         packed.apply(&xs, &mut images);
         let (loss, work) = (self.loss, ROW_WORK * self.columns.rows() * lanes.len());
         parallel::for_each(lanes, work, |lane| lane.expand(loss));
-        self.oracle.count(|calls| calls.gradient += lanes.len() as u64);
+        self.oracle
+            .count(|calls| calls.gradient += lanes.len() as u64);
         self.count(lanes.len() * packed.entries());
         self.measure(lanes, packed);
     }
@@ -145,31 +161,49 @@ impl Abreast<'_> {
         }
         self.count(lanes.len() * packed.entries());
         let (problem, aim) = (self.oracle.problem, aim(self.oracle));
-        parallel::for_each(lanes, ROW_WORK * packed.chosen.len() * lanes.len(), |lane| {
-            if lane.selection.blocks.last().is_some_and(|block| block.tolerance == 0.0) {
-                (lane.selection).set_tolerances(problem, aim, lane.objective, &lane.loss);
-            }
-            lane.violation = lane.selection.violation(&lane.x, &lane.slopes);
-        });
+        parallel::for_each(
+            lanes,
+            ROW_WORK * packed.chosen.len() * lanes.len(),
+            |lane| {
+                if lane
+                    .selection
+                    .blocks
+                    .last()
+                    .is_some_and(|block| block.tolerance == 0.0)
+                {
+                    (lane.selection).set_tolerances(problem, aim, lane.objective, &lane.loss);
+                }
+                lane.violation = lane.selection.violation(&lane.x, &lane.slopes);
+            },
+        );
     }
 
     /// A Newton step of each lane, taken whole.
     fn step(&mut self, lanes: &mut [Lane], packed: &Packed, round: usize) -> Option<()> {
         let is_exact = self.loss.fidelity() == Fidelity::Exact;
         let solve = |lane: &Lane| {
-            let forcing = if is_exact && round > 0 { 0.0 } else { knob(["F0","F1","F2"][round.min(2)], ABREAST_FORCING[round.min(2)]) };
-            let goal = match (forcing * lane.violation).max(0.9 * knob("ENOUGH", 1.7)) {
-                _ if lane.has_failed || lane.violation <= knob("ENOUGH", 1.7) => f64::INFINITY,
+            let forcing = if is_exact && round > 0 {
+                0.0
+            } else {
+                ABREAST_FORCING[round.min(2)]
+            };
+            let goal = match (forcing * lane.violation).max(0.9 * ABREAST_ENOUGH) {
+                _ if lane.has_failed || lane.violation <= ABREAST_ENOUGH => f64::INFINITY,
                 goal => goal,
             };
             let terms = (&lane.selection, FlatTerms::of(&lane.selection)?);
-            Some(Conjugate::new(terms, lane.loss.curvature.scale, Goal::just(goal), lane.x.clone(), &lane.slopes))
+            Some(Conjugate::new(
+                terms,
+                lane.loss.curvature.scale,
+                Goal::just(goal),
+                lane.x.clone(),
+                &lane.slopes,
+            ))
         };
         let mut solves = lanes.iter().map(solve).collect::<Option<Vec<_>>>()?;
         let weighings = Vec::from_iter(lanes.iter().map(|lane| &lane.loss.curvature.weighing));
         let normals = packed.normals(&weighings);
         let steps = conjugate::run(&mut solves, &normals, self.steps_left.div_ceil(lanes.len()));
-        if std::env::var("V").is_ok() { eprintln!("round {round} k {} nz {} entries {} steps {steps} v {:?}", packed.chosen.len(), vector::nonzeros(&solves[solves.len()-1].x), packed.entries(), lanes.iter().map(|l| format!("{:.0e}", l.violation)).collect::<Vec<_>>()); }
         self.steps_left = self.steps_left.saturating_sub(steps);
         self.count(steps * normals.entries());
         let swap = |(k, (lane, solve)): (usize, (&mut Lane, Conjugate))| {
@@ -234,7 +268,11 @@ fn wanted(penalty: &Blocks, x: &[f64], gradient: &[f64], near: f64) -> Vec<usize
     if penalty.terms.has_kinks_within() {
         ids.retain(|id| {
             let slopes = Vec::from_iter(penalty.members(id).iter().map(|&k| gradient[k] / near));
-            sizes[*id] != 0.0 || penalty.terms.distance(*id, &vec![0.0; slopes.len()], &slopes) >= 0.0
+            sizes[*id] != 0.0
+                || penalty
+                    .terms
+                    .distance(*id, &vec![0.0; slopes.len()], &slopes)
+                    >= 0.0
         });
     }
     ids

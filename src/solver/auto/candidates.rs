@@ -63,7 +63,7 @@ impl Candidates {
     ) -> Self {
         let near = match fading {
             _ if is_broad => NEAR_FOR_SEARCH,
-            Some(fading) => (crate::linalg::knob("NP", NEAR[1]) / fading).min(1.0),
+            Some(fading) => (NEAR[1] / fading).min(1.0),
             None => NEAR[0],
         };
         let (mut active, mut in_use) = (Vec::with_capacity(64), 0);

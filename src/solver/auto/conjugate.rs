@@ -39,7 +39,13 @@ impl FlatTerms {
         let has_l1 = groups.is_empty() || vector::nonzeros(&l1) > 0;
         let is_of_all = |&width: &usize| groups.iter().all(|group| group.0.len() == width);
         let width = groups.first().map(|group| group.0.len()).filter(is_of_all);
-        Some(Self { l1, groups, ridge, has_l1, width })
+        Some(Self {
+            l1,
+            groups,
+            ridge,
+            has_l1,
+            width,
+        })
     }
 }
 
@@ -76,7 +82,10 @@ pub struct Conjugate {
 /// The entry of the least subgradient of l1·|x|, added to `slope`.
 #[inline(always)]
 fn least(x: f64, slope: f64, l1: f64) -> f64 {
-    let (low, high) = (if x > 0.0 { l1 } else { -l1 }, if x < 0.0 { -l1 } else { l1 });
+    let (low, high) = (
+        if x > 0.0 { l1 } else { -l1 },
+        if x < 0.0 { -l1 } else { l1 },
+    );
     let raised = if -slope < low { low } else { -slope };
     slope + if raised > high { high } else { raised }
 }
@@ -119,13 +128,27 @@ impl Conjugate {
     /// Takes the Gram matrix's diagonal and [common part](Normals::common_part).
     fn precondition_by(&mut self, mut diagonal: Vec<f64>, common: Option<&[f64]>) {
         let (scale, ridge) = (self.scale, self.terms.ridge);
-        vector::rewrite(&mut diagonal, [&self.x, &self.terms.l1], move |entry, [x, l1]| {
-            // Only its term moves an entry whose column is zero, and that goes straight to zero.
-            let of_empty = if x * l1 != 0.0 { 0.1 * l1 / x.abs() } else { 1.0 };
-            Some(scale * entry + ridge).filter(|&own| own > 0.0).unwrap_or(of_empty)
-        });
+        vector::rewrite(
+            &mut diagonal,
+            [&self.x, &self.terms.l1],
+            move |entry, [x, l1]| {
+                // Only its term moves an entry whose column is zero, and that goes straight to zero.
+                let of_empty = if x * l1 != 0.0 {
+                    0.1 * l1 / x.abs()
+                } else {
+                    1.0
+                };
+                Some(scale * entry + ridge)
+                    .filter(|&own| own > 0.0)
+                    .unwrap_or(of_empty)
+            },
+        );
         self.diagonal = diagonal;
-        self.common = common.into_iter().flatten().map(|s| scale.sqrt() * s).collect();
+        self.common = common
+            .into_iter()
+            .flatten()
+            .map(|s| scale.sqrt() * s)
+            .collect();
     }
 
     pub fn has_arrived(&self) -> bool {
@@ -149,14 +172,26 @@ impl Conjugate {
             false => vector::copy(&mut self.residual, &self.gradient),
         }
         if self.terms.groups.is_empty() {
-            vector::map_pairs(&mut self.solved, &self.residual, &self.precisions, |r, p| r * p);
+            vector::map_pairs(
+                &mut self.solved,
+                &self.residual,
+                &self.precisions,
+                |r, p| r * p,
+            );
             self.violation = vector::norm_inf(&self.solved);
-            vector::map_pairs(&mut self.solved, &self.residual, &self.diagonal, |r, d| r / d);
+            vector::map_pairs(&mut self.solved, &self.residual, &self.diagonal, |r, d| {
+                r / d
+            });
             // What the columns have in common is far the largest part of their Gram matrix.
             if !self.common.is_empty() {
                 let inputs = [x, &self.common, &self.diagonal];
-                vector::rewrite(&mut self.bent, inputs, |_, [x, s, d]| if x == 0.0 { 0.0 } else { s } / d);
-                let share = vector::dot(&self.bent, &self.residual) / (1.0 + vector::dot(&self.bent, &self.common));
+                vector::rewrite(
+                    &mut self.bent,
+                    inputs,
+                    |_, [x, s, d]| if x == 0.0 { 0.0 } else { s } / d,
+                );
+                let share = vector::dot(&self.bent, &self.residual)
+                    / (1.0 + vector::dot(&self.bent, &self.common));
                 vector::add_scaled(&mut self.solved, -share, &self.bent);
             }
             return;
@@ -177,7 +212,10 @@ impl Conjugate {
         let mut largest = 0.0_f64;
         for ((span, weight), precision) in self.terms.groups.iter().zip(&self.precisions) {
             let (first, len) = (span.start, if WIDTH > 0 { WIDTH } else { span.len() });
-            let vectors = [&mut self.residual[first..][..len], &mut self.solved[first..][..len]];
+            let vectors = [
+                &mut self.residual[first..][..len],
+                &mut self.solved[first..][..len],
+            ];
             let inputs = [&self.x[first..][..len], &self.diagonal[first..][..len]];
             let squares = solve_group(*weight, inputs, vectors) * precision * precision;
             largest = if squares > largest { squares } else { largest };
@@ -200,20 +238,24 @@ impl Conjugate {
         let (expected, inverse) = (self.expected, self.expected.recip());
         let inputs = [&self.x[..], &self.solved, &self.terms.l1];
         if !self.terms.has_l1 {
-            vector::rewrite(&mut self.direction, [&self.x, &self.solved], move |last, [x, solved]| {
-                (if x == 0.0 { 0.0 } else { turn }) * last - solved
-            });
-        } else { vector::rewrite(
-            &mut self.direction,
-            inputs,
-            #[inline(always)]
-            move |last, [x, solved, l1]| {
-                let (kept, to_zero) = (turn * last, -x * inverse);
-                let new = if x == 0.0 { 0.0 } else { kept } - solved;
-                let crosses = (l1 > 0.0) & (x * (x + expected * new) < 0.0);
-                if crosses { to_zero } else { new }
-            },
-        ); }
+            vector::rewrite(
+                &mut self.direction,
+                [&self.x, &self.solved],
+                move |last, [x, solved]| (if x == 0.0 { 0.0 } else { turn }) * last - solved,
+            );
+        } else {
+            vector::rewrite(
+                &mut self.direction,
+                inputs,
+                #[inline(always)]
+                move |last, [x, solved, l1]| {
+                    let (kept, to_zero) = (turn * last, -x * inverse);
+                    let new = if x == 0.0 { 0.0 } else { kept } - solved;
+                    let crosses = (l1 > 0.0) & (x * (x + expected * new) < 0.0);
+                    if crosses { to_zero } else { new }
+                },
+            );
+        }
         self.is_group_leaving = false;
         self.along.iter_mut().for_each(Vec::clear);
         for (span, weight) in self.terms.groups.iter().filter(|group| group.1 > 0.0) {
@@ -234,14 +276,25 @@ impl Conjugate {
 
     /// The length at which the first entry or group comes to zero.
     fn room(&mut self) -> f64 {
-        let of_groups = if self.is_group_leaving { self.expected } else { f64::INFINITY };
+        let of_groups = if self.is_group_leaving {
+            self.expected
+        } else {
+            f64::INFINITY
+        };
         if !self.terms.has_l1 {
             return of_groups;
         }
-        let (inputs, speeds) = ([&self.x[..], &self.direction, &self.terms.l1], &mut self.last_solved);
+        let (inputs, speeds) = (
+            [&self.x[..], &self.direction, &self.terms.l1],
+            &mut self.last_solved,
+        );
         vector::rewrite(speeds, inputs, |_, [x, p, l1]| {
             let speed = -p / x;
-            if (l1 > 0.0) & (x * p < 0.0) { speed } else { 0.0 }
+            if (l1 > 0.0) & (x * p < 0.0) {
+                speed
+            } else {
+                0.0
+            }
         });
         vector::norm_inf(speeds).recip().min(of_groups)
     }
@@ -264,7 +317,11 @@ impl Conjugate {
         };
         // Going on to the zero is still downhill, and spares the steps that would creep up to it.
         let is_bent = room <= self.expected * (1.0 + 1e-9);
-        let mut length = if is_bent && free > 0.6 * room { room } else { free.min(room) };
+        let mut length = if is_bent && free > 0.6 * room {
+            room
+        } else {
+            free.min(room)
+        };
         let allowed = if length > free { 0.7 } else { LINE_SLOPE };
         for _ in 0..LINE_ROUNDS * usize::from(!along[0].is_empty()) {
             let found = slope(length);
@@ -280,7 +337,9 @@ impl Conjugate {
     fn advance(&mut self) {
         let (scale, ridge) = (self.scale, self.terms.ridge);
         if (scale, ridge) != (1.0, 0.0) {
-            vector::update(&mut self.bent, &self.direction, move |bent, p| scale * bent + ridge * p);
+            vector::update(&mut self.bent, &self.direction, move |bent, p| {
+                scale * bent + ridge * p
+            });
         }
         let (curvature, room) = (vector::dot(&self.direction, &self.bent), self.room());
         let [length, free] = self.search(curvature.max(0.0), room);
@@ -289,7 +348,11 @@ impl Conjugate {
         }
         vector::update(&mut self.x, &self.direction, move |x, p| {
             let new = x + length * p;
-            if new.abs() <= 1e-12 * x.abs() { 0.0 } else { new }
+            if new.abs() <= 1e-12 * x.abs() {
+                0.0
+            } else {
+                new
+            }
         });
         vector::add_scaled(&mut self.gradient, length, &self.bent);
         self.expected = free.clamp(0.1 * self.expected, 10.0 * self.expected);
@@ -299,7 +362,11 @@ impl Conjugate {
 /// Adds the slope of a group's length to its residual, and solves with the diagonal plus that term's
 /// Hessian, by Sherman and Morrison's formula. Gives the residual's squared length.
 #[inline(always)]
-fn solve_group(weight: f64, [x, diagonal]: [&[f64]; 2], [residual, solved]: [&mut [f64]; 2]) -> f64 {
+fn solve_group(
+    weight: f64,
+    [x, diagonal]: [&[f64]; 2],
+    [residual, solved]: [&mut [f64]; 2],
+) -> f64 {
     let xx: f64 = x.iter().map(|x| x * x).sum();
     if xx == 0.0 {
         let rr: f64 = residual.iter().map(|r| r * r).sum();

@@ -68,7 +68,10 @@ impl Gram {
             }
         }
         self.noise = kept.iter().map(|&old| self.noise[old]).collect();
-        self.sums = kept.iter().map_while(|&old| self.sums.get(old).copied()).collect();
+        self.sums = kept
+            .iter()
+            .map_while(|&old| self.sums.get(old).copied())
+            .collect();
     }
 
     /// Becomes the Gram matrix of `chosen`, whose first columns are its own. Gives the entries of A

@@ -37,7 +37,8 @@ impl Polar {
         let mut units = vec![0.0; gradient.len()];
         let size = |(span, norms): (&Range<usize>, &Norms)| {
             let (slopes, unit) = (&gradient[span.clone()], &mut units[span.clone()]);
-            (unit.iter_mut().zip(slopes)).for_each(|(unit, g)| *unit = vector::shrink(-g, norms.l1));
+            (unit.iter_mut().zip(slopes))
+                .for_each(|(unit, g)| *unit = vector::shrink(-g, norms.l1));
             let size = length(unit);
             if size > 0.0 {
                 let inverse = size.recip();
@@ -73,15 +74,20 @@ struct Mixing {
 
 impl Mixing {
     fn mix(&mut self, step: Vec<f64>, state: &mut [f64], lengths: &mut [f64]) {
-        let has_same_groups =
-            |[.., own]: &[Vec<f64>; 3]| own.iter().zip(&*lengths).all(|(a, b)| (*a > 0.0) == (*b > 0.0));
+        let has_same_groups = |[.., own]: &[Vec<f64>; 3]| {
+            own.iter()
+                .zip(&*lengths)
+                .all(|(a, b)| (*a > 0.0) == (*b > 0.0))
+        };
         if !self.steps.last().is_none_or(has_same_groups) {
             self.steps.clear();
         }
-        self.steps.drain(..self.steps.len().saturating_sub(MIXED_STEPS - 1));
+        self.steps
+            .drain(..self.steps.len().saturating_sub(MIXED_STEPS - 1));
         self.steps.push([step, state.to_vec(), lengths.to_vec()]);
         let product = |i: usize, j: usize| vector::dot(&self.steps[i][0], &self.steps[j][0]);
-        let Some(shares) = least_combination(self.steps.len(), product, |k| 1e-10 * product(k, k)) else {
+        let Some(shares) = least_combination(self.steps.len(), product, |k| 1e-10 * product(k, k))
+        else {
             return;
         };
         let newest = &self.steps[self.steps.len() - 1];
@@ -162,7 +168,11 @@ impl Lengths {
             // The violation takes a product, and is no smaller than that of w.
             let is_near = |(k, block): (usize, &Block)| {
                 let excess = polar.sizes[k] - norms[k].length;
-                (if lengths[k] > 0.0 { excess.abs() } else { excess }) <= 2.0 * fine * block.tolerance
+                (if lengths[k] > 0.0 {
+                    excess.abs()
+                } else {
+                    excess
+                }) <= 2.0 * fine * block.tolerance
             };
             if !is_in_line && selection.blocks.iter().enumerate().all(is_near) {
                 side.slopes_at(&miss, &first, slopes);
@@ -172,7 +182,6 @@ impl Lengths {
                 }
             }
             let rate = strides[1] / strides[0];
-            if std::env::var("V").is_ok() { eprintln!("  r{round} k{} stride {:.1e} rise {rise:.3e} act {} lost {:.1}/{factor_steps:.1}", x.len(), strides[1], vector::nonzeros(&lengths), self.lost_steps); }
             let is_slow = strides[0].is_finite() && rate > STALE_RATE;
             if strides[0].is_finite() {
                 self.lost_steps += (1.0 - rate.ln() / FRESH_RATE.ln()).clamp(0.0, 1.0);
@@ -180,7 +189,7 @@ impl Lengths {
             if !rise.is_finite() || (round > 1 && stall.is_reached(strides[1], is_lowest)) {
                 break;
             }
-            if self.lost_steps > crate::linalg::knob("FS", 1.0) * factor_steps || (is_slow && round > 2) {
+            if self.lost_steps > factor_steps || (is_slow && round > 2) {
                 (self.resolvent, strides) = (None, [f64::INFINITY; 2]);
             }
             let multiplier = |k: usize| lengths[k] / polar.sizes[k].max(norms[k].length);
@@ -203,12 +212,17 @@ impl Lengths {
             vector::update(&mut steps, &lengths, |old, new| new - old);
             resolvent.add_units(&steps, &mut whitened);
             // In these terms a step's length is that of the fall of the quadratic.
-            let weighed = (0..steps.len()).map(|k| steps[k] * resolvent.products.diagonal(k).sqrt());
+            let weighed =
+                (0..steps.len()).map(|k| steps[k] * resolvent.products.diagonal(k).sqrt());
             let step = Vec::from_iter(whitened.iter().copied().chain(weighed));
             strides = [strides[1], vector::norm(&step)];
             let change = resolvent.resolve(side, &spans, (&miss, whitened), &steps);
             vector::add_scaled(&mut state, 1.0, &change);
-            for (k, length) in lengths.iter_mut().enumerate().filter(|(_, own)| **own > 0.0) {
+            for (k, length) in lengths
+                .iter_mut()
+                .enumerate()
+                .filter(|(_, own)| **own > 0.0)
+            {
                 *length = (*length + multipliers[k] * (norms[k].length - polar.sizes[k])).max(0.0);
             }
             mixing.mix(step, &mut state, &mut lengths);

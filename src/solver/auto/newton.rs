@@ -67,7 +67,7 @@ impl Newton {
             let (scale, drift) = self.choose_curvature(fidelity, columns, violation / aim);
             let inner = match fidelity {
                 Fidelity::Exact => goal,
-                _ => Goal::just((crate::linalg::knob("FO", FORCING) * violation).max(0.5 * aim)),
+                _ => Goal::just((FORCING * violation).max(0.5 * aim)),
             };
             let (mut target, value) = (values.clone(), self.search.now.value);
             // Part of the way to the lowest point of a model that is not convex may be uphill.

@@ -36,13 +36,22 @@ impl Side<'_> {
 
     /// ⟨d, Gd⟩.
     pub fn curvature(self, moves: &[f64], state: &[f64]) -> f64 {
-        vector::dot(state, if let Self::Rows(_) = self { state } else { moves })
+        vector::dot(
+            state,
+            if let Self::Rows(_) = self {
+                state
+            } else {
+                moves
+            },
+        )
     }
 
     /// `slopes` plus G·d.
     pub fn slopes_at(self, state: &[f64], slopes: &[f64], out: &mut [f64]) {
         match self {
-            Self::Rows(b) => parallel::fill(out, b.len() * state.len(), |first, out| dense::dots_of(|k| &b[first + k], state, out)),
+            Self::Rows(b) => parallel::fill(out, b.len() * state.len(), |first, out| {
+                dense::dots_of(|k| &b[first + k], state, out)
+            }),
             Self::Columns(gram) => gram.slopes(0, state, out),
         }
         vector::add_scaled(out, 1.0, slopes);
@@ -180,12 +189,15 @@ impl Resolvent {
         };
         let (mut moves, mut resolved) = (self.units.clone(), state.to_vec());
         for (span, &step) in spans.iter().zip(steps) {
-            moves[span.clone()].iter_mut().for_each(|unit| *unit *= step);
+            moves[span.clone()]
+                .iter_mut()
+                .for_each(|unit| *unit *= step);
         }
         // The solve gives the factor's own entries; the others take a product.
         let mut others = Vec::from_iter(0..state.len());
         for (&(k, root), entry) in roots.iter().zip(whitened) {
-            (moves[k], resolved[k], others[k]) = (moves[k] - root * entry, entry / root, usize::MAX);
+            (moves[k], resolved[k], others[k]) =
+                (moves[k] - root * entry, entry / root, usize::MAX);
         }
         others.retain(|&k| k != usize::MAX);
         let mut products = vec![0.0; others.len()];

@@ -86,9 +86,18 @@ impl Selection {
     }
 
     /// Shares the gap that is aimed at among the blocks, as a distance from optimality for each.
-    pub fn set_tolerances(&mut self, problem: &Problem, aim: f64, objective: f64, loss: &Expansion) {
+    pub fn set_tolerances(
+        &mut self,
+        problem: &Problem,
+        aim: f64,
+        objective: f64,
+        loss: &Expansion,
+    ) {
         let (penalty, size) = (&self.penalty, objective.abs().max(f64::MIN_POSITIVE));
-        let (share, force) = (aim * size / self.blocks.len() as f64, vector::norm(&loss.slopes));
+        let (share, force) = (
+            aim * size / self.blocks.len() as f64,
+            vector::norm(&loss.slopes),
+        );
         // Scaling the dual point by 1 − ε costs ε times the penalty.
         let scaling = 0.5 * aim / ((objective - loss.value) / size).clamp(0.05, 1.0);
         for block in &mut self.blocks {

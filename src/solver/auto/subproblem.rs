@@ -131,14 +131,16 @@ fn conjugate(
     let (columns, chosen) = (weighed.columns, &selection.chosen);
     (columns.sparse_before_centring()).filter(|_| weighed.weighing.classes.is_none())?;
     let terms = (selection, FlatTerms::of(selection)?);
-    if packed.as_ref().is_none_or(|packed| packed.chosen != *chosen) {
+    if packed
+        .as_ref()
+        .is_none_or(|packed| packed.chosen != *chosen)
+    {
         *packed = Packed::new(columns, chosen, Precision::Single);
     }
     let normals = packed.as_ref()?.normals(&[weighed.weighing]);
     let mut solves = [Conjugate::new(terms, 1.0, goal, x.to_vec(), slopes)];
     let steps = conjugate::run(&mut solves, &normals, 2 * passes);
     let [solve] = solves;
-    if std::env::var("V").is_ok() { eprintln!("single k {} steps {steps} of {passes} {}", x.len(), solve.has_arrived()); }
     x.copy_from_slice(&solve.x);
     Some((steps, (!solve.has_arrived()).then(|| solve.slopes())))
 }
@@ -178,14 +180,19 @@ impl Subproblem {
             if std::mem::take(&mut is_lacking[block.id]) || self.lengths.holds(block) {
                 order.push(block.id);
                 kept.extend(block.span.clone().filter(|&k| k < self.gram.size()));
-                spans.extend((selection.penalty.groups.as_ref()).map(|_| (place, block.span.clone())));
+                spans.extend(
+                    (selection.penalty.groups.as_ref()).map(|_| (place, block.span.clone())),
+                );
             }
         }
         order.extend(ids.iter().filter(|&&id| is_lacking[id]));
         self.gram.keep(&kept);
         self.active_set.keep(&kept);
         self.lengths.keep(&spans);
-        let (places, mut root) = (spans.into_iter().flat_map(|(_, span)| span), std::mem::take(&mut self.root));
+        let (places, mut root) = (
+            spans.into_iter().flat_map(|(_, span)| span),
+            std::mem::take(&mut self.root),
+        );
         self.root = (places.map_while(|k| root.get_mut(k).map(std::mem::take))).collect();
         self.changes = match self.is_on_a_path {
             true => candidates.violators.min(candidates.entering),
@@ -220,11 +227,18 @@ impl Subproblem {
         self.changes /= 4;
         if let Some(passes) = budget {
             let entries = columns.entries_of(chosen);
-            let (made, unfinished) = match conjugate(&mut self.packed, &selection, &weighed, (goal, passes), x, &slopes) {
+            let (made, unfinished) = match conjugate(
+                &mut self.packed,
+                &selection,
+                &weighed,
+                (goal, passes),
+                x,
+                &slopes,
+            ) {
                 Some((made, unfinished)) => (made, unfinished.filter(|_| has_successor)),
                 None => {
-                    let order =
-                        (self.order).get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
+                    let order = (self.order)
+                        .get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
                     let attempt = Attempt {
                         selection: &selection,
                         hessians: &mut self.hessians,
@@ -243,7 +257,7 @@ impl Subproblem {
             self.read += (1 + 2 * made) * entries;
             if self.is_on_a_path && by_lengths.is_none() {
                 let pass = self.costs(&selection, columns, true).pass;
-                let kept = chosen.len().pow(2) * (2 * self.changes + 10);
+                let kept = chosen.len().pow(2) * (self.changes + 10);
                 self.regret += (made * pass).saturating_sub(kept);
             }
             self.active_set.clear();
@@ -269,7 +283,6 @@ impl Subproblem {
                 return self.failures_of_lengths = 0;
             }
             self.failures_of_lengths += 1;
-            if std::env::var("V").is_ok() { eprintln!("lengths failed {} {}", chosen.len(), goal.fine); }
             if chosen.len() > LARGEST_GRAM {
                 return;
             }
@@ -296,7 +309,11 @@ impl Subproblem {
 
     /// `None` unless Newton's method on the lengths of groups applies.
     fn by_lengths(&self, selection: &Selection, columns: Columns) -> Option<ByLengths> {
-        let (rows, size, groups) = (columns.rows(), selection.chosen.len(), selection.blocks.len());
+        let (rows, size, groups) = (
+            columns.rows(),
+            selection.chosen.len(),
+            selection.blocks.len(),
+        );
         let is_over_rows = rows < size && self.weighing.classes.is_none();
         let side = if is_over_rows { rows } else { size };
         let fits = side.max(groups) <= LARGEST_GRAM && side * size <= LARGEST_GRAM.pow(2);
@@ -349,7 +366,12 @@ impl Subproblem {
     }
 
     /// How many passes of descent cost what the exact solve would, if that is enough to give them a try.
-    fn passes_worth_trying(&self, selection: &Selection, columns: Columns, has_successor: bool) -> Option<usize> {
+    fn passes_worth_trying(
+        &self,
+        selection: &Selection,
+        columns: Columns,
+        has_successor: bool,
+    ) -> Option<usize> {
         let Costs { pass, exact } = self.costs(selection, columns, true);
         if !has_successor {
             return Some((MOST_WORK / pass).clamp(LEAST_PASSES, 1000));

@@ -182,7 +182,13 @@ fn the_candidates_are_the_active_blocks_and_the_worst_violators() {
         Problem::new(a, Squares::new(vec![1.0]).unwrap(), L1::new(50.0).unwrap()).unwrap();
     let (mut x, gradient) = (vec![0.0; 100], (0..100).map(f64::from).collect::<Vec<_>>());
     x[3] = 1.0;
-    let found = Candidates::new(&problem, problem.blocks().unwrap(), &x, &gradient, Default::default());
+    let found = Candidates::new(
+        &problem,
+        problem.blocks().unwrap(),
+        &x,
+        &gradient,
+        Default::default(),
+    );
     assert_eq!(
         found.blocks,
         [3].into_iter().chain(68..100).collect::<Vec<_>>()

@@ -34,7 +34,7 @@ pub const LEAST_FALL: f64 = 1e-14;
 
 /// A block is a candidate once its gradient has this share of its threshold; the second after a short
 /// step on a path.
-pub const NEAR: [f64; 2] = [0.8, 0.95];
+pub const NEAR: [f64; 2] = [0.8, 0.94];
 /// The fewest columns, and the fewest blocks, for which there is room in a step.
 pub const LEAST_COLUMNS: usize = 32;
 pub const LEAST_BLOCKS: usize = 8;
@@ -91,6 +91,8 @@ pub const LEAST_PASSES: usize = 16;
 pub const LEAST_DENSE_PASSES: [usize; 2] = [20, 80];
 /// An entry joins the active set only if its gradient is past its threshold by more than round-off.
 pub const ENTRY_MARGIN: f64 = 1e-13;
+/// A violation of this share of the tolerance is not worth a step of that method.
+pub const NEGLIGIBLE: f64 = 1e-3;
 
 // Conjugate gradients on sparse columns.
 
@@ -106,15 +108,19 @@ pub const LINE_ROUNDS: usize = 30;
 
 /// The referee is spared the start of a point if that is likely to miss the gap by this factor.
 pub const FAR: f64 = 100.0;
+/// With so many points to come, the referee is told to prepare for many products.
+pub const LONG_PATH: usize = 15;
 /// A step that changes ρ by less than this share lets in only blocks that were near their threshold.
 pub const SHORT_CHANGE: f64 = 0.1;
 /// Points are solved side by side down to this share of the last ρ, beyond which the support is not foreseen.
 pub const ABREAST_SPAN: f64 = 0.5;
 /// The working set has the blocks whose gradient is foreseen to reach the first share of their threshold.
 /// After a rough solve those that have the second join, if any has the third.
-pub const ABREAST_NEAR: [f64; 3] = [0.9, 0.93, 0.98];
+pub const ABREAST_NEAR: [f64; 3] = [0.93, 0.93, 0.98];
 /// What the first Newton steps ask of conjugate gradients: about what the model is then worth.
 pub const ABREAST_FORCING: [f64; 3] = [0.01, 0.003, 1e-4];
+/// The tolerances leave half the gap unused, which is worth some steps here.
+pub const ABREAST_ENOUGH: f64 = 1.7;
 pub const ABREAST_ROUNDS: usize = 8;
 /// A point that takes more steps than this has columns that are better served by their Gram matrix.
 pub const ABREAST_STEPS: usize = 400;

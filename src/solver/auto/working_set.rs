@@ -13,8 +13,8 @@ use super::selection::Goal;
 use super::stages::{aim, stalled};
 use super::stepwise;
 use super::tuning::{
-    ABREAST_SPAN, ABREAST_STEPS, FAR, SHORT_CHANGE, BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_COLUMNS, LEAST_FALL, MOST_LEVELS, PATIENCE,
-    PROGRESS, ROUGH, ROUGH_BY_NEWTON,
+    ABREAST_SPAN, ABREAST_STEPS, BELOW_LAST_LEVEL, BELOW_LEFT_OUT, FAR, GRADUAL, LEAST_COLUMNS,
+    LEAST_FALL, LONG_PATH, MOST_LEVELS, PATIENCE, PROGRESS, ROUGH, ROUGH_BY_NEWTON, SHORT_CHANGE,
 };
 use crate::linalg::sparse::ABREAST;
 use crate::linalg::{Stall, parallel, vector};
@@ -92,6 +92,9 @@ impl WorkingSet {
             fading: None,
         };
         solver.measure(oracle);
+        if (oracle.ahead)(LONG_PATH).is_some() {
+            oracle.referee.borrow_mut().expect_many();
+        }
         match vector::norm_inf(&solver.gradient).is_finite() {
             true => Ok(solver),
             false => Err(Error::data("the gradient overflows; scale the data down")),
@@ -112,21 +115,25 @@ impl WorkingSet {
     }
 
     /// The referee may only have estimated the gradient of some candidates.
-    fn make_exact(&mut self, oracle: &Oracle, columns: Columns) {
-        let (mut referee, Newton { selection, search, .. }) = (oracle.referee.borrow_mut(), &self.newton);
+    fn make_exact(&mut self, oracle: &Oracle) {
+        let (chosen, slopes) = (
+            &self.newton.selection.chosen,
+            &self.newton.search.now.slopes,
+        );
         self.gradient = Arc::default();
-        // It has been asked about other dual points since, if the last one proved too little.
-        let (_, again) = referee.adjoint(oracle.problem, &self.x, &search.now.slopes);
-        let (gradient, read) = referee.exact_on(columns, &selection.chosen);
+        let (gradient, read) =
+            (oracle.referee.borrow_mut()).exact_on(oracle.problem, slopes, chosen);
         self.gradient = gradient;
-        oracle.operator.add(again + read);
+        oracle.operator.add(read);
     }
 
     /// Solves this point of a path and the next few side by side, if that pays.
     fn go_abreast(&mut self, oracle: &Oracle) -> Option<Vec<Lane>> {
         let (columns, loss) = parts(oracle.problem, None).ok()?;
         let is_smooth = loss.fidelity() != Fidelity::Piecewise && loss.classes().is_none();
-        columns.sparse_before_centring().filter(|_| is_smooth && self.may_go_abreast)?;
+        columns
+            .sparse_before_centring()
+            .filter(|_| is_smooth && self.may_go_abreast)?;
         let passed = [self.passed.front()?, self.passed.back()?];
         let is_near = |penalty: &Blocks| penalty.size() >= ABREAST_SPAN * passed[1].size;
         let later = (1..ABREAST).map_while(oracle.ahead);
@@ -134,7 +141,12 @@ impl WorkingSet {
         let penalties = Vec::from_iter(penalties.take_while(is_near));
         penalties.first()?.terms.norms(0)?;
         let steps_left = ABREAST_STEPS * penalties.len();
-        let mut abreast = Abreast { oracle, columns, loss, steps_left };
+        let mut abreast = Abreast {
+            oracle,
+            columns,
+            loss,
+            steps_left,
+        };
         let lanes = abreast.solve(penalties, passed, &self.newton.search.now);
         self.may_go_abreast = lanes.is_some() && abreast.steps_left > 0;
         lanes
@@ -145,10 +157,13 @@ impl WorkingSet {
         if self.ready.is_empty() {
             self.ready = self.go_abreast(oracle).unwrap_or_default().into();
         }
-        let Some(lane) = (self.ready.pop_front()).filter(|lane| lane.objective() < self.objective) else {
+        let Some(lane) = (self.ready.pop_front()).filter(|lane| lane.objective() < self.objective)
+        else {
             return false;
         };
-        vector::support(&self.x).into_iter().for_each(|k| self.x[k] = 0.0);
+        vector::support(&self.x)
+            .into_iter()
+            .for_each(|k| self.x[k] = 0.0);
         lane.selection.scatter(&lane.x, &mut self.x);
         self.newton.search.now = lane.loss;
         self.measure(oracle);
@@ -224,13 +239,15 @@ impl WorkingSet {
             &self.x,
             &self.gradient,
             Outlook {
- is_broad: is_searched,
- fading: self.fading.take(),
- },
+                is_broad: is_searched,
+                fading: self.fading.take(),
+            },
         );
         self.newton.select(blocks, &candidates);
-        self.make_exact(oracle, columns);
-        let Newton { selection, search, .. } = &mut self.newton;
+        self.make_exact(oracle);
+        let Newton {
+            selection, search, ..
+        } = &mut self.newton;
         selection.set_tolerances(oracle.problem, aim(oracle), self.objective, &search.now);
         let goal = self.plan(&candidates, columns, loss.fidelity())?;
         self.newton.subproblem.is_searched = is_searched && self.level == 1.0;
@@ -279,19 +296,25 @@ impl Solver for WorkingSet {
             return false;
         };
         let size = std::mem::replace(&mut self.size, blocks.size());
-        let is_sparse = oracle.problem.operator().columns().is_some_and(|own| own.is_sparse());
+        let is_sparse = oracle
+            .problem
+            .operator()
+            .columns()
+            .is_some_and(|own| own.is_sparse());
         if is_sparse && self.may_go_abreast && self.ready.len() < 2 {
             let (x, gradient) = (parallel::copy_of(&self.x), self.gradient.clone());
             self.passed.push_back(Passed { size, x, gradient });
             self.passed.drain(..self.passed.len().saturating_sub(2));
         }
-        self.measure(oracle);
+        let penalty = oracle.referee.borrow_mut().penalty(oracle.problem, &self.x);
+        self.objective = self.newton.search.now.value + penalty;
         // A penalty that has changed by a share of itself leaves a gap of about its square.
-        let (change, penalty) = (1.0 - self.size / size, self.objective - self.newton.search.now.value);
+        let change = 1.0 - self.size / size;
         self.is_far = change * change * penalty > FAR * aim(oracle) * self.objective.abs();
         let force = vector::norm(&self.newton.search.now.slopes);
         let fading = (force / std::mem::replace(&mut self.force, force)).max(self.size / size);
-        self.fading = (blocks.terms.is_convex() && change.abs() < SHORT_CHANGE).then_some(fading.min(1.0));
+        self.fading =
+            (blocks.terms.is_convex() && change.abs() < SHORT_CHANGE).then_some(fading.min(1.0));
         if !self.is_far {
             self.ready.pop_front();
         }
