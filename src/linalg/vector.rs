@@ -293,8 +293,14 @@ pub fn squares_of_runs(x: &[f64], width: usize, out: &mut [f64]) {
             each([0, 1, 2, 3], |k| &runs[k * width..][..width]),
             [0.0; 4],
         );
-        for i in 0..width {
-            (0..4).for_each(|k| sums[k] += runs[k][i] * runs[k][i]);
+        let [first, second, third, fourth] = runs;
+        for (((a, b), c), d) in first.iter().zip(second).zip(third).zip(fourth) {
+            sums = [
+                sums[0] + a * a,
+                sums[1] + b * b,
+                sums[2] + c * c,
+                sums[3] + d * d,
+            ];
         }
         *out = sums;
     }

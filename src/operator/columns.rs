@@ -146,7 +146,7 @@ impl<'a> Columns<'a> {
             (true, 1) => {
                 let meetings = 6 * (entries / self.rows()) * new / size.max(1);
                 let sorting = usize::from(new > 0) * (30 * entries + 20 * self.rows());
-                [5 * entries, 4 * size * new + sorting + entries * meetings]
+                [12 * entries, 4 * size * new + sorting + entries * meetings]
             }
             (false, 1) => [2 * entries, entries * new / 8],
             (_, lanes) => [2 * self.work(entries), self.work(entries) * new / lanes],

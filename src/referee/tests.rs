@@ -5,9 +5,9 @@ use std::sync::Arc;
 use proptest::prelude::*;
 
 use super::*;
-use crate::linalg::{DenseMatrix, Random};
+use crate::linalg::{DenseMatrix, Random, vector};
 use crate::operator::Stored;
-use crate::problem::loss::{Huber, Logistic, Smoothed, Squares};
+use crate::problem::loss::{Huber, Logistic, Smoothed, Squares, WithIntercept};
 use crate::problem::penalty::{Entrywise, GroupNorm, Groups, L1, SquaredL2};
 use crate::solver::Solve;
 use crate::testing::seeded;
@@ -86,8 +86,10 @@ fn a_screened_product_gives_the_bound_of_the_whole_one() {
         rho: 50.0,
         l2: 0.0,
     }));
-    for problem in [entries, groups] {
-        let (mut screening, mut least_read) = (Referee::of_gaps(), 1.0_f64);
+    for (problem, gaps) in [(&entries, 0), (&groups, 0), (&entries, 99), (&groups, 99)] {
+        let (problem, mut screening, mut least_read) =
+            (problem.clone(), Referee::of_gaps(), 1.0_f64);
+        screening.expect_gaps(gaps);
         let best = Solve::new().run(&problem).unwrap();
         assert!(vector::nonzeros(&best.x) > 0);
         for digits in 0..8 {
@@ -110,6 +112,46 @@ fn a_screened_product_gives_the_bound_of_the_whole_one() {
         }
         assert!(least_read < 0.25, "{least_read}");
     }
+}
+
+#[test]
+fn no_expected_constant_changes_the_objective() {
+    let mut random = Random::new(1);
+    let (a, x) = (
+        Stored::dense(random.normal_matrix(30, 6)),
+        random.normal_vector(6),
+    );
+    let labels = (0..30).map(|i| f64::from(i % 4 == 0)).collect();
+    let loss = WithIntercept::new(Arc::new(Logistic::new(labels).unwrap()));
+    let problem = Problem::new(a, loss, L1::new(1.0).unwrap()).unwrap();
+    let mut plain = Referee::default();
+    let (objective, best) = (
+        plain.objective(&problem, &x),
+        plain.constants(&problem, &x)[0],
+    );
+    let first = plain.image(&problem, &x)[0];
+    for constant in [best, best + 1e-10, best + 0.01, 1e17, -1e300, f64::NAN] {
+        let mut referee = Referee::default();
+        referee.expect_constant(&problem, &x, &[first + constant]);
+        assert!(
+            (referee.objective(&problem, &x) / objective - 1.0).abs() < 1e-15,
+            "{constant}"
+        );
+    }
+}
+
+#[test]
+fn a_point_that_is_held_is_still_told_from_others() {
+    let problem = lasso(DenseMatrix::from_fn(1, 8, |_, j| j as f64), vec![0.0], 0.0);
+    let unit = |k: usize| Vec::from_iter((0..8).map(|j| f64::from(j == k)));
+    let (referee, mut x) = (RefCell::<Referee>::default(), unit(1));
+    let image = |x: &[f64]| referee.borrow_mut().image(&problem, x)[0];
+    let found = Referee::holding(&referee, &x, || {
+        [&x, &x, &unit(5), &x, &x].map(|x| image(x))
+    });
+    assert_eq!(found, [1.0, 1.0, 5.0, 1.0, 1.0]);
+    x[3] = 1.0;
+    assert_eq!(image(&x), 4.0);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Functions g of x that have a cheap prox, and the list of those that a regression can name. Each
 //! says what it is in its own file.
 
-mod blocks;
+pub(crate) mod blocks;
 mod cells;
 mod concave;
 mod elastic_net;
@@ -26,7 +26,7 @@ mod squared_l2;
 #[cfg(test)]
 mod tests;
 
-pub use blocks::{Blocks, Norms, Piece, Spectrum, Terms, length};
+pub use blocks::{Blocks, Norms, Piece, Spectrum, length};
 pub use cells::{UnitBalls, total_length};
 pub use entrywise::Entrywise;
 pub use face::{Border, Direction, Face, Polyhedral};

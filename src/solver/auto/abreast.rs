@@ -4,6 +4,8 @@
 //! set, and each takes its own Newton steps. What comes of it is only a start for each, which the
 //! referee usually finds good enough.
 
+use std::sync::Arc;
+
 use super::conjugate::{self, Conjugate, FlatTerms};
 use super::line_search::Expansion;
 use super::selection::{Goal, Selection};
@@ -21,7 +23,7 @@ pub struct Passed {
     /// As [`Blocks::size`].
     pub size: f64,
     pub x: Vec<f64>,
-    pub gradient: std::sync::Arc<Vec<f64>>,
+    pub gradient: Arc<Vec<f64>>,
 }
 
 /// One point that is being solved.
@@ -30,7 +32,7 @@ pub struct Lane {
     pub x: Vec<f64>,
     pub loss: Expansion,
     slopes: Vec<f64>,
-    objective: f64,
+    pub objective: f64,
     violation: f64,
     /// Whether a whole step has raised F, so that it needs a line search.
     has_failed: bool,
@@ -48,7 +50,7 @@ impl Abreast<'_> {
     /// A lane for each penalty, from the two points before. `None` if that is not possible.
     pub fn solve(
         &mut self,
-        penalties: Vec<Blocks>,
+        penalties: &[Blocks],
         [before, last]: [&Passed; 2],
         now: &Expansion,
     ) -> Option<Vec<Lane>> {
@@ -191,7 +193,7 @@ impl Abreast<'_> {
                 _ if lane.has_failed || lane.violation <= ABREAST_ENOUGH => f64::INFINITY,
                 goal => goal,
             };
-            let terms = (&lane.selection, FlatTerms::of(&lane.selection)?);
+            let terms = FlatTerms::of(&lane.selection)?;
             Some(Conjugate::new(
                 terms,
                 lane.loss.curvature.scale,
@@ -252,10 +254,6 @@ impl Lane {
         let ids = (self.selection.blocks.iter().map(|block| block.id)).chain(more.iter().copied());
         self.selection = Selection::new(self.selection.penalty.clone(), ids, 0.0);
         self.x.resize(self.selection.chosen.len(), 0.0);
-    }
-
-    pub fn objective(&self) -> f64 {
-        self.objective
     }
 }
 

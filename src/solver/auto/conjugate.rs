@@ -21,6 +21,8 @@ pub struct FlatTerms {
     groups: Vec<(Range<usize>, f64)>,
     ridge: f64,
     has_l1: bool,
+    /// The reciprocal of each block's tolerance.
+    precisions: Vec<f64>,
     /// Of every group, if they have one.
     width: Option<usize>,
 }
@@ -44,6 +46,7 @@ impl FlatTerms {
             groups,
             ridge,
             has_l1,
+            precisions: Vec::from_iter(selection.blocks.iter().map(|own| own.tolerance.recip())),
             width,
         })
     }
@@ -52,8 +55,6 @@ impl FlatTerms {
 /// One solve under way.
 pub struct Conjugate {
     terms: FlatTerms,
-    /// The reciprocal of each block's tolerance.
-    precisions: Vec<f64>,
     /// The Hessian is this multiple of the Gram matrix.
     scale: f64,
     diagonal: Vec<f64>,
@@ -92,18 +93,11 @@ fn least(x: f64, slope: f64, l1: f64) -> f64 {
 
 impl Conjugate {
     /// The quadratic has `slopes` at x.
-    pub fn new(
-        (selection, terms): (&Selection, FlatTerms),
-        scale: f64,
-        goal: Goal,
-        x: Vec<f64>,
-        slopes: &[f64],
-    ) -> Self {
+    pub fn new(terms: FlatTerms, scale: f64, goal: Goal, x: Vec<f64>, slopes: &[f64]) -> Self {
         let zeros = || vec![0.0; x.len()];
         let mut gradient = slopes.to_vec();
         vector::add_scaled(&mut gradient, terms.ridge, &x);
         Self {
-            precisions: Vec::from_iter(selection.blocks.iter().map(|own| own.tolerance.recip())),
             terms,
             scale,
             diagonal: Vec::new(),
@@ -175,7 +169,7 @@ impl Conjugate {
             vector::map_pairs(
                 &mut self.solved,
                 &self.residual,
-                &self.precisions,
+                &self.terms.precisions,
                 |r, p| r * p,
             );
             self.violation = vector::norm_inf(&self.solved);
@@ -210,7 +204,7 @@ impl Conjugate {
     /// [`solve_group`] for each, which has this width unless it is 0. Gives the violation.
     fn solve_groups<const WIDTH: usize>(&mut self) -> f64 {
         let mut largest = 0.0_f64;
-        for ((span, weight), precision) in self.terms.groups.iter().zip(&self.precisions) {
+        for ((span, weight), precision) in self.terms.groups.iter().zip(&self.terms.precisions) {
             let (first, len) = (span.start, if WIDTH > 0 { WIDTH } else { span.len() });
             let vectors = [
                 &mut self.residual[first..][..len],

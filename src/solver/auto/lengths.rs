@@ -9,10 +9,12 @@
 use std::ops::Range;
 
 use super::active_set::ActiveSet;
+use super::anderson::Mixing;
 use super::resolvent::{Resolvent, Side};
 use super::selection::{Block, Selection};
-use super::tuning::{FRESH_RATE, IN_LINE, MIXED_STEPS, MOST_ROUNDS, PATIENCE, STALE_RATE};
-use crate::linalg::cholesky::least_combination;
+use super::tuning::{
+    BLOCK_WORK, FRESH_RATE, IN_LINE, LARGEST_GRAM, MOST_FAILURES, MOST_ROUNDS, PATIENCE, STALE_RATE,
+};
 use crate::linalg::{Stall, vector};
 use crate::problem::penalty::{Entrywise, Norms, length};
 
@@ -23,6 +25,8 @@ pub struct Lengths {
     active_set: ActiveSet,
     /// The steps that a fresh factor would have saved.
     lost_steps: f64,
+    /// How often in a row it has not reached its goal.
+    failures: usize,
 }
 
 /// S(w), as the length and the direction of each group.
@@ -65,52 +69,60 @@ impl Polar {
     }
 }
 
-/// Anderson's mixing of the last steps, which makes up for an old factor.
-#[derive(Default)]
-struct Mixing {
-    /// Each step, and the state and the lengths that it led to.
-    steps: Vec<[Vec<f64>; 3]>,
+/// How a solve would go. Costs are in multiply-adds at the speed of a dense column.
+pub struct Plan {
+    norms: Vec<Norms>,
+    pub is_over_rows: bool,
+    pub step: f64,
+    pub factor: f64,
 }
 
-impl Mixing {
-    fn mix(&mut self, step: Vec<f64>, state: &mut [f64], lengths: &mut [f64]) {
-        let has_same_groups = |[.., own]: &[Vec<f64>; 3]| {
-            own.iter()
-                .zip(&*lengths)
-                .all(|(a, b)| (*a > 0.0) == (*b > 0.0))
-        };
-        if !self.steps.last().is_none_or(has_same_groups) {
-            self.steps.clear();
-        }
-        self.steps
-            .drain(..self.steps.len().saturating_sub(MIXED_STEPS - 1));
-        self.steps.push([step, state.to_vec(), lengths.to_vec()]);
-        let product = |i: usize, j: usize| vector::dot(&self.steps[i][0], &self.steps[j][0]);
-        let Some(shares) = least_combination(self.steps.len(), product, |k| 1e-10 * product(k, k))
-        else {
-            return;
-        };
-        let newest = &self.steps[self.steps.len() - 1];
-        for (&share, earlier) in shares.iter().zip(&self.steps[..self.steps.len() - 1]) {
-            for (k, out) in [(1, &mut *state), (2, &mut *lengths)] {
-                vector::rewrite(out, [&earlier[k], &newest[k]], move |sum, [old, new]| {
-                    sum + share * (old - new)
-                });
-            }
-        }
-        vector::map(lengths, |length| length.max(0.0));
-    }
+/// Where the iteration stands.
+struct Iterate {
+    /// That of the move whose gradient is −w.
+    state: Vec<f64>,
+    lengths: Vec<f64>,
+    polar: Polar,
+    mixing: Mixing,
 }
 
-/// The two weights of each block, if all are norms that charge for a group's length.
-pub fn norms(selection: &Selection) -> Option<Vec<Norms>> {
-    let penalty = &selection.penalty;
-    let of = |block: &Block| (penalty.terms.norms(block.id)).filter(|norms| norms.length > 0.0);
-    (penalty.groups.is_some() && penalty.ridge == 0.0)
-        .then(|| selection.blocks.iter().map(of).collect())?
+/// What stays the same throughout a solve.
+struct Setting<'a> {
+    side: Side<'a>,
+    norms: &'a [Norms],
+    spans: Vec<Range<usize>>,
+    /// The slopes at the start.
+    slopes: Vec<f64>,
+    /// An entry for the length of each block, which is not negative.
+    of_lengths: Selection,
 }
 
 impl Lengths {
+    /// `None` unless every term is a norm that charges for its group's length, and a factor is small enough.
+    pub fn plan(&self, selection: &Selection, rows: usize, has_classes: bool) -> Option<Plan> {
+        let (penalty, size) = (&selection.penalty, selection.chosen.len());
+        let (groups, is_over_rows) = (selection.blocks.len(), rows < size && !has_classes);
+        let side = if is_over_rows { rows } else { size };
+        let fits = side.max(groups) <= LARGEST_GRAM && side * size <= LARGEST_GRAM.pow(2);
+        if penalty.groups.is_none()
+            || penalty.ridge > 0.0
+            || !fits
+            || self.failures >= MOST_FAILURES
+        {
+            return None;
+        }
+        let of = |block: &Block| (penalty.terms.norms(block.id)).filter(|norms| norms.length > 0.0);
+        let [side, size, groups] = [side, size, groups].map(|count| count as f64);
+        let forming = f64::from(is_over_rows) * side * side * size / 2.0;
+        let solving = (side + groups).powi(3) / 6.0;
+        Some(Plan {
+            norms: selection.blocks.iter().map(of).collect::<Option<_>>()?,
+            is_over_rows,
+            step: 2.5 * side * size + (side + 2.0 * groups).powi(2) + BLOCK_WORK as f64 * size,
+            factor: (forming + solving) / 2.0 + 20.0 * side * size,
+        })
+    }
+
     /// Forgets a factor that came from the Gram matrix.
     pub fn forget_gram(&mut self) {
         self.resolvent.take_if(|kept| !kept.is_over_rows());
@@ -129,118 +141,155 @@ impl Lengths {
     }
 
     /// Moves `x` and its `slopes` until no violation exceeds `fine`, and says whether it got there.
-    /// If not, it leaves them at the lowest point that it met. A factor costs `factor_steps` steps.
+    /// If not, it leaves them at the lowest point that it met.
     pub fn solve(
         &mut self,
         side: Side,
-        (selection, norms): (&Selection, &[Norms]),
-        (fine, factor_steps): (f64, f64),
+        (selection, plan): (&Selection, &Plan),
+        fine: f64,
         x: &mut [f64],
         slopes: &mut [f64],
     ) -> bool {
-        let is_over_rows = matches!(side, Side::Rows(_));
-        (self.resolvent).take_if(|kept| kept.is_over_rows() != is_over_rows);
-        let spans = Vec::from_iter(selection.blocks.iter().map(|block| block.span.clone()));
-        let of_lengths = of_lengths(selection, fine);
-        let (start, first) = (x.to_vec(), slopes.to_vec());
-        let mut lengths = Vec::from_iter(selection.blocks.iter().map(|block| length(block.of(x))));
-        // −w, and the state of the move that would give it.
-        let (mut dual, mut state) = (first.clone(), side.state(0, &[]));
-        let mut polar = Polar::of(&dual, &spans, norms);
-        let mut mixing = Mixing::default();
-        // The lowest point so far: its rise and its state. And the last two lengths of a step.
-        let (mut lowest, mut strides) = ((0.0, state.clone()), [f64::INFINITY; 2]);
+        (self.resolvent).take_if(|kept| kept.is_over_rows() != plan.is_over_rows);
+        let (setting, start) = (
+            Setting::new(side, selection, plan, fine, slopes),
+            x.to_vec(),
+        );
+        let mut now = Iterate {
+            state: side.state(0, &[]),
+            lengths: selection
+                .blocks
+                .iter()
+                .map(|block| length(block.of(x)))
+                .collect(),
+            polar: Polar::of(slopes, &setting.spans, &plan.norms),
+            mixing: Mixing::default(),
+        };
+        // The rise and the state of the lowest point so far, and the lengths of the last two steps.
+        let (mut lowest, mut strides) = ((0.0, now.state.clone()), [f64::INFINITY; 2]);
         let mut stall = Stall::new(PATIENCE, 0.5);
         for round in 0..MOST_ROUNDS {
-            let to = polar.spread(&spans, |block, unit| lengths[block] * unit + 0.0);
+            let to = (now.polar).spread(&setting.spans, |k, unit| now.lengths[k] * unit + 0.0);
             let mut moves = to.clone();
             vector::add_scaled(&mut moves, -1.0, &start);
             // The last solve has usually left x in line with its gradient.
             let is_in_line = round == 0 && vector::norm(&moves) <= IN_LINE * vector::norm(&to);
-            let mut miss = side.state(0, if is_in_line { &[] } else { &moves });
-            let of_loss = vector::dot(&moves, &first) + 0.5 * side.curvature(&moves, &miss);
+            let moved = side.state(0, if is_in_line { &[] } else { &moves });
+            // The violation takes a product, so that of w is looked at first.
+            if !is_in_line && now.is_within(2.0 * fine, selection, &plan.norms) {
+                side.slopes_at(&moved, &setting.slopes, slopes);
+                if selection.violation(&to, slopes) <= fine {
+                    x.copy_from_slice(&to);
+                    self.failures = 0;
+                    return true;
+                }
+            }
+            let of_loss =
+                vector::dot(&moves, &setting.slopes) + 0.5 * side.curvature(&moves, &moved);
             let rise = of_loss + selection.rise(&to, &start);
             let is_lowest = rise < lowest.0 && !is_in_line;
             if is_lowest {
                 x.copy_from_slice(&to);
-                lowest = (rise, miss.clone());
-            }
-            // The violation takes a product, and is no smaller than that of w.
-            let is_near = |(k, block): (usize, &Block)| {
-                let excess = polar.sizes[k] - norms[k].length;
-                (if lengths[k] > 0.0 {
-                    excess.abs()
-                } else {
-                    excess
-                }) <= 2.0 * fine * block.tolerance
-            };
-            if !is_in_line && selection.blocks.iter().enumerate().all(is_near) {
-                side.slopes_at(&miss, &first, slopes);
-                if selection.violation(&to, slopes) <= fine {
-                    x.copy_from_slice(&to);
-                    return true;
-                }
-            }
-            let rate = strides[1] / strides[0];
-            let is_slow = strides[0].is_finite() && rate > STALE_RATE;
-            if strides[0].is_finite() {
-                self.lost_steps += (1.0 - rate.ln() / FRESH_RATE.ln()).clamp(0.0, 1.0);
+                lowest = (rise, moved.clone());
             }
             if !rise.is_finite() || (round > 1 && stall.is_reached(strides[1], is_lowest)) {
                 break;
             }
-            if self.lost_steps > factor_steps || (is_slow && round > 2) {
+            let rate = Some(strides[1] / strides[0]).filter(|_| strides[0].is_finite());
+            let lost = |rate: f64| (1.0 - rate.ln() / FRESH_RATE.ln()).clamp(0.0, 1.0);
+            self.lost_steps += rate.map_or(0.0, lost);
+            if self.lost_steps * plan.step > plan.factor || (round > 2 && rate > Some(STALE_RATE)) {
                 (self.resolvent, strides) = (None, [f64::INFINITY; 2]);
             }
-            let multiplier = |k: usize| lengths[k] / polar.sizes[k].max(norms[k].length);
-            let multipliers = Vec::from_iter((0..spans.len()).map(multiplier));
-            let resolvent = self.resolvent.get_or_insert_with(|| {
-                (self.active_set, self.lost_steps, mixing) = Default::default();
-                let multiplier = |block: usize, unit| f64::from(unit != 0.0) * multipliers[block];
-                Resolvent::new(side, &polar.spread(&spans, multiplier))
-            });
-            resolvent.extend(side, &spans, &polar.units);
-
-            vector::add_scaled(&mut miss, -1.0, &state);
-            let (mut whitened, mut slacks) = (resolvent.whitened(&miss), vec![0.0; spans.len()]);
-            resolvent.along_units(&spans, [&miss, &whitened], &mut slacks);
-            for ((slack, size), norms) in slacks.iter_mut().zip(&polar.sizes).zip(norms) {
-                *slack += norms.length - size;
-            }
-            let mut steps = lengths.clone();
-            (self.active_set).solve(&resolvent.products, &of_lengths, &mut lengths, &mut slacks);
-            vector::update(&mut steps, &lengths, |old, new| new - old);
-            resolvent.add_units(&steps, &mut whitened);
-            // In these terms a step's length is that of the fall of the quadratic.
-            let weighed =
-                (0..steps.len()).map(|k| steps[k] * resolvent.products.diagonal(k).sqrt());
-            let step = Vec::from_iter(whitened.iter().copied().chain(weighed));
-            strides = [strides[1], vector::norm(&step)];
-            let change = resolvent.resolve(side, &spans, (&miss, whitened), &steps);
-            vector::add_scaled(&mut state, 1.0, &change);
-            for (k, length) in lengths
-                .iter_mut()
-                .enumerate()
-                .filter(|(_, own)| **own > 0.0)
-            {
-                *length = (*length + multipliers[k] * (norms[k].length - polar.sizes[k])).max(0.0);
-            }
-            mixing.mix(step, &mut state, &mut lengths);
-            side.slopes_at(&state, &first, &mut dual);
-            polar = Polar::of(&dual, &spans, norms);
+            strides = [strides[1], self.step(&setting, &mut now, moved)];
         }
-        side.slopes_at(&lowest.1, &first, slopes);
-        self.resolvent = None;
+        side.slopes_at(&lowest.1, &setting.slopes, slopes);
+        (self.resolvent, self.failures) = (None, self.failures + 1);
         false
+    }
+
+    /// One step with the factor that it has, or else a new one, given the state of x. Gives its length.
+    fn step(&mut self, setting: &Setting, now: &mut Iterate, mut miss: Vec<f64>) -> f64 {
+        let (side, norms, spans) = (setting.side, setting.norms, &setting.spans);
+        let excess = |k: usize| now.polar.sizes[k] - norms[k].length;
+        let multiplier = |k: usize| now.lengths[k] / now.polar.sizes[k].max(norms[k].length);
+        let resolvent = self.resolvent.get_or_insert_with(|| {
+            (self.active_set, self.lost_steps, now.mixing) = Default::default();
+            let of_entry = |k: usize, unit: f64| f64::from(unit != 0.0) * multiplier(k);
+            Resolvent::new(side, &now.polar.spread(spans, of_entry))
+        });
+        resolvent.extend(side, spans, &now.polar.units);
+
+        vector::add_scaled(&mut miss, -1.0, &now.state);
+        let (mut whitened, mut slacks) = (resolvent.whitened(&miss), vec![0.0; spans.len()]);
+        resolvent.along_units(spans, [&miss, &whitened], &mut slacks);
+        (slacks.iter_mut().enumerate()).for_each(|(k, slack)| *slack -= excess(k));
+        let (mut lengths, products) = (now.lengths.clone(), &resolvent.products);
+        (self.active_set).solve(products, &setting.of_lengths, &mut lengths, &mut slacks);
+        let steps = Vec::from_iter(lengths.iter().zip(&now.lengths).map(|(new, old)| new - old));
+        resolvent.add_units(&steps, &mut whitened);
+        // In these terms the square of a step's length is about what it gains.
+        let weighed = (0..steps.len()).map(|k| steps[k] * products.diagonal(k).sqrt());
+        let step = Vec::from_iter(whitened.iter().copied().chain(weighed));
+        let mut next = resolvent.resolve(side, spans, (&miss, whitened), &steps);
+        vector::add_scaled(&mut next, 1.0, &now.state);
+        // At a fixed η, a length follows ‖S(w)‖ to its threshold.
+        let followed =
+            |k: usize| f64::from(lengths[k] > 0.0) * (lengths[k] - multiplier(k) * excess(k));
+        next.extend((0..lengths.len()).map(followed));
+
+        let has_same_groups =
+            (lengths.iter().zip(&now.lengths)).all(|(a, b)| (*a > 0.0) == (*b > 0.0));
+        if !has_same_groups {
+            now.mixing = Mixing::default();
+        }
+        let stride = vector::norm(&step);
+        now.state = now.mixing.mix(step, next);
+        now.lengths = now.state.split_off(now.state.len() - lengths.len());
+        vector::map(&mut now.lengths, |length| length.max(0.0));
+        let mut gradient = vec![0.0; setting.slopes.len()];
+        side.slopes_at(&now.state, &setting.slopes, &mut gradient);
+        now.polar = Polar::of(&gradient, spans, norms);
+        stride
     }
 }
 
-/// An entry for the length of each block, which is not negative.
-fn of_lengths(selection: &Selection, fine: f64) -> Selection {
-    let positive = Entrywise::between(0.0, f64::INFINITY).into_blocks();
-    let mut of_lengths = Selection::new(positive, 0..selection.blocks.len(), 0.0);
-    for (own, block) in of_lengths.blocks.iter_mut().zip(&selection.blocks) {
-        own.tolerance = fine * block.tolerance;
+impl Iterate {
+    /// Whether ‖S(w)‖ is within so many tolerances of where the length of each group wants it.
+    fn is_within(&self, multiple: f64, selection: &Selection, norms: &[Norms]) -> bool {
+        selection.blocks.iter().enumerate().all(|(k, block)| {
+            let (excess, allowed) = (
+                self.polar.sizes[k] - norms[k].length,
+                multiple * block.tolerance,
+            );
+            excess <= allowed && (self.lengths[k] == 0.0 || -excess <= allowed)
+        })
     }
-    of_lengths
+}
+
+impl<'a> Setting<'a> {
+    fn new(
+        side: Side<'a>,
+        selection: &Selection,
+        plan: &'a Plan,
+        fine: f64,
+        slopes: &[f64],
+    ) -> Self {
+        let positive = Entrywise::between(0.0, f64::INFINITY).into_blocks();
+        let mut of_lengths = Selection::new(positive, 0..selection.blocks.len(), 0.0);
+        for (own, block) in of_lengths.blocks.iter_mut().zip(&selection.blocks) {
+            own.tolerance = fine * block.tolerance;
+        }
+        Self {
+            side,
+            norms: &plan.norms,
+            spans: selection
+                .blocks
+                .iter()
+                .map(|block| block.span.clone())
+                .collect(),
+            slopes: slopes.to_vec(),
+            of_lengths,
+        }
+    }
 }

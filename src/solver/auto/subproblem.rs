@@ -5,23 +5,20 @@ use std::borrow::Cow;
 
 use super::active_set::ActiveSet;
 use super::candidates::Candidates;
-use super::conjugate::{self, Conjugate, FlatTerms};
-use super::descent::{Descent, Hessians, Order};
+use super::descent::Hessians;
 use super::gram::Gram;
 use super::group_newton;
-use super::lengths::{self, Lengths};
+use super::iterative::{self, Attempt, Iterative};
+use super::lengths::{Lengths, Plan};
 use super::resolvent::Side;
 use super::selection::{Goal, Selection};
-use super::space::{Space, Task, over_rows};
 use super::tangents::Tangents;
 use super::tuning::{
-    BLOCK_WORK, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_DENSE_PASSES, LEAST_PASSES,
-    LENGTH_FACTORS, LENGTH_STEPS, MOST_WORK, TANGENT_ROUNDS,
+    BLOCK_WORK, CONJUGATE_GAIN, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_DENSE_PASSES,
+    LEAST_PASSES, LENGTH_FACTORS, LENGTH_STEPS, MOST_WORK, TANGENT_ROUNDS,
 };
-use crate::linalg::lines::Precision;
 use crate::linalg::vector;
-use crate::operator::{Columns, Packed, Weighed, Weighing};
-use crate::problem::penalty::Norms;
+use crate::operator::{Columns, Weighed, Weighing};
 
 /// What is kept of the working set from one solve to the next.
 #[derive(Default)]
@@ -33,11 +30,8 @@ pub struct Subproblem {
     lengths: Lengths,
     /// The first columns of [`Weighed::root`], for groups.
     root: Vec<Vec<f64>>,
-    /// How often Newton's method on the lengths has just failed.
-    failures_of_lengths: usize,
     hessians: Hessians,
-    order: Option<Order>,
-    packed: Option<Packed>,
+    iterative: Iterative,
     /// How many blocks are likely to start or stop moving in the next solve.
     changes: usize,
     /// The most passes in which descent did not reach its goal.
@@ -57,92 +51,6 @@ pub struct Costs {
     pub pass: usize,
     /// Of forming what the Gram matrix lacks, and solving with it.
     pub exact: usize,
-}
-
-/// How Newton's method on the lengths of groups would go, with the costs of a step and of a factor.
-struct ByLengths {
-    norms: Vec<Norms>,
-    is_over_rows: bool,
-    step: f64,
-    factor: f64,
-}
-
-/// Descent for so many passes over the `entries` that the working set has in A.
-struct Attempt<'a> {
-    selection: &'a Selection,
-    hessians: &'a mut Hessians,
-    order: &'a mut Order,
-    goal: Goal,
-    passes: usize,
-    rows: usize,
-    entries: usize,
-    /// Whether an exact solve can go on where it stops.
-    has_successor: bool,
-    x: &'a mut [f64],
-    slopes: &'a [f64],
-}
-
-impl Task for Attempt<'_> {
-    /// The passes that it made, and the slopes where it stopped if the Gram matrix is to go on.
-    type Outcome = (usize, Option<Vec<f64>>);
-
-    fn run(self, space: &impl Space) -> Self::Outcome {
-        let Self {
-            selection,
-            goal,
-            passes,
-            has_successor,
-            x,
-            ..
-        } = self;
-        let penalty = &selection.penalty;
-        let is_smooth = |id: usize| {
-            penalty.threshold(id) == 0.0
-                && penalty.terms.bounds(id).iter().all(|end| end.is_infinite())
-        };
-        // Unlike single steps, conjugate gradients stay in the row space of A, outside which a small
-        // ridge alone would have to bring x back.
-        let is_wide_ridge = x.len() > self.rows
-            && penalty.ridge > 0.0
-            && selection.blocks.iter().all(|block| is_smooth(block.id));
-        let mut descent = Descent::new(space, selection, self.hessians, self.slopes);
-        let is_done = (is_wide_ridge && descent.run_conjugate(x, goal.fine, passes))
-            || descent.run(
-                x,
-                self.order,
-                goal,
-                2 * self.entries,
-                (passes, has_successor && penalty.terms.is_convex()),
-            )
-            || !has_successor;
-        (descent.passes, (!is_done).then(|| descent.slopes_now()))
-    }
-}
-
-/// As an [`Attempt`], by conjugate gradients. `None` unless the columns are sparse and the terms norms.
-fn conjugate(
-    packed: &mut Option<Packed>,
-    selection: &Selection,
-    weighed: &Weighed,
-    (goal, passes): (Goal, usize),
-    x: &mut [f64],
-    slopes: &[f64],
-) -> Option<(usize, Option<Vec<f64>>)> {
-    let (columns, chosen) = (weighed.columns, &selection.chosen);
-    (columns.sparse_before_centring()).filter(|_| weighed.weighing.classes.is_none())?;
-    let terms = (selection, FlatTerms::of(selection)?);
-    if packed
-        .as_ref()
-        .is_none_or(|packed| packed.chosen != *chosen)
-    {
-        *packed = Packed::new(columns, chosen, Precision::Single);
-    }
-    let normals = packed.as_ref()?.normals(&[weighed.weighing]);
-    let mut solves = [Conjugate::new(terms, 1.0, goal, x.to_vec(), slopes)];
-    let steps = conjugate::run(&mut solves, &normals, 2 * passes);
-    let [solve] = solves;
-    x.copy_from_slice(&solve.x);
-    Some((steps, (!solve.has_arrived()).then(|| solve.slopes())))
 }
 
 impl Subproblem {
@@ -180,19 +88,17 @@ impl Subproblem {
             if std::mem::take(&mut is_lacking[block.id]) || self.lengths.holds(block) {
                 order.push(block.id);
                 kept.extend(block.span.clone().filter(|&k| k < self.gram.size()));
-                spans.extend(
-                    (selection.penalty.groups.as_ref()).map(|_| (place, block.span.clone())),
-                );
+                if selection.penalty.groups.is_some() {
+                    spans.push((place, block.span.clone()));
+                }
             }
         }
         order.extend(ids.iter().filter(|&&id| is_lacking[id]));
         self.gram.keep(&kept);
         self.active_set.keep(&kept);
         self.lengths.keep(&spans);
-        let (places, mut root) = (
-            spans.into_iter().flat_map(|(_, span)| span),
-            std::mem::take(&mut self.root),
-        );
+        let mut root = std::mem::take(&mut self.root);
+        let places = spans.into_iter().flat_map(|(_, span)| span);
         self.root = (places.map_while(|k| root.get_mut(k).map(std::mem::take))).collect();
         self.changes = match self.is_on_a_path {
             true => candidates.violators.min(candidates.entering),
@@ -227,35 +133,18 @@ impl Subproblem {
         self.changes /= 4;
         if let Some(passes) = budget {
             let entries = columns.entries_of(chosen);
-            let (made, unfinished) = match conjugate(
-                &mut self.packed,
-                &selection,
-                &weighed,
-                (goal, passes),
-                x,
-                &slopes,
-            ) {
-                Some((made, unfinished)) => (made, unfinished.filter(|_| has_successor)),
-                None => {
-                    let order = (self.order)
-                        .get_or_insert_with(|| Order::new(columns.lean_one_way(chosen)));
-                    let attempt = Attempt {
-                        selection: &selection,
-                        hessians: &mut self.hessians,
-                        order,
-                        goal,
-                        passes,
-                        rows: columns.rows(),
-                        entries,
-                        has_successor,
-                        x: &mut *x,
-                        slopes: &slopes,
-                    };
-                    over_rows(&weighed, chosen, attempt)
-                }
+            let attempt = Attempt {
+                selection: &selection,
+                hessians: &mut self.hessians,
+                goal,
+                passes,
+                has_successor,
+                x: &mut *x,
+                slopes: &slopes,
             };
+            let (made, unfinished) = self.iterative.run(&weighed, attempt);
             self.read += (1 + 2 * made) * entries;
-            if self.is_on_a_path && by_lengths.is_none() {
+            if self.is_on_a_path && penalty.groups.is_none() && penalty.terms.is_convex() {
                 let pass = self.costs(&selection, columns, true).pass;
                 let kept = chosen.len().pow(2) * (self.changes + 10);
                 self.regret += (made * pass).saturating_sub(kept);
@@ -278,12 +167,9 @@ impl Subproblem {
                 self.read += self.gram.extend(&weighed, chosen);
                 Side::Columns(&self.gram)
             };
-            let (terms, worth) = ((&*selection, &plan.norms[..]), plan.factor / plan.step);
-            if (self.lengths).solve(side, terms, (goal.fine, worth), x, &mut slopes) {
-                return self.failures_of_lengths = 0;
-            }
-            self.failures_of_lengths += 1;
-            if chosen.len() > LARGEST_GRAM {
+            let is_done =
+                (self.lengths).solve(side, (&selection, &plan), goal.fine, x, &mut slopes);
+            if is_done || chosen.len() > LARGEST_GRAM {
                 return;
             }
         }
@@ -307,25 +193,8 @@ impl Subproblem {
         }
     }
 
-    /// `None` unless Newton's method on the lengths of groups applies.
-    fn by_lengths(&self, selection: &Selection, columns: Columns) -> Option<ByLengths> {
-        let (rows, size, groups) = (
-            columns.rows(),
-            selection.chosen.len(),
-            selection.blocks.len(),
-        );
-        let is_over_rows = rows < size && self.weighing.classes.is_none();
-        let side = if is_over_rows { rows } else { size };
-        let fits = side.max(groups) <= LARGEST_GRAM && side * size <= LARGEST_GRAM.pow(2);
-        let [side, size, groups] = [side, size, groups].map(|count| count as f64);
-        let forming = f64::from(is_over_rows) * side * side * size / 2.0;
-        let solving = (side + groups).powi(3) / 6.0;
-        Some(ByLengths {
-            norms: lengths::norms(selection).filter(|_| fits && self.failures_of_lengths < 2)?,
-            is_over_rows,
-            step: 2.5 * side * size + (side + 2.0 * groups).powi(2) + BLOCK_WORK as f64 * size,
-            factor: (forming + solving) / 2.0 + 20.0 * side * size,
-        })
+    fn by_lengths(&self, selection: &Selection, columns: Columns) -> Option<Plan> {
+        (self.lengths).plan(selection, columns.rows(), self.weighing.classes.is_some())
     }
 
     /// With the Gram matrix as it is, or else with none.
@@ -335,7 +204,8 @@ impl Subproblem {
             &selection.chosen,
             size - if keeps_gram { self.gram.size() } else { 0 },
         );
-        let pass = pass + BLOCK_WORK * size;
+        let is_conjugate = iterative::is_conjugate(selection, columns, &self.weighing);
+        let pass = pass / if is_conjugate { CONJUGATE_GAIN } else { 1 } + BLOCK_WORK * size;
         if let Some(plan) = self.by_lengths(selection, columns) {
             let factors = LENGTH_FACTORS[usize::from(self.is_on_a_path && keeps_gram)];
             let own = LENGTH_STEPS as f64 * plan.step + factors * plan.factor;

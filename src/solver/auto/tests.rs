@@ -8,16 +8,20 @@ use proptest::prelude::*;
 use super::active_set::ActiveSet;
 use super::anderson::History;
 use super::candidates::Candidates;
+use super::conjugate::{Conjugate, FlatTerms};
 use super::descent::{Descent, Hessians, Order};
 use super::gram::Gram;
+use super::lengths::Lengths;
 use super::line_search::LineSearch;
+use super::resolvent::Side;
 use super::selection::{Goal, Selection};
 use super::space::{RowSpace, Space, Task, over_rows};
 use super::stages::stalled;
 use super::*;
 use crate::linalg::Matrix;
+use crate::linalg::lines::Precision;
 use crate::linalg::{DenseMatrix, Random, vector};
-use crate::operator::{self, Columnwise, Operator, Stored, Weighed, Weighing, image_of};
+use crate::operator::{self, Columnwise, Operator, Packed, Stored, Weighed, Weighing, image_of};
 use crate::problem::Penalty;
 use crate::problem::loss::{Logistic, Squares};
 use crate::problem::penalty::{Entrywise, GroupNorm, Groups, L1};
@@ -132,6 +136,46 @@ proptest! {
     }
 
     #[test]
+    fn steps_on_the_lengths_of_groups_find_the_minimum_from_either_side(seed: u64, rows in 6..30usize) {
+        let (mut case, mut x, mut lengths) = (Quadratic::new(seed, rows, triples()), vec![0.0; COLS], Lengths::default());
+        let (gram, plain) = (case.gram(), Weighing::default());
+        let root = Weighed::new(case.a.view(), &plain).root(&case.selection.chosen);
+        // The later solves begin with the factor of the one before.
+        for rho in [3.0, 2.5, 2.0] {
+            let penalty = GroupNorm { rho, ..triples() };
+            (case.selection.penalty, case.penalty) = (penalty.blocks().unwrap(), Box::new(penalty));
+            let (plan, mut slopes) = (lengths.plan(&case.selection, rows, false).unwrap(), case.gradient(&x));
+            let side = if plan.is_over_rows { Side::Rows(&root) } else { Side::Columns(&gram) };
+            prop_assert!(lengths.solve(side, (&case.selection, &plan), 1.0, &mut x, &mut slopes));
+            case.assert_minimum(&x);
+            assert_close(&slopes, &case.gradient(&x), 1e-10);
+        }
+    }
+
+    #[test]
+    fn conjugate_gradients_find_several_minima_side_by_side(seed: u64) {
+        let cases = [
+            Quadratic::new(seed, 40, L1::new(4.0).unwrap()),
+            Quadratic::new(seed, 40, Entrywise::unbounded(1.0, 3.0)),
+            Quadratic::new(seed, 40, GroupNorm { rho: 8.0, ..triples() }),
+        ];
+        let a = Stored::sparse(sparse_copy(cases[0].a.view().dense().unwrap()));
+        let packed = Packed::new(a.view(), &cases[0].selection.chosen, Precision::Single).unwrap();
+        let (normals, mut xs) = (packed.normals(&[&Weighing::default(); 3]), vec![vec![1.0; COLS]; 3]);
+        // Each round gains what single precision allows.
+        for _ in 0..3 {
+            let solve = |(case, x): (&Quadratic, &Vec<f64>)| {
+                let terms = FlatTerms::of(&case.selection).unwrap();
+                Conjugate::new(terms, 1.0, Goal::just(1.0), x.clone(), &case.gradient(x))
+            };
+            let mut solves = Vec::from_iter(cases.iter().zip(&xs).map(solve));
+            conjugate::run(&mut solves, &normals, 40);
+            xs = solves.into_iter().map(|solve| solve.x).collect();
+        }
+        cases.iter().zip(&xs).for_each(|(case, x)| case.assert_minimum(x));
+    }
+
+    #[test]
     fn rows_and_a_gram_matrix_that_lost_and_gained_columns_are_one_hessian(seed: u64, is_centred: bool, lanes in 1..4usize) {
         struct Bend<'a>(&'a [f64]);
         impl Task for Bend<'_> {
@@ -160,6 +204,12 @@ proptest! {
             gram.keep(&[1, 2, 4]);
             gram.extend(&weighed, &chosen);
             assert_close(&Bend(&steps).run(&gram), &chosen.map(|k| whole[k]), 1e-11);
+            if let Some(packed) = Packed::new(a.columns().unwrap(), &chosen, Precision::Single) {
+                let (normals, mut bent) = (packed.normals(&[&weighing]), [0.0; 5]);
+                normals.apply(&[&steps], &mut [&mut bent]);
+                assert_close(&bent, &chosen.map(|k| whole[k]), 1e-5);
+                assert_close(&normals.diagonals()[0], &[0, 1, 2, 3, 4].map(|k| gram.diagonal(k)), 1e-5);
+            }
             assert_close(&over_rows(&weighed, &chosen, Bend(&steps)), &chosen.map(|k| whole[k]), 1e-11);
         }
     }

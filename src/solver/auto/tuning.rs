@@ -71,6 +71,8 @@ pub const FRESH_RATE: f64 = 0.02;
 pub const IN_LINE: f64 = 1e-5;
 /// The steps that Anderson's method mixes there.
 pub const MIXED_STEPS: usize = 5;
+/// After so many failures in a row it is left to Newton's method on x, which has a line search.
+pub const MOST_FAILURES: usize = 2;
 /// Such a solve takes about so many steps; and so many factors, alone and on a path.
 pub const LENGTH_STEPS: usize = 7;
 pub const LENGTH_FACTORS: [f64; 2] = [2.0, 0.4];
@@ -96,6 +98,8 @@ pub const NEGLIGIBLE: f64 = 1e-3;
 
 // Conjugate gradients on sparse columns.
 
+/// A step reads the columns so many times as fast as a pass of descent.
+pub const CONJUGATE_GAIN: usize = 3;
 /// What an entry of x costs in a step, in multiply-adds.
 pub const ENTRY_WORK: usize = 20;
 /// The products have seven digits, so one solve lowers the violation by no more than this factor.

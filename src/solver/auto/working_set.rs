@@ -1,23 +1,21 @@
 //! A step solves the problem on the active blocks and those furthest from optimal, and then takes
 //! one full gradient, which certifies the result or names the next blocks.
 
-use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::abreast::{Abreast, Lane, Passed};
 use super::candidates::{Candidates, Outlook};
 use super::line_search::LineSearch;
 use super::newton::Newton;
+use super::path_memory::PathMemory;
 use super::selection::Goal;
 use super::stages::{aim, stalled};
 use super::stepwise;
 use super::tuning::{
-    ABREAST_SPAN, ABREAST_STEPS, BELOW_LAST_LEVEL, BELOW_LEFT_OUT, FAR, GRADUAL, LEAST_COLUMNS,
-    LEAST_FALL, LONG_PATH, MOST_LEVELS, PATIENCE, PROGRESS, ROUGH, ROUGH_BY_NEWTON, SHORT_CHANGE,
+    BELOW_LAST_LEVEL, BELOW_LEFT_OUT, GRADUAL, LEAST_COLUMNS, LEAST_FALL, LONG_PATH, MOST_LEVELS,
+    PATIENCE, PROGRESS, ROUGH, ROUGH_BY_NEWTON,
 };
-use crate::linalg::sparse::ABREAST;
-use crate::linalg::{Stall, parallel, vector};
+use crate::linalg::{Stall, vector};
 use crate::operator::{Columns, Stored};
 use crate::problem::Problem;
 use crate::problem::loss::{Curved, Fidelity};
@@ -37,16 +35,9 @@ pub struct WorkingSet {
     level: f64,
     least_objective: f64,
     stall: Stall,
-    /// Whether x is plainly not optimal for the ρ that it has just been given.
-    is_far: bool,
-    /// The size of the penalty, the last two points of a path, and the starts of the next ones.
-    size: f64,
-    passed: VecDeque<Passed>,
-    ready: VecDeque<Lane>,
-    may_go_abreast: bool,
-    /// The length of the loss's gradient at the last point, and what the next step is likely to multiply it by.
-    force: f64,
-    fading: Option<f64>,
+    path: PathMemory,
+    /// Whether x is a start from there, at which the loss is only roughly known.
+    is_rough: bool,
 }
 
 /// The columns and the loss, as Newton's method needs them.
@@ -83,17 +74,12 @@ impl WorkingSet {
             level: f64::INFINITY,
             least_objective: f64::INFINITY,
             stall: Stall::new(PATIENCE, PROGRESS),
-            is_far: false,
-            size: blocks(oracle)?.size(),
-            passed: VecDeque::new(),
-            ready: VecDeque::new(),
-            may_go_abreast: true,
-            force: f64::NAN,
-            fading: None,
+            path: PathMemory::new(oracle, &blocks(oracle)?),
+            is_rough: false,
         };
         solver.measure(oracle);
         if (oracle.ahead)(LONG_PATH).is_some() {
-            oracle.referee.borrow_mut().expect_many();
+            oracle.referee.borrow_mut().expect_gaps(LONG_PATH);
         }
         match vector::norm_inf(&solver.gradient).is_finite() {
             true => Ok(solver),
@@ -127,45 +113,17 @@ impl WorkingSet {
         oracle.operator.add(read);
     }
 
-    /// Solves this point of a path and the next few side by side, if that pays.
-    fn go_abreast(&mut self, oracle: &Oracle) -> Option<Vec<Lane>> {
-        let (columns, loss) = parts(oracle.problem, None).ok()?;
-        let is_smooth = loss.fidelity() != Fidelity::Piecewise && loss.classes().is_none();
-        columns
-            .sparse_before_centring()
-            .filter(|_| is_smooth && self.may_go_abreast)?;
-        let passed = [self.passed.front()?, self.passed.back()?];
-        let is_near = |penalty: &Blocks| penalty.size() >= ABREAST_SPAN * passed[1].size;
-        let later = (1..ABREAST).map_while(oracle.ahead);
-        let penalties = std::iter::once(oracle.problem.blocks()?.clone()).chain(later);
-        let penalties = Vec::from_iter(penalties.take_while(is_near));
-        penalties.first()?.terms.norms(0)?;
-        let steps_left = ABREAST_STEPS * penalties.len();
-        let mut abreast = Abreast {
-            oracle,
-            columns,
-            loss,
-            steps_left,
-        };
-        let lanes = abreast.solve(penalties, passed, &self.newton.search.now);
-        self.may_go_abreast = lanes.is_some() && abreast.steps_left > 0;
-        lanes
-    }
-
     /// Moves to the start that has been found for this point of a path, if there is a better one.
     fn take_start(&mut self, oracle: &Oracle) -> bool {
-        if self.ready.is_empty() {
-            self.ready = self.go_abreast(oracle).unwrap_or_default().into();
-        }
-        let Some(lane) = (self.ready.pop_front()).filter(|lane| lane.objective() < self.objective)
-        else {
+        let start = self.path.start(oracle, &self.newton.search.now);
+        let Some(lane) = start.filter(|lane| lane.objective < self.objective) else {
             return false;
         };
-        vector::support(&self.x)
-            .into_iter()
-            .for_each(|k| self.x[k] = 0.0);
+        for k in vector::support(&self.x) {
+            self.x[k] = 0.0;
+        }
         lane.selection.scatter(&lane.x, &mut self.x);
-        self.newton.search.now = lane.loss;
+        (self.newton.search.now, self.is_rough) = (lane.loss, true);
         self.measure(oracle);
         true
     }
@@ -229,6 +187,15 @@ impl WorkingSet {
     fn solve_on_candidates(&mut self, oracle: &Oracle) -> Result<()> {
         let (probed, blocks) = (self.probed.clone(), blocks(oracle)?);
         let (columns, loss) = parts(oracle.problem, probed.as_deref())?;
+        if std::mem::take(&mut self.is_rough) {
+            let image = oracle
+                .referee
+                .borrow_mut()
+                .image(oracle.problem, &self.x)
+                .clone();
+            self.newton.search.jump(oracle, loss, &image);
+            self.measure(oracle);
+        }
         let is_searched = !blocks.terms.is_convex()
             && (self.level.is_infinite() || self.gradual() * self.level <= 1.0)
             && loss.fidelity() == Fidelity::Exact
@@ -240,7 +207,7 @@ impl WorkingSet {
             &self.gradient,
             Outlook {
                 is_broad: is_searched,
-                fading: self.fading.take(),
+                fading: self.path.fading.take(),
             },
         );
         self.newton.select(blocks, &candidates);
@@ -264,7 +231,7 @@ impl WorkingSet {
 
 impl Solver for WorkingSet {
     fn step(&mut self, oracle: &Oracle) -> Result<Step> {
-        if std::mem::take(&mut self.is_far) && self.take_start(oracle) {
+        if self.take_start(oracle) {
             return Ok(Step::default());
         }
         for _ in 0..MOST_LEVELS {
@@ -284,7 +251,7 @@ impl Solver for WorkingSet {
     fn kept(&self) -> Kept<'_> {
         Kept {
             objective: Some(self.objective),
-            is_far: self.is_far,
+            is_far: self.path.is_far,
             ..Kept::dual(&self.newton.search.now.slopes)
         }
     }
@@ -295,29 +262,10 @@ impl Solver for WorkingSet {
         let Some(blocks) = oracle.problem.blocks() else {
             return false;
         };
-        let size = std::mem::replace(&mut self.size, blocks.size());
-        let is_sparse = oracle
-            .problem
-            .operator()
-            .columns()
-            .is_some_and(|own| own.is_sparse());
-        if is_sparse && self.may_go_abreast && self.ready.len() < 2 {
-            let (x, gradient) = (parallel::copy_of(&self.x), self.gradient.clone());
-            self.passed.push_back(Passed { size, x, gradient });
-            self.passed.drain(..self.passed.len().saturating_sub(2));
-        }
         let penalty = oracle.referee.borrow_mut().penalty(oracle.problem, &self.x);
-        self.objective = self.newton.search.now.value + penalty;
-        // A penalty that has changed by a share of itself leaves a gap of about its square.
-        let change = 1.0 - self.size / size;
-        self.is_far = change * change * penalty > FAR * aim(oracle) * self.objective.abs();
-        let force = vector::norm(&self.newton.search.now.slopes);
-        let fading = (force / std::mem::replace(&mut self.force, force)).max(self.size / size);
-        self.fading =
-            (blocks.terms.is_convex() && change.abs() < SHORT_CHANGE).then_some(fading.min(1.0));
-        if !self.is_far {
-            self.ready.pop_front();
-        }
+        let (now, point) = (&self.newton.search.now, (&self.x[..], &self.gradient));
+        self.objective = now.value + penalty;
+        self.path.move_on(oracle, (blocks, penalty), point, now);
         true
     }
 }

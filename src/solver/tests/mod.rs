@@ -8,6 +8,7 @@ mod costs;
 mod drift;
 mod equivalences;
 mod merits;
+mod paths;
 
 use super::driver::{self, Run};
 use super::{Builtin, Solution, Solve};
