@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.io
 import scipy.sparse
 from harness import Case
 
@@ -22,12 +20,6 @@ class Data:
     b: Any
     labels: Any
     weights: Any = None
-
-    def save(self, folder: Path) -> Path:
-        file = folder / f"{self.name.split()[0]}.mat"
-        variables = {"A": self.A, "b": self.b, "labels": self.labels}
-        scipy.io.savemat(file, variables, oned_as="column")
-        return file
 
     def cases(self, model: str) -> Iterator[Case]:
         models: dict[str, dict[str, Any]] = {

@@ -56,7 +56,9 @@ def glmnet(case: Case) -> Fit:
 
     def fit(rhos: list[float], tol: float | None) -> Points:
         began = time.perf_counter()
-        print(tol**2 if tol else GLMNET_THRESHOLD, *rhos, file=session.stdin, flush=True)
+        print(
+            tol**2 if tol else GLMNET_THRESHOLD, *rhos, file=session.stdin, flush=True
+        )
         seconds = float(session.stdout.readline())
         if seconds < 0:
             return []
@@ -116,7 +118,10 @@ def centred(case: Case) -> tuple[Any, Any, dict[str, Any]]:
 def celer(case: Case) -> Fit:
     from celer import celer_path
 
-    is_logistic, width = case.keywords["loss"] == "logistic", case.keywords.get("groups")
+    is_logistic, width = (
+        case.keywords["loss"] == "logistic",
+        case.keywords.get("groups"),
+    )
     if is_logistic and case.keywords["intercept"]:
         raise Unsupported
     A, b, settings = centred(case)

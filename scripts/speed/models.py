@@ -130,7 +130,7 @@ def race_apart(case: Case, model: Model, is_path: bool) -> list[str]:
     """The cells of a row, and last the ratio. Ours is the whole call."""
     solve = partial(proxbench.path, **PATH) if is_path else proxbench.solve
     ours = partial(solve, case.A, case.b, **case.keywords, threads=1)
-    found = ours()
+    found: Any = ours()
     fits = list(found) if is_path else [found]
     if not found.converged:
         raise SystemExit(f"{case.name}: {found.status}")

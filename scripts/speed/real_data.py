@@ -148,7 +148,9 @@ def race(case: Case, is_path: bool) -> Ratios:
         at_default[name] = seconds_at_default(fit, rhos, 2 * record)
     quickest = min(at_default, key=at_default.__getitem__)
     works: dict[str, Work] = {OURS: ours}
-    for name in (name for name in fits if at_default[name] < 1.5 * at_default[quickest]):
+    for name in (
+        name for name in fits if at_default[name] < 1.5 * at_default[quickest]
+    ):
         works[f"default {name}"] = partial(fits[name], rhos, None)
 
     given_up = {}
@@ -164,7 +166,10 @@ def race(case: Case, is_path: bool) -> Ratios:
     accurate = given_up | {name: times[name] for name in fits if name in times}
     first, best = (min(each, key=each.__getitem__) for each in (defaults, accurate))
     ratios = Ratios(defaults[first] / times[OURS], accurate[best] / times[OURS])
-    gap, bound = largest_gap(case, rhos, fits[first](rhos, None)), "> " * (best in given_up)
+    gap, bound = (
+        largest_gap(case, rhos, fits[first](rhos, None)),
+        "> " * (best in given_up),
+    )
     print_row(
         [
             case.name,

@@ -15,8 +15,6 @@ import proxbench
 PATH = {"count": 100, "rho_ratio": 0.01}
 RATIOS = [0.1, 0.01]
 TOLERANCES = [10 ** (-k / 2) for k in range(2, 25)]
-# A run is repeated only while its runs have taken less than this.
-REPEAT_SECONDS = 5
 
 Work = Callable[[], Any]
 
@@ -42,11 +40,11 @@ def timed(work: Work) -> tuple[float, Any]:
     return time.perf_counter() - began - libraries.overhead[0], outcome
 
 
-def in_turns(works: Mapping[str, Work]) -> dict[str, float]:
-    """The median seconds of each."""
+def in_turns(works: Mapping[str, Work], most: float = 5) -> dict[str, float]:
+    """The median seconds of each. One whose runs have taken `most` gets no more."""
     runs: dict[str, list[float]] = {name: [] for name in works}
     for _ in range(REPEATS):
         for name, work in works.items():
-            if sum(runs[name]) < REPEAT_SECONDS:
+            if sum(runs[name]) < most:
                 runs[name].append(timed(work)[0])
     return {name: statistics.median(times) for name, times in runs.items()}

@@ -10,7 +10,7 @@
 
 use super::gram::Gram;
 use super::selection::Selection;
-use super::tuning::{ENTRY_MARGIN, NEGLIGIBLE};
+use super::tuning::ENTRY_MARGIN;
 use crate::linalg::cholesky::UpdatedCholesky;
 use crate::linalg::{dense, vector};
 use crate::problem::penalty::Piece;
@@ -90,7 +90,7 @@ impl ActiveSet {
             let score = |k: usize| {
                 let (block, penalty) = (&selection.blocks[k], &selection.penalty);
                 let margin = match penalty.threshold(block.id) {
-                    0.0 => NEGLIGIBLE * block.tolerance,
+                    0.0 => 1e-3 * block.tolerance,
                     threshold => ENTRY_MARGIN * threshold,
                 };
                 (penalty.terms.distance(block.id, &[x[k]], &[gradient[k]]) - margin)
@@ -124,17 +124,7 @@ impl ActiveSet {
             };
         }
         // One more step makes up for the raised diagonal.
-        let is_off = |member: &Member| {
-            let tolerance = selection.blocks[member.place].tolerance;
-            self.slope(member, x, gradient).abs() > NEGLIGIBLE * tolerance
-        };
-        if self.members.iter().any(is_off) {
-            self.descend(gram, x, gradient);
-        }
-    }
-
-    fn slope(&self, member: &Member, x: &[f64], gradient: &[f64]) -> f64 {
-        gradient[member.place] + member.piece.slope + self.ridge * x[member.place]
+        self.descend(gram, x, gradient);
     }
 
     fn raise(&self, gram: &Gram, k: usize) -> f64 {
@@ -201,11 +191,11 @@ impl ActiveSet {
     fn descend(&mut self, gram: &Gram, x: &mut [f64], gradient: &mut [f64]) {
         let places: Vec<usize> = self.members.iter().map(|member| member.place).collect();
         let mut moves: Vec<f64> = places.iter().map(|&k| -x[k]).collect();
-        self.slopes = (self
-            .members
-            .iter()
-            .map(|member| self.slope(member, x, gradient)))
-        .collect();
+        let slope = |member: &Member| {
+            gradient[member.place] + member.piece.slope + self.ridge * x[member.place]
+        };
+        self.slopes.clear();
+        self.slopes.extend(self.members.iter().map(slope));
         loop {
             self.direction.clear();
             self.direction

@@ -13,7 +13,8 @@ use super::anderson::Mixing;
 use super::resolvent::{Resolvent, Side};
 use super::selection::{Block, Selection};
 use super::tuning::{
-    BLOCK_WORK, FRESH_RATE, IN_LINE, LARGEST_GRAM, MOST_FAILURES, MOST_ROUNDS, PATIENCE, STALE_RATE,
+    BLOCK_WORK, FRESH_RATE, IN_LINE, LARGEST_GRAM, LONG_STEP, MOST_FAILURES, MOST_ROUNDS, PATIENCE,
+    STALE_RATE,
 };
 use crate::linalg::{Stall, vector};
 use crate::problem::penalty::{Entrywise, Norms, length};
@@ -198,7 +199,7 @@ impl Lengths {
             let rate = Some(strides[1] / strides[0]).filter(|_| strides[0].is_finite());
             let lost = |rate: f64| (1.0 - rate.ln() / FRESH_RATE.ln()).clamp(0.0, 1.0);
             self.lost_steps += rate.map_or(0.0, lost);
-            if self.lost_steps * plan.step > plan.factor || (round > 2 && rate > Some(STALE_RATE)) {
+            if self.lost_steps * plan.step > plan.factor || rate > Some(STALE_RATE) {
                 (self.resolvent, strides) = (None, [f64::INFINITY; 2]);
             }
             strides = [strides[1], self.step(&setting, &mut now, moved)];
@@ -242,6 +243,9 @@ impl Lengths {
             (lengths.iter().zip(&now.lengths)).all(|(a, b)| (*a > 0.0) == (*b > 0.0));
         if !has_same_groups {
             now.mixing = Mixing::default();
+        }
+        if vector::norm(&steps) > LONG_STEP * vector::norm(&lengths) {
+            self.lost_steps = f64::INFINITY;
         }
         let stride = vector::norm(&step);
         now.state = now.mixing.mix(step, next);

@@ -67,6 +67,8 @@ pub const BLOCK_WORK: usize = 100;
 pub const STALE_RATE: f64 = 0.6;
 /// A fresh factor is taken to lower the violation by this factor in each step on the lengths of groups.
 pub const FRESH_RATE: f64 = 0.02;
+/// A step that changes the lengths by this share leaves the factor behind.
+pub const LONG_STEP: f64 = 0.5;
 /// A first move of this share of x is left for the second step to notice.
 pub const IN_LINE: f64 = 1e-5;
 /// The steps that Anderson's method mixes there.
@@ -93,8 +95,6 @@ pub const LEAST_PASSES: usize = 16;
 pub const LEAST_DENSE_PASSES: [usize; 2] = [20, 80];
 /// An entry joins the active set only if its gradient is past its threshold by more than round-off.
 pub const ENTRY_MARGIN: f64 = 1e-13;
-/// A violation of this share of the tolerance is not worth a step of that method.
-pub const NEGLIGIBLE: f64 = 1e-3;
 
 // Conjugate gradients on sparse columns.
 
