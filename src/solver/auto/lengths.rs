@@ -112,6 +112,10 @@ impl Lengths {
         {
             return None;
         }
+        // Each entry that joins a group spoils the factor, and one over the columns is too dear for that.
+        if penalty.terms.has_kinks_within() && !is_over_rows {
+            return None;
+        }
         let of = |block: &Block| (penalty.terms.norms(block.id)).filter(|norms| norms.length > 0.0);
         let [side, size, groups] = [side, size, groups].map(|count| count as f64);
         let forming = f64::from(is_over_rows) * side * side * size / 2.0;

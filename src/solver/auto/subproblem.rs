@@ -36,7 +36,7 @@ pub struct Subproblem {
     changes: usize,
     /// The most passes in which descent did not reach its goal.
     passes_that_failed: usize,
-    /// On a path: what descent has cost beyond the exact solves of a Gram matrix that is kept.
+    /// What descent has cost beyond exact solves, where those would have shared one Gram matrix or factor.
     regret: usize,
     /// Whether many more solves will share a Gram matrix that is formed now.
     pub is_on_a_path: bool,
@@ -144,11 +144,14 @@ impl Subproblem {
             };
             let (made, unfinished) = self.iterative.run(&weighed, attempt);
             self.read += (1 + 2 * made) * entries;
-            if self.is_on_a_path && penalty.groups.is_none() && penalty.terms.is_convex() {
-                let pass = self.costs(&selection, columns, true).pass;
-                let kept = chosen.len().pow(2) * (self.changes + 10);
-                self.regret += (made * pass).saturating_sub(kept);
-            }
+            let is_of_entries = penalty.groups.is_none() && penalty.terms.is_convex();
+            let with_gram = match &by_lengths {
+                Some(plan) => Some(LENGTH_STEPS * plan.step as usize),
+                None => (self.is_on_a_path && is_of_entries)
+                    .then(|| chosen.len().pow(2) * (self.changes + 10)),
+            };
+            let spent = made * self.costs(&selection, columns, true).pass;
+            self.regret += with_gram.map_or(0, |cost| spent.saturating_sub(cost));
             self.active_set.clear();
             let Some(unfinished) = unfinished else {
                 return self.forget_gram();
