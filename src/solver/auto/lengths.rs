@@ -203,7 +203,7 @@ impl Lengths {
             let rate = Some(strides[1] / strides[0]).filter(|_| strides[0].is_finite());
             let lost = |rate: f64| (1.0 - rate.ln() / FRESH_RATE.ln()).clamp(0.0, 1.0);
             self.lost_steps += rate.map_or(0.0, lost);
-            if self.lost_steps * plan.step > plan.factor || rate > Some(STALE_RATE) {
+            if self.lost_steps * plan.step > plan.factor || (round > 2 && rate > Some(STALE_RATE)) {
                 (self.resolvent, strides) = (None, [f64::INFINITY; 2]);
             }
             strides = [strides[1], self.step(&setting, &mut now, moved)];
