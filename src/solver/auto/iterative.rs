@@ -29,11 +29,24 @@ pub struct Attempt<'a> {
 /// The passes that it made, and the slopes where it stopped if an exact solve is to go on.
 type Outcome = (usize, Option<Vec<f64>>);
 
-/// Whether it is by conjugate gradients, and not by coordinate descent.
+/// Only plain conjugate gradients stay in the row space of A, outside which a small ridge alone would
+/// have to bring x back.
+fn is_wide_ridge(selection: &Selection, rows: usize) -> bool {
+    let penalty = &selection.penalty;
+    let is_smooth = |id: usize| {
+        penalty.threshold(id) == 0.0 && penalty.terms.bounds(id).iter().all(|end| end.is_infinite())
+    };
+    selection.chosen.len() > rows
+        && penalty.ridge > 0.0
+        && selection.blocks.iter().all(|block| is_smooth(block.id))
+}
+
+/// Whether it is by the conjugate gradients that are made for sparse columns.
 pub fn is_conjugate(selection: &Selection, columns: Columns, weighing: &Weighing) -> bool {
     let terms = &selection.penalty.terms;
     columns.sparse_before_centring().is_some()
         && weighing.classes.is_none()
+        && !is_wide_ridge(selection, columns.rows())
         && (selection.blocks.iter()).all(|block| terms.norms(block.id).is_some())
 }
 
@@ -92,18 +105,10 @@ impl Task for ByDescent<'_, '_> {
             slopes,
         } = self.attempt;
         let penalty = &selection.penalty;
-        let is_smooth = |id: usize| {
-            penalty.threshold(id) == 0.0
-                && penalty.terms.bounds(id).iter().all(|end| end.is_infinite())
-        };
-        // Unlike single steps, conjugate gradients stay in the row space of A, outside which a small
-        // ridge alone would have to bring x back.
-        let is_wide_ridge = x.len() > self.rows
-            && penalty.ridge > 0.0
-            && selection.blocks.iter().all(|block| is_smooth(block.id));
         let mut descent = Descent::new(space, selection, hessians, slopes);
         let limits = (passes, has_successor && penalty.terms.is_convex());
-        let is_done = (is_wide_ridge && descent.run_conjugate(x, goal.fine, passes))
+        let is_done = (is_wide_ridge(selection, self.rows)
+            && descent.run_conjugate(x, goal.fine, passes))
             || descent.run(x, self.order, goal, 2 * self.entries, limits)
             || !has_successor;
         (descent.passes, (!is_done).then(|| descent.slopes_now()))

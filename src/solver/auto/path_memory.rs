@@ -38,6 +38,8 @@ impl PathMemory {
         let is_smooth = loss.is_some_and(|loss| {
             matches!(loss.fidelity(), Fidelity::Exact | Fidelity::Local) && loss.classes().is_none()
         });
+        // A ridge alone has conjugate gradients of its own.
+        let has_norms = blocks.strength > 0.0 && blocks.terms.norms(0).is_some();
         Self {
             is_far: false,
             fading: None,
@@ -45,7 +47,7 @@ impl PathMemory {
             force: f64::NAN,
             passed: VecDeque::new(),
             ready: VecDeque::new(),
-            may_go_abreast: is_sparse && is_smooth && blocks.terms.norms(0).is_some(),
+            may_go_abreast: is_sparse && is_smooth && has_norms,
         }
     }
 

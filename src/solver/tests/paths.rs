@@ -105,6 +105,18 @@ fn on_a_tall_dense_matrix_groups_reach_their_minimum() {
 }
 
 #[test]
+fn a_tiny_ridge_on_a_wide_sparse_matrix_takes_few_products() {
+    let ridge = model(0, [300, 6000], 0.01).penalty(PenaltyKind::L2);
+    let fit = ridge.rho(1e-4).solve().unwrap();
+    assert!(
+        fit.certified && fit.mult < 1500,
+        "{} {}",
+        fit.status,
+        fit.mult
+    );
+}
+
+#[test]
 fn the_number_of_threads_changes_no_bit() {
     for (seed, shape, filled) in [
         (1, [20_000, 600], 0.05),
