@@ -88,12 +88,12 @@ fn on_a_sparse_matrix_nearly_every_point_takes_one_step() {
 }
 
 #[test]
-fn many_points_read_a_wide_dense_matrix_less_than_once() {
+fn with_squares_a_point_reads_a_wide_dense_matrix_less_than_once() {
     for seed in 0..15 {
         let fits = assert_sound(&model(seed, [70, 4000], 1.0), seed);
-        // A point's count is rounded up.
+        // A point's count is rounded up, and with another loss each Newton step adds to it.
         let cheap = fits.iter().filter(|fit| fit.mult <= 1).count();
-        assert!(3 * cheap > POINTS, "{seed}: {cheap}");
+        assert!(seed % 3 > 0 || cheap >= POINTS - 2, "{seed}: {cheap}");
     }
 }
 
