@@ -14,8 +14,8 @@ use super::resolvent::Side;
 use super::selection::{Goal, Selection};
 use super::tangents::Tangents;
 use super::tuning::{
-    BLOCK_WORK, CONJUGATE_GAIN, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_DENSE_PASSES,
-    LEAST_PASSES, LENGTH_FACTORS, LENGTH_STEPS, MOST_WORK, TANGENT_ROUNDS,
+    BLOCK_WORK, CONJUGATE_GAIN, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_COLUMNS,
+    LEAST_DENSE_PASSES, LEAST_PASSES, LENGTH_FACTORS, LENGTH_STEPS, MOST_WORK, TANGENT_ROUNDS,
 };
 use crate::linalg::vector;
 use crate::operator::{Columns, Weighed, Weighing};
@@ -248,6 +248,11 @@ impl Subproblem {
         let Costs { pass, exact } = self.costs(selection, columns, true);
         if !has_successor {
             return Some((MOST_WORK / pass).clamp(LEAST_PASSES, 1000));
+        }
+        // The copy that conjugate gradients need costs what so small a Gram matrix does.
+        let is_small = selection.chosen.len() <= LEAST_COLUMNS;
+        if is_small && iterative::is_conjugate(selection, columns, &self.weighing) {
+            return None;
         }
         let passes = exact.saturating_sub(self.regret) / pass.max(1);
         let least = match columns.is_sparse() {
