@@ -1,5 +1,6 @@
 //! A dense matrix at one byte an entry, whose products with a vector have a known error.
 
+use super::elementary::ROUNDER;
 use super::simd::{self, BytePairs, PANEL, vectorized};
 use super::{DenseMatrix, parallel, vector};
 
@@ -9,8 +10,6 @@ const LEVELS: [f64; 2] = [127.0, 4095.0];
 const LONGEST_RUN: usize = 2048;
 /// The share of its length that rounding is expected to take from the vector, at most.
 const ROUNDED_SHARE: f64 = 1e-3;
-/// Adding this rounds a double to a whole number, which is then the low bits of the sum.
-const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 pub struct Coarse {
     /// Panel after panel, each of `height` pairs of rows.

@@ -5,7 +5,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, TAU};
 
 /// Adding this rounds a double to a whole number, which is then the low bits of the sum.
-const ROUNDER: f64 = 6_755_399_441_055_744.0;
+pub(super) const ROUNDER: f64 = 6_755_399_441_055_744.0;
 /// ln 2 in two parts, of which the first has few enough bits to be multiplied exactly.
 const LN_2_HEAD: f64 = 0.693_147_180_369_123_8;
 const LN_2_TAIL: f64 = 1.908_214_929_270_587_7e-10;

@@ -205,6 +205,14 @@ impl Blocks {
         }
     }
 
+    /// The blocks whose size is not 0, or whose gradient has the share `near` of their threshold.
+    pub(crate) fn in_use_or_near(&self, sizes: &[f64], gradient: &[f64], near: f64) -> Vec<usize> {
+        let is_wanted = move |threshold: f64, [size, force]: [f64; 2]| {
+            (size != 0.0) | (force.abs() >= near * threshold)
+        };
+        self.places([sizes, &self.lengths(gradient)], is_wanted)
+    }
+
     /// The entries of a block.
     #[inline]
     pub(crate) fn members<'a>(&'a self, block: &'a usize) -> &'a [usize] {

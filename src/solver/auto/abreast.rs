@@ -85,11 +85,9 @@ impl Abreast<'_> {
         let mut lanes = Vec::from_iter(lanes.into_iter().filter_map(|(_, lane)| lane));
         let mut packed = self.pack(&lanes)?;
         self.expand(&mut lanes, &packed);
-        let mut is_checked = false;
         for round in 0..ABREAST_ROUNDS {
             let is_done = |lane: &Lane| lane.violation <= ABREAST_ENOUGH || lane.has_failed;
-            if round > 0 && !is_checked {
-                is_checked = true;
+            if round == 1 {
                 let missing = self.missing(&lanes, &last.x);
                 if !missing.is_empty() {
                     lanes.iter_mut().for_each(|lane| lane.admit(&missing));
@@ -259,10 +257,8 @@ impl Lane {
 
 /// The blocks that are in use, or whose gradient has the share `near` of what would move them.
 fn wanted(penalty: &Blocks, x: &[f64], gradient: &[f64], near: f64) -> Vec<usize> {
-    let (sizes, forces) = (penalty.lengths(x), penalty.lengths(gradient));
-    let mut ids = penalty.places([&sizes, &forces], move |threshold, [size, force]| {
-        (size != 0.0) | (force.abs() >= near * threshold)
-    });
+    let sizes = penalty.lengths(x);
+    let mut ids = penalty.in_use_or_near(&sizes, gradient, near);
     if penalty.terms.has_kinks_within() {
         ids.retain(|id| {
             let slopes = Vec::from_iter(penalty.members(id).iter().map(|&k| gradient[k] / near));

@@ -89,11 +89,8 @@ impl Candidates {
             }
         };
         let count = blocks.count(x.len());
-        let (sizes, forces) = (blocks.lengths(x), blocks.lengths(gradient));
         let (mut values, mut slopes) = (Vec::new(), Vec::new());
-        for block in blocks.places([&sizes, &forces], move |threshold, [size, force]| {
-            (size != 0.0) | (force.abs() >= near * threshold)
-        }) {
+        for block in blocks.in_use_or_near(&blocks.lengths(x), gradient, near) {
             match blocks.members(&block) {
                 &[k] => consider(block, &[x[k]], &[gradient[k]]),
                 members => {
