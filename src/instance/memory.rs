@@ -73,8 +73,10 @@ pub fn check_run(instance: &Instance, work: &Work) -> Result<()> {
         if work.has_linear_systems && !needs_iterative_solve(problem) {
             doubles += 5.0 * rows.min(cols).powi(2);
         }
-        // Each fold has its own copy of A.
-        doubles += (work.folds * columns.matrix().stored_values().len()) as f64;
+        // Each fold has its own copy of A, and each path one of a dense A in bytes.
+        let paths = usize::from(work.points > 1 && !columns.is_sparse()) * work.folds.max(1);
+        let copies = work.folds as f64 + paths as f64 / 8.0;
+        doubles += copies * columns.matrix().stored_values().len() as f64;
     }
     check(doubles, "about", work)
 }

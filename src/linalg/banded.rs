@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::lines::{Filler, Lines, Precision, Real};
 use super::simd::vectorized;
 use super::sparse::{ABREAST, ENTRY_COST, interleave, runs_of_each};
-use super::{DenseMatrix, Scratch, SparseMatrix, parallel, vector};
+use super::{Scratch, SparseMatrix, parallel, vector};
 
 pub struct Banded {
     bands: Vec<Band>,
@@ -63,14 +63,7 @@ fn interleave_singles<const N: usize>(vectors: &[&[f64]], units: &[f64], out: &m
 }
 
 impl Band {
-    /// Without `units` it is held by rows alone.
-    fn fill(
-        &mut self,
-        a: &SparseMatrix,
-        chosen: &[usize],
-        units: Option<&[f64]>,
-        precision: Precision,
-    ) {
+    fn fill(&mut self, a: &SparseMatrix, chosen: &[usize], units: &[f64], precision: Precision) {
         let (top, height) = (self.rows.start, self.rows.len());
         let within = |&j: &usize| {
             let (own, values) = a.column(j);
@@ -88,19 +81,17 @@ impl Band {
         }
         let mut by_rows = Filler::new(lengths, chosen.len(), precision);
         let lengths = columns.iter().map(|(own, _)| own.len() as u32).collect();
-        let mut by_columns = units.map(|_| Filler::new(lengths, height, precision));
+        let mut by_columns = Filler::new(lengths, height, precision);
         for (k, (own, values)) in columns.into_iter().enumerate() {
-            let inverse = units.map_or(0.0, |units| units[k].recip());
+            let inverse = units[k].recip();
             for (&row, &value) in own.iter().zip(values) {
                 let (row, short) = (row as usize - top, single(value * inverse));
                 by_rows.push(row, k as u32, value, short);
-                if let Some(by_columns) = &mut by_columns {
-                    by_columns.push(k, row as u32, value, short);
-                }
+                by_columns.push(k, row as u32, value, short);
             }
         }
         self.by_rows = by_rows.finish();
-        self.by_columns = by_columns.map(Filler::finish).unwrap_or_default();
+        self.by_columns = by_columns.finish();
     }
 }
 
@@ -131,9 +122,8 @@ impl Banded {
             (units.iter_mut().zip(&chosen[first..]))
                 .for_each(|(unit, &j)| *unit = unit_of(a.column(j).1));
         });
-        let for_columns = (precision != Precision::Double).then_some(&units[..]);
         parallel::for_each(&mut bands, 2 * work, |band| {
-            band.fill(a, chosen, for_columns, precision)
+            band.fill(a, chosen, &units, precision)
         });
         Some(Self {
             bands,
@@ -331,24 +321,5 @@ impl Banded {
             });
             self.in_units(total, |n| sizes[n] * weights.units[n], outs);
         });
-    }
-
-    /// As [`dense::gram_columns`](super::dense::gram_columns), from the pairs of entries that share a row.
-    pub fn gram_columns(&self, weights: Option<&[f64]>, known: usize) -> DenseMatrix {
-        let (cols, mut gram) = (self.cols, DenseMatrix::zeros(self.cols, self.cols - known));
-        let out = gram.values_mut();
-        for band in &self.bands {
-            band.by_rows.for_each(|row, entries| {
-                let weight = weights.map_or(1.0, |weights| weights[band.rows.start + row]);
-                let is_new = |&k: &usize| entries[k].0 as usize >= known;
-                for k in (0..entries.len()).rev().take_while(is_new) {
-                    let out = &mut out[(entries[k].0 as usize - known) * cols..][..cols];
-                    let factor = weight * entries[k].1;
-                    (entries[..=k].iter())
-                        .for_each(|&(place, value)| out[place as usize] += factor * value);
-                }
-            });
-        }
-        gram
     }
 }

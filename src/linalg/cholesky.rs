@@ -71,6 +71,27 @@ impl UpdatedCholesky {
         );
     }
 
+    /// `extend` by each of these rows in turn, with few readings of L. A row ends with its diagonal.
+    pub fn extend_by(&mut self, mut rows: Vec<Vec<f64>>, raise: impl Fn(usize) -> f64) {
+        let known = self.columns.len();
+        let tails = Vec::from_iter(rows.iter_mut().map(|row| row.split_off(known)));
+        self.forward_each(&mut rows);
+        for (k, tail) in tails.iter().enumerate() {
+            let (earlier, own) = rows.split_at_mut(k);
+            let row = &mut own[0];
+            for (other, entry) in earlier.iter().zip(tail) {
+                let (solved, pivot) = other.split_at(row.len());
+                row.push((entry - vector::dot(solved, row)) / pivot[0]);
+            }
+            let pivot = (tail[k] + raise(k) - vector::norm_squared(row)).max(raise(k));
+            row.push(pivot.sqrt());
+        }
+        (self.columns).resize_with(known + rows.len(), || Vec::with_capacity(64));
+        for (j, column) in self.columns.iter_mut().enumerate() {
+            column.extend(rows[j.saturating_sub(known)..].iter().map(|row| row[j]));
+        }
+    }
+
     /// v ← G⁻¹v.
     pub fn solve(&self, v: &mut [f64]) {
         self.forward(v);
@@ -83,7 +104,8 @@ impl UpdatedCholesky {
 
     /// v ← L⁻¹v.
     pub fn forward(&self, v: &mut [f64]) {
-        for (k, block) in self.columns.chunks(BLOCK).enumerate() {
+        let zeros = v.iter().take_while(|&&entry| entry == 0.0).count();
+        for (k, block) in self.columns.chunks(BLOCK).enumerate().skip(zeros / BLOCK) {
             eliminate(block, &mut v[k * BLOCK..]);
         }
     }
@@ -127,6 +149,12 @@ impl UpdatedCholesky {
 
     /// Removes row and column `gone` of G. Givens rotations fold its column of L into the later ones.
     pub fn remove(&mut self, gone: usize) {
+        self.remove_with(gone, &mut vec![0.0; self.columns.len()]);
+    }
+
+    /// The same, while `solved` stays L⁻¹ times a vector that loses this entry.
+    pub fn remove_with(&mut self, gone: usize, solved: &mut Vec<f64>) {
+        let mut left_over = solved.remove(gone);
         let mut spare = self.columns.remove(gone);
         for (j, column) in self.columns[..gone].iter_mut().enumerate() {
             column.remove(gone - j);
@@ -138,6 +166,9 @@ impl UpdatedCholesky {
                     let spare = &mut spare[k + 1..];
                     let length = (column[0] * column[0] + spare[0] * spare[0]).sqrt();
                     let (cos, sin) = (column[0] / length, spare[0] / length);
+                    let own = &mut solved[gone + k];
+                    (*own, left_over) =
+                        (cos * *own + sin * left_over, cos * left_over - sin * *own);
                     for (kept, spare) in column.iter_mut().zip(spare) {
                         (*kept, *spare) = (cos * *kept + sin * *spare, cos * *spare - sin * *kept);
                     }
@@ -190,23 +221,24 @@ mod tests {
     fn solves_with_the_columns_that_remain() {
         let a = Random::new(1).normal_matrix(30, 12);
         let gram = |i: usize, j: usize| vector::dot(a.column(i), a.column(j));
-        let mut factor = UpdatedCholesky::default();
-        let mut kept: Vec<usize> = Vec::new();
-        for j in 0..12 {
-            let mut column: Vec<f64> = kept.iter().map(|&i| gram(i, j)).collect();
-            factor.forward(&mut column);
-            factor.push(&column, gram(j, j) - vector::norm_squared(&column));
-            kept.push(j);
-        }
-        for gone in [11, 0, 4, 4] {
-            factor.remove(gone);
+        let (mut factor, mut kept) = (UpdatedCholesky::default(), Vec::from_iter(0..12));
+        let row = |j: usize| Vec::from_iter((0..=j).map(|i| gram(i, j)));
+        factor.extend_by((0..5).map(row).collect(), |_| 0.0);
+        factor.extend(&mut row(5)[..5], gram(5, 5), 0.0);
+        factor.extend_by((6..12).map(row).collect(), |_| 0.0);
+        let mut right = Random::new(2).normal_vector(12);
+        right[..5].fill(0.0);
+        let mut half_solved = right.clone();
+        factor.forward(&mut half_solved);
+        for gone in [11, 0, 6, 4] {
+            factor.remove_with(gone, &mut half_solved);
             kept.remove(gone);
-            let x = Random::new(2).normal_vector(kept.len());
-            let row_times_x = |&i: &usize| kept.iter().zip(&x).map(|(&j, x)| gram(i, j) * x).sum();
-            let mut solved: Vec<f64> = kept.iter().map(row_times_x).collect();
-            factor.forward(&mut solved);
-            factor.backward(&mut solved);
-            assert!(vector::distance_squared(&solved, &x) < 1e-24);
+            let mut x = half_solved.clone();
+            factor.backward(&mut x);
+            for &i in &kept {
+                let product: f64 = kept.iter().zip(&x).map(|(&j, x)| gram(i, j) * x).sum();
+                assert!((product - right[i]).abs() < 1e-13);
+            }
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Work on single columns of a matrix, dense or sparse.
 
-use super::banded::Banded;
-use super::lines::Precision;
+use super::by_rows::ByRows;
 use super::{DenseMatrix, Matrix, SparseMatrix, dense, sparse, vector};
 
 impl Matrix {
@@ -64,17 +63,26 @@ impl Matrix {
         chosen: &[usize],
         known: usize,
     ) -> DenseMatrix {
+        self.gram_columns_with(weights, chosen, known, &mut ByRows::default())
+    }
+
+    /// The same, given some of the first columns of a sparse matrix by rows. It may add the others.
+    pub(crate) fn gram_columns_with(
+        &self,
+        weights: Option<&[f64]>,
+        chosen: &[usize],
+        known: usize,
+        by_rows: &mut ByRows,
+    ) -> DenseMatrix {
         match self {
             _ if known == chosen.len() => DenseMatrix::zeros(known, 0),
             Self::Dense(a) => dense::gram_columns(a, weights, chosen, known),
             Self::Sparse(a) => {
                 let entries: usize = chosen.iter().map(|&j| a.column(j).0.len()).sum();
                 // Few entries are quicker merged than sorted into all the rows.
-                let banded = (entries * chosen.len() >= 4 * a.rows())
-                    .then(|| Banded::new(a, chosen, Precision::Double));
-                match banded.flatten() {
-                    Some(banded) => banded.gram_columns(weights, known),
-                    None => sparse::gram_columns(a, weights, chosen, known),
+                match entries * chosen.len() >= 4 * a.rows() {
+                    true => by_rows.gram_columns(a, weights, chosen, known),
+                    false => sparse::gram_columns(a, weights, chosen, known),
                 }
             }
         }

@@ -21,7 +21,7 @@ pub struct Lines {
     /// Each is under `width`. A line that is shorter than its slice ends in zeros.
     places: Vec<[u32; SLICE]>,
     width: usize,
-    /// The values, or nothing.
+    /// The values; in double precision perhaps none.
     doubles: Vec<[f64; SLICE]>,
     singles: Vec<[f32; SLICE]>,
 }
@@ -30,7 +30,6 @@ pub struct Lines {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Precision {
     Single,
-    Double,
     Both,
 }
 
@@ -62,13 +61,12 @@ impl Filler {
             (std::array::from_fn(|k| lines[k.min(lines.len() - 1)]), len)
         };
         let slices = order[empty..].chunks(SLICE).map(slice).collect();
-        let count = |unless: Precision| usize::from(precision != unless) * total as usize;
         let lines = Lines {
             slices,
             places: vec![[0; SLICE]; total as usize],
             width,
-            doubles: vec![[0.0; SLICE]; count(Precision::Single)],
-            singles: vec![[0.0; SLICE]; count(Precision::Double)],
+            doubles: vec![[0.0; SLICE]; usize::from(precision == Precision::Both) * total as usize],
+            singles: vec![[0.0; SLICE]; total as usize],
         };
         Self {
             lines,
@@ -85,9 +83,7 @@ impl Filler {
         if let Some(value) = lines.doubles.as_flattened_mut().get_mut(slot) {
             *value = double;
         }
-        if let Some(value) = lines.singles.as_flattened_mut().get_mut(slot) {
-            *value = single;
-        }
+        lines.singles.as_flattened_mut()[slot] = single;
     }
 
     pub fn finish(self) -> Lines {
@@ -146,23 +142,5 @@ impl Lines {
                 }
             },
         );
-    }
-
-    /// Calls `visit` with each line that is not empty, and its entries in double precision.
-    pub fn for_each(&self, mut visit: impl FnMut(usize, &[(u32, f64)])) {
-        let (mut first, mut entries) = (0, Vec::new());
-        for &(lines, len) in &self.slices {
-            let span = first..first + len as usize;
-            first = span.end;
-            for k in (0..SLICE).filter(|&k| k == 0 || lines[k] != lines[k - 1]) {
-                let all = self.places[span.clone()]
-                    .iter()
-                    .zip(&self.doubles[span.clone()]);
-                entries.clear();
-                entries.extend(all.map(|(places, values)| (places[k], values[k])));
-                while entries.pop_if(|entry| entry.1 == 0.0).is_some() {}
-                visit(lines[k] as usize, &entries);
-            }
-        }
     }
 }

@@ -3,7 +3,8 @@
 
 mod array;
 pub mod banded;
-pub mod cholesky;
+pub(crate) mod by_rows;
+pub(crate) mod cholesky;
 pub mod coarse;
 mod columns;
 pub mod conjugate_gradients;

@@ -42,6 +42,17 @@ pub fn for_each<T: Send>(items: &mut [T], work: usize, task: impl Fn(&mut T) + S
     each(items.iter_mut(), work, task);
 }
 
+/// What `task` makes of each of a few items.
+pub fn each_of<T: Sync, R: Send>(
+    items: &[T],
+    work: usize,
+    task: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    let mut found = Vec::from_iter(items.iter().map(|item| (item, None)));
+    for_each(&mut found, work, |(item, own)| *own = Some(task(item)));
+    found.into_iter().filter_map(|(_, own)| own).collect()
+}
+
 /// Has `task` fill runs of `out`, given the place of each one's first entry.
 pub fn fill<T: Send>(out: &mut [T], work: usize, task: impl Fn(usize, &mut [T]) + Sync) {
     let len = out
@@ -111,11 +122,9 @@ pub fn scan<T: Send>(
         return of(0..len);
     }
     let parts = parts(STREAMED * len, 0);
-    let mut found = Vec::from_iter((0..parts).map(|part| (part, None)));
-    for_each(&mut found, STREAMED * len, |(part, own)| {
-        *own = Some(of(*part * len / parts..(*part + 1) * len / parts));
-    });
-    (found.into_iter().filter_map(|(_, own)| own).reduce(join)).unwrap_or_else(|| of(0..0))
+    let runs = Vec::from_iter((0..parts).map(|part| part * len / parts..(part + 1) * len / parts));
+    let found = each_of(&runs, STREAMED * len, |run| of(run.clone()));
+    found.into_iter().reduce(join).unwrap_or_else(|| of(0..0))
 }
 
 /// `to_vec`, shared among threads, which then touch its fresh pages side by side.

@@ -145,7 +145,8 @@ impl<'a> Columns<'a> {
         match (self.is_sparse(), self.lanes) {
             (true, 1) => {
                 let meetings = 6 * (entries / self.rows()) * new / size.max(1);
-                let sorting = usize::from(new > 0) * (30 * entries + 20 * self.rows());
+                let sorting = usize::from(new > 0)
+                    * (2 * entries + 16 * entries * new / size.max(1) + 60 * self.rows());
                 [12 * entries, 4 * size * new + sorting + entries * meetings]
             }
             (false, 1) => [2 * entries, entries * new / 8],
@@ -310,10 +311,7 @@ impl<'a> Columns<'a> {
     /// Aᵀy for each y, from one reading of A. `None` unless that is sparse and real, with one lane.
     pub(crate) fn adjoint_abreast(&self, ys: &[&[f64]]) -> Option<Vec<Vec<f64>>> {
         let a = self.sparse_before_centring()?;
-        let mut all = vec![Vec::new(); ys.len()];
-        parallel::for_each(&mut all, ys.len() * a.cols(), |out| {
-            out.resize(a.cols(), 0.0)
-        });
+        let mut all = parallel::each_of(ys, ys.len() * a.cols(), |_| [0.0].repeat(a.cols()));
         sparse::adjoint_abreast(
             a,
             ys,

@@ -52,7 +52,7 @@ pub use stack::SideBySide;
 pub use stored::Stored;
 pub use transposed::Transposed;
 pub use wavelets::ImageWavelets;
-pub use weighed::{Moment, Weighed};
+pub use weighed::{Known, Moment, Weighed};
 pub use weighing::{ClassMetric, Weighing};
 
 use crate::linalg::DenseMatrix;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::columns::Columns;
 use super::coupled::Coupled;
 use super::weighing::{ClassMetric, Weighing};
+use crate::linalg::by_rows::ByRows;
 use crate::linalg::cholesky::DAMPING;
 use crate::linalg::{DenseMatrix, Matrix, dense, parallel, vector};
 
@@ -30,6 +31,27 @@ pub struct Moment {
     pub square: f64,
     /// A bound on the round-off of `square`, which may come from a difference.
     pub noise: f64,
+}
+
+/// What is kept of the first columns of a Gram matrix, so that it gains others more cheaply.
+#[derive(Default)]
+pub struct Known {
+    /// ⟨d, a⟩ of each, if H is centred.
+    sums: Vec<f64>,
+    by_rows: ByRows,
+}
+
+impl Known {
+    pub fn clear(&mut self) {
+        self.sums.clear();
+        self.by_rows.clear();
+    }
+
+    /// Keeps only the columns at these rising places.
+    pub fn keep(&mut self, kept: &[usize]) {
+        self.sums = (kept.iter().map_while(|&old| self.sums.get(old).copied())).collect();
+        self.by_rows.keep(kept);
+    }
 }
 
 impl<'a> Weighed<'a> {
@@ -169,22 +191,22 @@ impl<'a> Weighed<'a> {
     /// the round-off of their diagonal entries. Where row and column are both new, only the upper
     /// triangle is filled.
     pub fn gram_columns(&self, chosen: &[usize], known: usize) -> (DenseMatrix, Vec<f64>) {
-        self.gram_columns_with(chosen, known, &mut Vec::new())
+        self.gram_columns_with(chosen, known, &mut Known::default())
     }
 
-    /// The same, given ⟨d, a⟩ for some of the first columns. If H is centred, it adds the others.
+    /// The same, given what has been kept of some of the first columns. It adds that of the others.
     pub fn gram_columns_with(
         &self,
         chosen: &[usize],
         known: usize,
-        sums: &mut Vec<f64>,
+        Known { sums, by_rows }: &mut Known,
     ) -> (DenseMatrix, Vec<f64>) {
         if let Some(coupled) = &self.coupled {
             return coupled.gram_columns(chosen, known);
         }
         let weights = self.weights.as_deref();
         let mut gram = match (self.columns.lanes(), self.weighing.classes) {
-            (1, None) => self.columns.matrix().gram_columns(weights, chosen, known),
+            (1, None) => (self.columns.matrix()).gram_columns_with(weights, chosen, known, by_rows),
             _ => self.gram_columns_in_lanes(chosen, known),
         };
         let noise = (0..gram.cols())

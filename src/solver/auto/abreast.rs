@@ -8,12 +8,16 @@ use std::sync::Arc;
 
 use super::conjugate::{self, Conjugate, FlatTerms};
 use super::line_search::Expansion;
+use super::rays::{AlongRays, Rays};
 use super::selection::{Goal, Selection};
 use super::stages::aim;
-use super::tuning::{ABREAST_ENOUGH, ABREAST_FORCING, ABREAST_NEAR, ABREAST_ROUNDS, ROW_WORK};
+use super::tuning::{
+    ABREAST_ENOUGH, ABREAST_FORCING, ABREAST_NEAR, ABREAST_ROUNDS, AIMED, ROW_WORK,
+};
 use crate::linalg::lines::Precision;
 use crate::linalg::{parallel, vector};
 use crate::operator::{Columns, Packed};
+use crate::problem::Problem;
 use crate::problem::loss::{Curved, Fidelity};
 use crate::problem::penalty::Blocks;
 use crate::solver::Oracle;
@@ -34,6 +38,10 @@ pub struct Lane {
     slopes: Vec<f64>,
     pub objective: f64,
     violation: f64,
+    /// With groups: their directions, and whether those are right, so that the violation is of the lengths alone.
+    rays: Option<Rays>,
+    is_aimed: bool,
+    has_tolerances: bool,
     /// Whether a whole step has raised F, so that it needs a line search.
     has_failed: bool,
 }
@@ -77,16 +85,11 @@ impl Abreast<'_> {
             });
             Lane::new(selection, x, now.clone())
         };
-        let mut lanes = Vec::from_iter(penalties.iter().map(|penalty| (penalty, None)));
         let work = penalties.len() * (ROW_WORK * ids.len() + now.image.len());
-        parallel::for_each(&mut lanes, work, |(penalty, own)| {
-            *own = Some(lane(penalty))
-        });
-        let mut lanes = Vec::from_iter(lanes.into_iter().filter_map(|(_, lane)| lane));
+        let mut lanes = parallel::each_of(penalties, work, lane);
         let mut packed = self.pack(&lanes)?;
         self.expand(&mut lanes, &packed);
         for round in 0..ABREAST_ROUNDS {
-            let is_done = |lane: &Lane| lane.violation <= ABREAST_ENOUGH || lane.has_failed;
             if round == 1 {
                 let missing = self.missing(&lanes, &last.x);
                 if !missing.is_empty() {
@@ -95,7 +98,7 @@ impl Abreast<'_> {
                     self.measure(&mut lanes, &packed);
                 }
             }
-            if lanes.iter().all(is_done) || self.steps_left == 0 {
+            if lanes.iter().all(Lane::is_done) || self.steps_left == 0 {
                 break;
             }
             self.step(&mut lanes, &packed, round)?;
@@ -161,49 +164,37 @@ impl Abreast<'_> {
         }
         self.count(lanes.len() * packed.entries());
         let (problem, aim) = (self.oracle.problem, aim(self.oracle));
-        parallel::for_each(
-            lanes,
-            ROW_WORK * packed.chosen.len() * lanes.len(),
-            |lane| {
-                if lane
-                    .selection
-                    .blocks
-                    .last()
-                    .is_some_and(|block| block.tolerance == 0.0)
-                {
-                    (lane.selection).set_tolerances(problem, aim, lane.objective, &lane.loss);
-                }
-                lane.violation = lane.selection.violation(&lane.x, &lane.slopes);
-            },
-        );
+        let work = ROW_WORK * packed.chosen.len() * lanes.len();
+        parallel::for_each(lanes, work, |lane| lane.measure(problem, aim));
     }
 
     /// A Newton step of each lane, taken whole.
     fn step(&mut self, lanes: &mut [Lane], packed: &Packed, round: usize) -> Option<()> {
-        let is_exact = self.loss.fidelity() == Fidelity::Exact;
-        let solve = |lane: &Lane| {
-            let forcing = if is_exact && round > 0 {
-                0.0
-            } else {
-                ABREAST_FORCING[round.min(2)]
-            };
-            let goal = match (forcing * lane.violation).max(0.9 * ABREAST_ENOUGH) {
-                _ if lane.has_failed || lane.violation <= ABREAST_ENOUGH => f64::INFINITY,
-                goal => goal,
-            };
-            let terms = FlatTerms::of(&lane.selection)?;
-            Some(Conjugate::new(
-                terms,
-                lane.loss.curvature.scale,
-                Goal::just(goal),
-                lane.x.clone(),
-                &lane.slopes,
-            ))
+        let forcing = match self.loss.fidelity() {
+            // With groups, the step before those along the rays is short enough.
+            Fidelity::Exact if round > 0 || lanes[0].rays.is_some() => 0.0,
+            _ => ABREAST_FORCING[round.min(2)],
         };
-        let mut solves = lanes.iter().map(solve).collect::<Option<Vec<_>>>()?;
         let weighings = Vec::from_iter(lanes.iter().map(|lane| &lane.loss.curvature.weighing));
-        let normals = packed.normals(&weighings);
-        let steps = conjugate::run(&mut solves, &normals, self.steps_left.div_ceil(lanes.len()));
+        let (normals, most) = (
+            packed.normals(&weighings),
+            self.steps_left.div_ceil(lanes.len()),
+        );
+        let rays = Option::<Vec<_>>::from_iter(lanes.iter().map(|lane| lane.rays.as_ref()));
+        let rays = rays.filter(|_| lanes.iter().all(|lane| lane.is_aimed || lane.has_failed));
+        let solves = lanes.iter().map(|lane| lane.solve(forcing, rays.is_some()));
+        let mut solves = solves.collect::<Option<Vec<_>>>()?;
+        let steps = match rays {
+            None => conjugate::run(&mut solves, &normals, most),
+            Some(rays) => {
+                let steps =
+                    conjugate::run(&mut solves, &AlongRays::new(&normals, rays.clone()), most);
+                for ((solve, rays), lane) in solves.iter_mut().zip(rays).zip(&*lanes) {
+                    solve.x = rays.moved(&lane.x, &solve.x);
+                }
+                steps
+            }
+        };
         self.steps_left = self.steps_left.saturating_sub(steps);
         self.count(steps * normals.entries());
         let swap = |(k, (lane, solve)): (usize, (&mut Lane, Conjugate))| {
@@ -238,6 +229,9 @@ impl Lane {
             slopes: Vec::new(),
             objective: f64::INFINITY,
             violation: f64::INFINITY,
+            rays: None,
+            is_aimed: false,
+            has_tolerances: false,
             has_failed: false,
         }
     }
@@ -248,7 +242,45 @@ impl Lane {
         self.objective = self.loss.value + self.selection.rise(&self.x, &vec![0.0; self.x.len()]);
     }
 
+    /// With the slopes at x.
+    fn measure(&mut self, problem: &Problem, aim: f64) {
+        if !std::mem::replace(&mut self.has_tolerances, true) {
+            (self.selection).set_tolerances(problem, aim, self.objective, &self.loss);
+        }
+        self.violation = self.selection.violation(&self.x, &self.slopes);
+        self.rays = Rays::new(&self.selection, &self.x, &self.slopes);
+        let aimed = (self.rays.as_ref()).filter(|rays| self.violation <= AIMED * rays.reach());
+        self.is_aimed = aimed.is_some();
+        self.violation = aimed.map_or(self.violation, Rays::violation);
+    }
+
+    fn is_done(&self) -> bool {
+        self.violation <= ABREAST_ENOUGH || self.has_failed
+    }
+
+    /// That of its next step, which is of the lengths alone if `is_along_rays`.
+    fn solve(&self, forcing: f64, is_along_rays: bool) -> Option<Conjugate> {
+        let goal = (forcing * self.violation).max(0.9 * ABREAST_ENOUGH);
+        let goal = Goal::just(match &self.rays {
+            _ if self.is_done() || self.is_aimed != is_along_rays => f64::INFINITY,
+            Some(rays) if !is_along_rays => goal.max(rays.reach()),
+            _ => goal,
+        });
+        let (scale, x) = (self.loss.curvature.scale, self.x.clone());
+        Some(match is_along_rays {
+            true => self.rays.as_ref()?.solve(scale, goal),
+            false => Conjugate::new(
+                FlatTerms::of(&self.selection)?,
+                scale,
+                goal,
+                x,
+                &self.slopes,
+            ),
+        })
+    }
+
     fn admit(&mut self, more: &[usize]) {
+        self.has_tolerances = false;
         let ids = (self.selection.blocks.iter().map(|block| block.id)).chain(more.iter().copied());
         self.selection = Selection::new(self.selection.penalty.clone(), ids, 0.0);
         self.x.resize(self.selection.chosen.len(), 0.0);

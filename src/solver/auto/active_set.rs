@@ -10,9 +10,9 @@
 
 use super::gram::Gram;
 use super::selection::Selection;
-use super::tuning::ENTRY_MARGIN;
+use super::tuning::{ENTRY_MARGIN, LEAST_BATCH, NEGLIGIBLE};
 use crate::linalg::cholesky::UpdatedCholesky;
-use crate::linalg::{dense, vector};
+use crate::linalg::{dense, parallel, vector};
 use crate::problem::penalty::Piece;
 
 /// An active entry, and the piece of its term that it is on.
@@ -32,6 +32,10 @@ impl Member {
         Self { place, piece }
     }
 
+    fn is_at_an_end(&self, x: &[f64]) -> bool {
+        self.piece.ends.contains(&x[self.place])
+    }
+
     fn end_towards(&self, direction: f64) -> f64 {
         self.piece.ends[usize::from(direction > 0.0)]
     }
@@ -44,9 +48,15 @@ pub struct ActiveSet {
     factor: UpdatedCholesky,
     /// The ridge that the factor includes.
     ridge: f64,
-    /// The slope of the whole objective for each member, which is zero at the optimum.
-    slopes: Vec<f64>,
+    /// L⁻¹ times minus the slopes of the whole objective, which is half of the solve for a step.
+    half_solved: Vec<f64>,
     direction: Vec<f64>,
+    /// The largest slope that this solve has met, in tolerances.
+    steepest: f64,
+    /// How many the last solve found that it could let in at once, at its start.
+    first_batch: usize,
+    /// How many joined or left in the last solve.
+    pub changes: usize,
 }
 
 impl ActiveSet {
@@ -83,10 +93,11 @@ impl ActiveSet {
         gradient: &mut [f64],
     ) {
         self.catch_up(gram, selection, x, gradient);
-        self.descend(gram, x, gradient);
-        let mut batch = 4;
+        (self.steepest, self.changes) = (0.0, 0);
+        self.descend(gram, selection, x, gradient);
+        let mut batch = self.first_batch.max(LEAST_BATCH);
         // Each round lowers the objective, so only round-off could use up this many.
-        for _ in 0..10 * x.len() {
+        for round in 0..10 * x.len() {
             let score = |k: usize| {
                 let (block, penalty) = (&selection.blocks[k], &selection.penalty);
                 let margin = match penalty.threshold(block.id) {
@@ -106,11 +117,10 @@ impl ActiveSet {
             }
             entering.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
             entering.truncate(batch);
-            for &(_, k) in &entering {
-                self.admit(gram, Member::new(selection, k, x[k], -gradient[k]));
-            }
+            let member = |&(_, k): &(f64, usize)| Member::new(selection, k, x[k], -gradient[k]);
+            self.admit(gram, entering.iter().map(member).collect());
             let before: Vec<f64> = entering.iter().map(|&(_, k)| x[k]).collect();
-            self.descend(gram, x, gradient);
+            self.descend(gram, selection, x, gradient);
             // More enter at once while most of them move.
             batch = match entering
                 .iter()
@@ -119,12 +129,16 @@ impl ActiveSet {
                 .count()
             {
                 0 if batch == 1 => break,
-                moved if 4 * moved >= 3 * batch => 2 * batch,
-                moved => moved.max(1),
+                0 => 1,
+                moved if 4 * moved >= 3 * entering.len() => batch.max(2 * entering.len()),
+                moved => moved,
             };
+            if round == 0 {
+                self.first_batch = batch;
+            }
         }
         // One more step makes up for the raised diagonal.
-        self.descend(gram, x, gradient);
+        self.descend(gram, selection, x, gradient);
     }
 
     fn raise(&self, gram: &Gram, k: usize) -> f64 {
@@ -157,9 +171,7 @@ impl ActiveSet {
             }
         }
         if joining.len() <= self.members.len() / 2 {
-            return joining
-                .into_iter()
-                .for_each(|member| self.admit(gram, member));
+            return self.admit(gram, joining);
         }
         self.members.append(&mut joining);
         let place = |i: usize| self.members[i].place;
@@ -177,41 +189,60 @@ impl ActiveSet {
         places
     }
 
-    fn admit(&mut self, gram: &Gram, member: Member) {
-        let (k, raise) = (member.place, self.raise(gram, member.place));
-        let column = gram.column(k);
-        self.direction.clear();
-        self.direction
-            .extend(self.members.iter().map(|other| column[other.place]));
-        self.factor.extend(&mut self.direction, column[k], raise);
-        self.members.push(member);
+    fn admit(&mut self, gram: &Gram, mut joining: Vec<Member>) {
+        if joining.is_empty() {
+            return;
+        }
+        let raises = Vec::from_iter(joining.iter().map(|own| self.raise(gram, own.place)));
+        let known = self.members.len();
+        self.changes += joining.len();
+        self.members.append(&mut joining);
+        let row = |i: usize| {
+            let column = gram.column(self.members[i].place);
+            Vec::from_iter(self.members[..=i].iter().map(|other| column[other.place]))
+        };
+        let rows = (known..self.members.len()).map(row).collect();
+        self.factor.extend_by(rows, |k| raises[k]);
     }
 
     /// Newton steps, each cut short where an entry leaves, until one is whole.
-    fn descend(&mut self, gram: &Gram, x: &mut [f64], gradient: &mut [f64]) {
+    fn descend(&mut self, gram: &Gram, selection: &Selection, x: &mut [f64], gradient: &mut [f64]) {
         let places: Vec<usize> = self.members.iter().map(|member| member.place).collect();
         let mut moves: Vec<f64> = places.iter().map(|&k| -x[k]).collect();
-        let slope = |member: &Member| {
-            gradient[member.place] + member.piece.slope + self.ridge * x[member.place]
+        let pull = |member: &Member| {
+            -(gradient[member.place] + member.piece.slope + self.ridge * x[member.place])
         };
-        self.slopes.clear();
-        self.slopes.extend(self.members.iter().map(slope));
+        self.half_solved.clear();
+        self.half_solved.extend(self.members.iter().map(pull));
+        let size = |i: usize| self.half_solved[i].abs() / selection.blocks[places[i]].tolerance;
+        self.steepest = (0..places.len()).map(size).fold(self.steepest, f64::max);
+        // A whole step leaves only round-off, and zeros in its place spare most of the forward solve.
+        let negligible = NEGLIGIBLE[0].min(NEGLIGIBLE[1] * self.steepest);
+        let settled = (0..places.len())
+            .take_while(|&i| size(i) < negligible)
+            .count();
+        if settled == places.len() && !self.members.iter().any(|own| own.is_at_an_end(x)) {
+            return;
+        }
+        self.half_solved[..settled].fill(0.0);
+        self.factor.forward(&mut self.half_solved);
         loop {
-            self.direction.clear();
-            self.direction
-                .extend(self.slopes.iter().map(|slope| -slope));
-            self.factor.solve(&mut self.direction);
+            self.direction.clone_from(&self.half_solved);
+            self.factor.backward(&mut self.direction);
             let blocked = self.first_kink(x).filter(|&(length, _)| length < 1.0);
             self.advance(x, blocked);
             if blocked.is_none() {
                 break;
             }
         }
-        moves
-            .iter_mut()
-            .zip(&places)
-            .for_each(|(moved, &k)| *moved += x[k]);
-        dense::add_up(|i| gram.column(places[i]), &moves, gradient);
+        (moves.iter_mut().zip(&places)).for_each(|(moved, &k)| *moved += x[k]);
+        parallel::add_up(gradient, moves.len(), moves.len() * x.len(), |run, sum| {
+            dense::add_up(
+                |i| gram.column(places[run.start + i]),
+                &moves[run.clone()],
+                sum,
+            );
+        });
     }
 
     /// How far x can move along `direction` until an entry reaches a kink, and which one.
@@ -236,7 +267,7 @@ impl ActiveSet {
     /// at a kink and not heading away from it.
     fn advance(&mut self, x: &mut [f64], blocked: Option<(f64, usize)>) {
         let (length, blocking) = blocked.map_or((1.0, None), |(length, i)| (length, Some(i)));
-        vector::scale(&mut self.slopes, 1.0 - length);
+        vector::scale(&mut self.half_solved, 1.0 - length);
         for i in (0..self.members.len()).rev() {
             let (member, step) = (self.members[i], self.direction[i]);
             let (k, [low, high]) = (member.place, member.piece.ends);
@@ -245,9 +276,10 @@ impl ActiveSet {
                 false => (x[k] + length * step).max(low).min(high),
             };
             let has_arrived = step != 0.0 && x[k] == member.end_towards(step);
-            if has_arrived || (blocking.is_none() && member.piece.ends.contains(&x[k])) {
-                self.release(i);
-                self.slopes.remove(i);
+            if has_arrived || (blocking.is_none() && member.is_at_an_end(x)) {
+                self.changes += 1;
+                self.members.remove(i);
+                self.factor.remove_with(i, &mut self.half_solved);
             }
         }
     }

@@ -50,6 +50,44 @@ impl FlatTerms {
             width,
         })
     }
+
+    /// Those of a Lasso with these weights.
+    pub fn of_entries(l1: Vec<f64>, tolerances: &[f64]) -> Self {
+        Self {
+            l1,
+            groups: Vec::new(),
+            ridge: 0.0,
+            has_l1: true,
+            precisions: tolerances.iter().map(|own| own.recip()).collect(),
+            width: None,
+        }
+    }
+}
+
+/// The Gram matrices of several solves, as [`Normals`] offers them.
+pub trait Products {
+    fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]);
+    fn diagonals(&self) -> Vec<Vec<f64>>;
+    fn common_part(&self, k: usize) -> Option<Vec<f64>>;
+    fn entries(&self) -> usize;
+}
+
+impl Products for Normals<'_> {
+    fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
+        Normals::apply(self, xs, outs);
+    }
+
+    fn diagonals(&self) -> Vec<Vec<f64>> {
+        Normals::diagonals(self)
+    }
+
+    fn common_part(&self, k: usize) -> Option<Vec<f64>> {
+        Normals::common_part(self, k).map(<[f64]>::to_vec)
+    }
+
+    fn entries(&self) -> usize {
+        Normals::entries(self)
+    }
 }
 
 /// One solve under way.
@@ -120,7 +158,7 @@ impl Conjugate {
     }
 
     /// Takes the Gram matrix's diagonal and [common part](Normals::common_part).
-    fn precondition_by(&mut self, mut diagonal: Vec<f64>, common: Option<&[f64]>) {
+    fn precondition_by(&mut self, mut diagonal: Vec<f64>, common: Option<Vec<f64>>) {
         let (scale, ridge) = (self.scale, self.terms.ridge);
         vector::rewrite(
             &mut diagonal,
@@ -138,11 +176,8 @@ impl Conjugate {
             },
         );
         self.diagonal = diagonal;
-        self.common = common
-            .into_iter()
-            .flatten()
-            .map(|s| scale.sqrt() * s)
-            .collect();
+        self.common = common.unwrap_or_default();
+        vector::scale(&mut self.common, scale.sqrt());
     }
 
     pub fn has_arrived(&self) -> bool {
@@ -390,11 +425,12 @@ fn solve_group(
 
 /// Steps all solves together until each has met its goal, or `most_steps` are taken. Gives the steps
 /// that they took in all.
-pub fn run(solves: &mut [Conjugate], normals: &Normals, most_steps: usize) -> usize {
+pub fn run(solves: &mut [Conjugate], normals: &dyn Products, most_steps: usize) -> usize {
     let (mut steps, work) = (0, ENTRY_WORK * solves.len() * solves[0].x.len());
     for (k, (solve, diagonal)) in solves.iter_mut().zip(normals.diagonals()).enumerate() {
         solve.precondition_by(diagonal, normals.common_part(k));
     }
+    let entries = normals.entries();
     for step in 0..=most_steps {
         parallel::for_each(solves, work, |solve| {
             if step > 0 && !solve.is_over {
@@ -405,7 +441,7 @@ pub fn run(solves: &mut [Conjugate], normals: &Normals, most_steps: usize) -> us
                 if step == 0 {
                     solve.goal = solve.goal.at_least(MOST_FALL * solve.violation);
                 }
-                let is_met = solve.goal.is_met(solve.violation, step * normals.entries());
+                let is_met = solve.goal.is_met(solve.violation, step * entries);
                 solve.is_over = is_met || step == most_steps || !solve.turn();
             }
         });

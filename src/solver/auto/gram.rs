@@ -2,7 +2,7 @@
 
 use crate::linalg::cholesky::DAMPING;
 use crate::linalg::{DenseMatrix, memory};
-use crate::operator::Weighed;
+use crate::operator::{Known, Weighed};
 
 /// The inner products of the first `size` columns of the working set.
 #[derive(Default)]
@@ -12,8 +12,7 @@ pub struct Gram {
     stride: usize,
     /// A bound on the round-off of each diagonal entry.
     noise: Vec<f64>,
-    /// What centring needs of each column, or nothing.
-    sums: Vec<f64>,
+    known: Known,
 }
 
 impl Gram {
@@ -25,7 +24,7 @@ impl Gram {
             stride: matrix.rows(),
             entries: matrix.into_values(),
             noise,
-            sums: Vec::new(),
+            known: Known::default(),
         }
     }
 
@@ -50,7 +49,7 @@ impl Gram {
 
     pub fn clear(&mut self) {
         self.noise.clear();
-        self.sums.clear();
+        self.known.clear();
     }
 
     /// Keeps only the columns at these rising places, which are all under `size`.
@@ -68,10 +67,7 @@ impl Gram {
             }
         }
         self.noise = kept.iter().map(|&old| self.noise[old]).collect();
-        self.sums = kept
-            .iter()
-            .map_while(|&old| self.sums.get(old).copied())
-            .collect();
+        self.known.keep(kept);
     }
 
     /// Becomes the Gram matrix of `chosen`, whose first columns are its own. Gives the entries of A
@@ -81,7 +77,7 @@ impl Gram {
         if size == known {
             return 0;
         }
-        let (new, noise) = weighed.gram_columns_with(chosen, known, &mut self.sums);
+        let (new, noise) = weighed.gram_columns_with(chosen, known, &mut self.known);
         self.append(&new);
         self.noise.splice(known.., noise);
         (known..size)

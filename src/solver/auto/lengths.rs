@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use super::active_set::ActiveSet;
 use super::anderson::Mixing;
+use super::polar::Polar;
 use super::resolvent::{Resolvent, Side};
 use super::selection::{Block, Selection};
 use super::tuning::{
@@ -28,46 +29,6 @@ pub struct Lengths {
     lost_steps: f64,
     /// How often in a row it has not reached its goal.
     failures: usize,
-}
-
-/// S(w), as the length and the direction of each group.
-struct Polar {
-    sizes: Vec<f64>,
-    units: Vec<f64>,
-}
-
-impl Polar {
-    /// A group that is shrunk to nothing points along its largest entry, with a negative size.
-    fn of(gradient: &[f64], spans: &[Range<usize>], norms: &[Norms]) -> Self {
-        let mut units = vec![0.0; gradient.len()];
-        let size = |(span, norms): (&Range<usize>, &Norms)| {
-            let (slopes, unit) = (&gradient[span.clone()], &mut units[span.clone()]);
-            (unit.iter_mut().zip(slopes))
-                .for_each(|(unit, g)| *unit = vector::shrink(-g, norms.l1));
-            let size = length(unit);
-            if size > 0.0 {
-                let inverse = size.recip();
-                unit.iter_mut().for_each(|unit| *unit *= inverse);
-                return size;
-            }
-            let by_size = |&a: &usize, &b: &usize| slopes[a].abs().total_cmp(&slopes[b].abs());
-            (0..unit.len()).max_by(by_size).map_or(0.0, |top| {
-                unit[top] = -slopes[top].signum();
-                slopes[top].abs() - norms.l1
-            })
-        };
-        let sizes = spans.iter().zip(norms).map(size).collect();
-        Self { sizes, units }
-    }
-
-    /// `of(block, unit)` for each entry.
-    fn spread(&self, spans: &[Range<usize>], of: impl Fn(usize, f64) -> f64) -> Vec<f64> {
-        let mut entries = self.units.clone();
-        for (block, span) in spans.iter().enumerate() {
-            (entries[span.clone()].iter_mut()).for_each(|entry| *entry = of(block, *entry));
-        }
-        entries
-    }
 }
 
 /// How a solve would go. Costs are in multiply-adds at the speed of a dense column.
@@ -105,23 +66,18 @@ impl Lengths {
         let (groups, is_over_rows) = (selection.blocks.len(), rows < size && !has_classes);
         let side = if is_over_rows { rows } else { size };
         let fits = side.max(groups) <= LARGEST_GRAM && side * size <= LARGEST_GRAM.pow(2);
-        if penalty.groups.is_none()
-            || penalty.ridge > 0.0
-            || !fits
-            || self.failures >= MOST_FAILURES
-        {
+        if !fits || self.failures >= MOST_FAILURES {
             return None;
         }
         // Each entry that joins a group spoils the factor, and one over the columns is too dear for that.
         if penalty.terms.has_kinks_within() && !is_over_rows {
             return None;
         }
-        let of = |block: &Block| (penalty.terms.norms(block.id)).filter(|norms| norms.length > 0.0);
         let [side, size, groups] = [side, size, groups].map(|count| count as f64);
         let forming = f64::from(is_over_rows) * side * side * size / 2.0;
         let solving = (side + groups).powi(3) / 6.0;
         Some(Plan {
-            norms: selection.blocks.iter().map(of).collect::<Option<_>>()?,
+            norms: selection.norms_of_groups()?,
             is_over_rows,
             step: 2.5 * side * size + (side + 2.0 * groups).powi(2) + BLOCK_WORK as f64 * size,
             factor: (forming + solving) / 2.0 + 20.0 * side * size,

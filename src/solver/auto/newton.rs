@@ -26,12 +26,10 @@ pub struct Newton {
 
 impl Newton {
     pub fn new(search: LineSearch, penalty: Blocks) -> Self {
-        let (selection, mut subproblem) = (Selection::new(penalty, [], 0.0), Subproblem::default());
-        subproblem.reweigh(&search.now.curvature.weighing);
         Self {
+            selection: Selection::new(penalty, [], 0.0),
+            subproblem: Subproblem::new(search.now.curvature.weighing.clone()),
             search,
-            selection,
-            subproblem,
             rate_per_drift: 0.5,
             wants_fresh_curvature: false,
         }

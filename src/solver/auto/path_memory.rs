@@ -25,6 +25,8 @@ pub struct PathMemory {
     passed: VecDeque<Passed>,
     ready: VecDeque<Lane>,
     may_go_abreast: bool,
+    /// Whether one Gram matrix and factor would serve all points.
+    keeps_factor: bool,
 }
 
 impl PathMemory {
@@ -48,6 +50,9 @@ impl PathMemory {
             passed: VecDeque::new(),
             ready: VecDeque::new(),
             may_go_abreast: is_sparse && is_smooth && has_norms,
+            keeps_factor: loss.is_some_and(|loss| loss.fidelity() == Fidelity::Exact)
+                && blocks.groups.is_none()
+                && blocks.ridge == 0.0,
         }
     }
 
@@ -77,10 +82,11 @@ impl PathMemory {
         self.fading = is_short.then_some(fading.min(1.0));
     }
 
-    /// A start for the point that it has just moved on to, where the last one has this loss.
-    pub fn start(&mut self, oracle: &Oracle, loss: &Expansion) -> Option<Lane> {
+    /// A start for the point that it has just moved on to, where the last one has this loss. A Lasso
+    /// gets none until a point `was_slow` to solve alone.
+    pub fn start(&mut self, oracle: &Oracle, loss: &Expansion, was_slow: bool) -> Option<Lane> {
         std::mem::take(&mut self.is_far).then_some(())?;
-        if self.ready.is_empty() && self.may_go_abreast {
+        if self.ready.is_empty() && self.may_go_abreast && (was_slow || !self.keeps_factor) {
             self.ready = self.go_abreast(oracle, loss).unwrap_or_default().into();
         }
         self.ready.pop_front()

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::line_search::Expansion;
 use crate::linalg::vector;
 use crate::problem::Problem;
-use crate::problem::penalty::{Blocks, Entrywise};
+use crate::problem::penalty::{Blocks, Entrywise, Norms};
 
 #[derive(Clone)]
 pub struct Block {
@@ -125,6 +125,14 @@ impl Selection {
             blocks: self.blocks.iter().enumerate().map(renumbered).collect(),
             chosen: self.chosen.clone(),
         }
+    }
+
+    /// `None` unless each block is a group whose length is charged for, with no ridge.
+    pub fn norms_of_groups(&self) -> Option<Vec<Norms>> {
+        let penalty = &self.penalty;
+        (penalty.groups.is_some() && penalty.ridge == 0.0).then_some(())?;
+        let of = |block: &Block| (penalty.terms.norms(block.id)).filter(|norms| norms.length > 0.0);
+        self.blocks.iter().map(of).collect()
     }
 
     pub fn gather(&self, whole: &[f64]) -> Vec<f64> {

@@ -14,8 +14,9 @@ use super::resolvent::Side;
 use super::selection::{Goal, Selection};
 use super::tangents::Tangents;
 use super::tuning::{
-    BLOCK_WORK, CONJUGATE_GAIN, GROUP_ROUNDS, LARGEST_GRAM, LARGEST_NEWTON, LEAST_COLUMNS,
-    LEAST_DENSE_PASSES, LEAST_PASSES, LENGTH_FACTORS, LENGTH_STEPS, MOST_WORK, TANGENT_ROUNDS,
+    ABREAST_GAIN, BLOCK_WORK, CONJUGATE_GAIN, COPY_PASSES, GROUP_ROUNDS, LARGEST_GRAM,
+    LARGEST_NEWTON, LEAST_DENSE_PASSES, LEAST_PASSES, LEAST_SPARSE_PASSES, LENGTH_FACTORS,
+    LENGTH_STEPS, MOST_STALE, MOST_WORK, ROW_WORK, STEPS_PER_RATE, TANGENT_ROUNDS,
 };
 use crate::linalg::vector;
 use crate::operator::{Columns, Weighed, Weighing};
@@ -25,6 +26,8 @@ use crate::operator::{Columns, Weighed, Weighing};
 pub struct Subproblem {
     /// The curvature that the model has, but for a scale.
     weighing: Weighing,
+    /// Whether that has changed, so that a Gram matrix will not last.
+    is_reweighed: bool,
     gram: Gram,
     active_set: ActiveSet,
     lengths: Lengths,
@@ -40,6 +43,8 @@ pub struct Subproblem {
     regret: usize,
     /// Whether many more solves will share a Gram matrix that is formed now.
     pub is_on_a_path: bool,
+    /// Whether the last point of a path would have been solved sooner side by side with others.
+    pub is_slow: bool,
     /// Whether a stepwise search is to follow each solve.
     pub is_searched: bool,
     /// Entries of A that were read, until the caller takes the count.
@@ -54,6 +59,13 @@ pub struct Costs {
 }
 
 impl Subproblem {
+    pub fn new(weighing: Weighing) -> Self {
+        Self {
+            weighing,
+            ..Self::default()
+        }
+    }
+
     pub fn weighing(&self) -> &Weighing {
         &self.weighing
     }
@@ -61,6 +73,7 @@ impl Subproblem {
     /// Takes another curvature, and forgets all that came from the last.
     pub fn reweigh(&mut self, weighing: &Weighing) {
         self.weighing.clone_from(weighing);
+        self.is_reweighed = true;
         self.forget_gram();
         self.hessians.clear();
         (self.regret, self.root) = Default::default();
@@ -84,8 +97,16 @@ impl Subproblem {
         let mut order = Vec::with_capacity(ids.len());
         let mut kept = Vec::with_capacity(self.gram.size());
         let mut spans = Vec::new();
+        let stale = selection
+            .blocks
+            .iter()
+            .filter(|block| !is_lacking[block.id]);
+        let keeps_all = self.is_on_a_path
+            && selection.penalty.groups.is_none()
+            && selection.penalty.terms.is_convex()
+            && MOST_STALE * stale.count() < self.gram.size();
         for (place, block) in selection.blocks.iter().enumerate() {
-            if std::mem::take(&mut is_lacking[block.id]) || self.lengths.holds(block) {
+            if std::mem::take(&mut is_lacking[block.id]) || keeps_all || self.lengths.holds(block) {
                 order.push(block.id);
                 kept.extend(block.span.clone().filter(|&k| k < self.gram.size()));
                 if selection.penalty.groups.is_some() {
@@ -101,7 +122,8 @@ impl Subproblem {
         let places = spans.into_iter().flat_map(|(_, span)| span);
         self.root = (places.map_while(|k| root.get_mut(k).map(std::mem::take))).collect();
         self.changes = match self.is_on_a_path {
-            true => candidates.violators.min(candidates.entering),
+            true if self.active_set.is_empty() => candidates.violators.min(candidates.entering),
+            true => self.active_set.changes,
             false => candidates.entering,
         };
         order
@@ -129,6 +151,7 @@ impl Subproblem {
         let has_successor = by_lengths.is_some() || chosen.len() <= LARGEST_GRAM;
         let budget = (self.passes_worth_trying(&selection, columns, has_successor))
             .filter(|_| !self.is_searched || chosen.len() > LARGEST_GRAM);
+        self.is_slow = self.is_on_a_path && self.is_better_abreast(&selection, columns);
         let weighed = Weighed::new(columns, &self.weighing);
         self.changes /= 4;
         if let Some(passes) = budget {
@@ -148,13 +171,17 @@ impl Subproblem {
             let with_gram = match &by_lengths {
                 Some(plan) => Some(LENGTH_STEPS * plan.step as usize),
                 None => (self.is_on_a_path && is_of_entries)
-                    .then(|| chosen.len().pow(2) * (self.changes + 10)),
+                    .then(|| chosen.len().pow(2) * exact_updates(self.changes)),
             };
             let spent = made * self.costs(&selection, columns, true).pass;
             self.regret += with_gram.map_or(0, |cost| spent.saturating_sub(cost));
             self.active_set.clear();
             let Some(unfinished) = unfinished else {
-                return self.forget_gram();
+                // A Gram matrix that descent does not use would only keep an old curvature alive.
+                if self.is_reweighed {
+                    self.forget_gram();
+                }
+                return;
             };
             slopes = unfinished;
             (self.read, self.passes_that_failed) = (self.read + entries, passes);
@@ -208,7 +235,10 @@ impl Subproblem {
             size - if keeps_gram { self.gram.size() } else { 0 },
         );
         let is_conjugate = iterative::is_conjugate(selection, columns, &self.weighing);
-        let pass = pass / if is_conjugate { CONJUGATE_GAIN } else { 1 } + BLOCK_WORK * size;
+        let pass = match is_conjugate {
+            true => pass / CONJUGATE_GAIN + columns.work(columns.rows()),
+            false => pass,
+        } + BLOCK_WORK * size;
         if let Some(plan) = self.by_lengths(selection, columns) {
             let factors = LENGTH_FACTORS[usize::from(self.is_on_a_path && keeps_gram)];
             let own = LENGTH_STEPS as f64 * plan.step + factors * plan.factor;
@@ -224,7 +254,7 @@ impl Subproblem {
             &selection.penalty.groups,
             selection.penalty.terms.is_convex(),
         ) {
-            (None, true) => self.changes + factorising + 10,
+            (None, true) => exact_updates(self.changes) + factorising,
             (None, false) => {
                 self.changes + factorising + 10 * TANGENT_ROUNDS[usize::from(columns.is_sparse())]
             }
@@ -249,16 +279,33 @@ impl Subproblem {
         if !has_successor {
             return Some((MOST_WORK / pass).clamp(LEAST_PASSES, 1000));
         }
-        // The copy that conjugate gradients need costs what so small a Gram matrix does.
-        let is_small = selection.chosen.len() <= LEAST_COLUMNS;
-        if is_small && iterative::is_conjugate(selection, columns, &self.weighing) {
-            return None;
-        }
+        let is_conjugate = iterative::is_conjugate(selection, columns, &self.weighing);
+        let copy = usize::from(is_conjugate) * COPY_PASSES;
         let passes = exact.saturating_sub(self.regret) / pass.max(1);
         let least = match columns.is_sparse() {
-            true => LEAST_PASSES,
+            true if self.is_on_a_path && self.has_gram() => steps_to_solve(selection, columns),
+            true => LEAST_SPARSE_PASSES[usize::from(!self.is_reweighed)],
             false => LEAST_DENSE_PASSES[usize::from(self.is_on_a_path)],
         };
-        (passes >= least.max(3 * self.passes_that_failed)).then_some(passes)
+        (passes >= copy + least.max(3 * self.passes_that_failed)).then_some(passes)
     }
+
+    /// Whether the exact solve costs more than one of several that go side by side.
+    fn is_better_abreast(&self, selection: &Selection, columns: Columns) -> bool {
+        let Costs { pass, exact } = self.costs(selection, columns, true);
+        let steps = COPY_PASSES + steps_to_solve(selection, columns);
+        exact > steps * pass / ABREAST_GAIN + ROW_WORK * columns.rows()
+    }
+}
+
+/// What the active set costs with its factor at hand, in products with the Gram matrix.
+fn exact_updates(changes: usize) -> usize {
+    changes / 2 + 8
+}
+
+/// Those that conjugate gradients need for all the digits. On k columns of m rows that are unrelated,
+/// each lowers the error by √(k/m).
+fn steps_to_solve(selection: &Selection, columns: Columns) -> usize {
+    let share = selection.chosen.len() as f64 / columns.rows() as f64;
+    LEAST_PASSES.max((STEPS_PER_RATE / -share.min(0.8).ln()) as usize)
 }

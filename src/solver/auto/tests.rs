@@ -13,6 +13,7 @@ use super::descent::{Descent, Hessians, Order};
 use super::gram::Gram;
 use super::lengths::Lengths;
 use super::line_search::LineSearch;
+use super::rays::{AlongRays, Rays};
 use super::resolvent::Side;
 use super::selection::{Goal, Selection};
 use super::space::{RowSpace, Space, Task, over_rows};
@@ -176,6 +177,22 @@ proptest! {
             xs = solves.into_iter().map(|solve| solve.x).collect();
         }
         cases.iter().zip(&xs).for_each(|(case, x)| case.assert_minimum(x));
+    }
+
+    #[test]
+    fn from_half_the_digits_the_lengths_alone_bring_each_group_to_its_threshold(seed: u64) {
+        let (mut case, mut x) = (Quadratic::new(seed, 40, triples()), vec![0.0; COLS]);
+        let slopes = case.gradient(&x);
+        group_newton::solve(&case.gram(), &case.selection, &mut Hessians::new(), 1.0, &mut x, slopes);
+        vector::update(&mut x, &Random::new(seed).normal_vector(COLS), |x, noise| x * (1.0 + 3e-6 * noise));
+        case.selection.blocks.iter_mut().for_each(|block| block.tolerance = 1e-8);
+        let rays_at = |x: &[f64]| Rays::new(&case.selection, x, &case.gradient(x)).unwrap();
+        let (rays, a) = (rays_at(&x), Stored::sparse(sparse_copy(case.a.view().dense().unwrap())));
+        let packed = Packed::new(a.view(), &case.selection.chosen, Precision::Single).unwrap();
+        let (normals, mut solves) = (packed.normals(&[&Weighing::default()]), [rays.solve(1.0, Goal::just(0.1))]);
+        conjugate::run(&mut solves, &AlongRays::new(&normals, vec![&rays]), 6);
+        let after = rays_at(&rays.moved(&x, &solves[0].x)).violation();
+        prop_assert!(rays.violation() > 100.0 && after < 1.0, "{} {after}", rays.violation());
     }
 
     #[test]

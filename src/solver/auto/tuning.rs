@@ -89,10 +89,20 @@ pub const ANDERSON_MEMORY: usize = 6;
 pub const SLOW: f64 = 0.03;
 /// A shuffled order cannot be extrapolated, and makes up for it by longer steps.
 pub const OVER_RELAXATION: f64 = 1.25;
-/// Descent is tried if so many passes cost no more than the exact solve. On a path it takes more, as
-/// a dense Gram matrix grows cheaply and serves the later solves too.
+/// Descent is tried if so many passes cost no more than the exact solve. It takes more where the Gram
+/// matrix will serve later solves too: for sparse columns, with a curvature that lasts; for dense ones, on a path.
 pub const LEAST_PASSES: usize = 16;
+pub const LEAST_SPARSE_PASSES: [usize; 2] = [LEAST_PASSES, 30];
 pub const LEAST_DENSE_PASSES: [usize; 2] = [20, 80];
+
+// The active set.
+
+/// So many entries may join at once, before anything is known of how many will stay.
+pub const LEAST_BATCH: usize = 4;
+/// A slope under the first share of its tolerance, and the second of the steepest in its solve, counts as 0.
+pub const NEGLIGIBLE: [f64; 2] = [1e-3, 1e-6];
+/// On a path, columns that are no longer wanted stay in the Gram matrix until they are one in so many.
+pub const MOST_STALE: usize = 8;
 /// An entry joins the active set only if its gradient is past its threshold by more than round-off.
 pub const ENTRY_MARGIN: f64 = 1e-13;
 
@@ -100,6 +110,10 @@ pub const ENTRY_MARGIN: f64 = 1e-13;
 
 /// A step reads the columns so many times as fast as a pass of descent.
 pub const CONJUGATE_GAIN: usize = 3;
+/// The copy of the working set that they need costs as much as so many steps.
+pub const COPY_PASSES: usize = 10;
+/// Seven digits take this many steps over ln(m/k), for k columns of m rows.
+pub const STEPS_PER_RATE: f64 = 40.0;
 /// What an entry of x costs in a step, in multiply-adds.
 pub const ENTRY_WORK: usize = 20;
 /// The products have seven digits, so one solve lowers the violation by no more than this factor.
@@ -125,6 +139,10 @@ pub const ABREAST_NEAR: [f64; 3] = [0.93, 0.93, 0.98];
 pub const ABREAST_FORCING: [f64; 3] = [0.01, 0.003, 1e-4];
 /// The tolerances leave half the gap unused, which is worth some steps here.
 pub const ABREAST_ENOUGH: f64 = 1.7;
+/// Groups move along their rays alone once the violation is within this multiple of the rays' reach.
+pub const AIMED: f64 = 2.0;
+/// A point takes so many times less time side by side with others than alone.
+pub const ABREAST_GAIN: usize = 2;
 pub const ABREAST_ROUNDS: usize = 8;
 /// A point that takes more steps than this has columns that are better served by their Gram matrix.
 pub const ABREAST_STEPS: usize = 400;

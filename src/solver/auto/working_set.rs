@@ -115,7 +115,10 @@ impl WorkingSet {
 
     /// Moves to the start that has been found for this point of a path, if there is a better one.
     fn take_start(&mut self, oracle: &Oracle) -> bool {
-        let start = self.path.start(oracle, &self.newton.search.now);
+        let Newton {
+            search, subproblem, ..
+        } = &self.newton;
+        let start = self.path.start(oracle, &search.now, subproblem.is_slow);
         let Some(lane) = start.filter(|lane| lane.objective < self.objective) else {
             return false;
         };

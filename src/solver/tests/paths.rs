@@ -88,6 +88,14 @@ fn on_a_sparse_matrix_nearly_every_point_takes_one_step() {
 }
 
 #[test]
+fn a_lasso_goes_from_its_factor_to_points_side_by_side_as_its_support_grows() {
+    let fits = assert_sound(&model(30, [3000, 1500], 0.004).rho_ratio(0.02), 30);
+    let (first, last) = fits.split_at(POINTS / 3);
+    assert!(first.iter().all(|fit| fit.mult <= 5));
+    assert!(last.iter().any(|fit| fit.mult > 30));
+}
+
+#[test]
 fn with_squares_a_point_reads_a_wide_dense_matrix_less_than_once() {
     for seed in 0..15 {
         let fits = assert_sound(&model(seed, [70, 4000], 1.0), seed);
