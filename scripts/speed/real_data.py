@@ -28,6 +28,7 @@ from threadpoolctl import threadpool_limits
 from timing import PATH, RATIOS, TOLERANCES, Work, in_turns, objectives, timed
 
 import proxbench
+from proxbench import Solution
 
 TUNED_ON = ["PCMAC", "COIL20", "ALLAML", "housing7"]
 HELD_OUT = ["RELATHE", "Prostate-GE"]
@@ -46,7 +47,7 @@ RIVALS: dict[str, Library] = {
 }
 # The search for a tolerance ends at a run that takes this long, and this many times ours.
 PATIENCE_SECONDS = 1
-PATIENCE_RATIO = 5
+PATIENCE_RATIO = 4
 STARTS = [40, 60, 75, 88]
 # `check` judges every so many points of a path, and the last.
 JUDGED_EVERY = 11
@@ -93,28 +94,36 @@ def growing(rhos: list[float]) -> list[list[float]]:
     return [rhos[:count] for count in STARTS if count < len(rhos)] + [rhos]
 
 
-def seconds_at_default(fit: Fit, rhos: list[float], patience: float) -> float:
-    """Or those of a start of the path that takes longer than `patience`."""
-    for start in growing(rhos):
+def is_accurate(case: Case, own: list[Solution], points: libraries.Points) -> bool:
+    """At each of our points."""
+    goal = [one.objective + ACCURACY * abs(one.objective) for one in own]
+    found = objectives(case, [one.rho or 0.0 for one in own], points)
+    return bool(np.all(found <= goal))
+
+
+def run_at_default(
+    case: Case, fit: Fit, own: list[Solution], patience: float
+) -> tuple[float, bool]:
+    """Its seconds and whether it is accurate; of a start of the path if that takes too long."""
+    for start in growing([one.rho or 0.0 for one in own]):
         seconds, points = timed(partial(fit, start, None))
         if len(points) < len(start):
-            return math.inf
+            return math.inf, False
         if seconds > patience:
             break
-    return seconds
+    return seconds, is_accurate(case, own[: len(start)], points)
 
 
 def search(
-    case: Case, fit: Fit, own: list[proxbench.Solution], patience: float
+    case: Case, fit: Fit, own: list[Solution], patience: float
 ) -> tuple[float, Work | None]:
     """The first run that is accurate, with its seconds; or fewer seconds than it would take."""
-    goal = np.array([one.objective + ACCURACY * abs(one.objective) for one in own])
     tolerances = list(TOLERANCES)
     for start in growing([one.rho or 0.0 for one in own]):
         while tolerances:
             work = partial(fit, start, tolerances[0])
             seconds, points = timed(work)
-            if np.all(objectives(case, start, points) <= goal[: len(start)]):
+            if is_accurate(case, own[: len(start)], points):
                 break
             if seconds > patience:
                 return seconds, None
@@ -142,10 +151,11 @@ def race(case: Case, is_path: bool) -> Ratios:
         with contextlib.suppress(libraries.Unsupported):
             fits[name] = library(case)
     at_default: dict[str, float] = {}
+    is_enough = {}
     for name, fit in fits.items():
         fit(rhos[:2], TOLERANCES[0])
         record = min(at_default.values(), default=math.inf)
-        at_default[name] = seconds_at_default(fit, rhos, 2 * record)
+        at_default[name], is_enough[name] = run_at_default(case, fit, own, 2 * record)
     quickest = min(at_default, key=at_default.__getitem__)
     works: dict[str, Work] = {OURS: ours}
     for name in (
@@ -155,7 +165,13 @@ def race(case: Case, is_path: bool) -> Ratios:
 
     given_up = {}
     for name in sorted(fits, key=at_default.__getitem__):
-        seconds, work = search(case, fits[name], own, patience)
+        # A default that is both too slow and too rough settles it.
+        is_out = patience < at_default[name] < math.inf and not is_enough[name]
+        seconds, work = (
+            (at_default[name], None)
+            if is_out
+            else search(case, fits[name], own, patience)
+        )
         if work:
             works[name], patience = work, min(patience, 1.5 * seconds)
         else:

@@ -128,6 +128,8 @@ pub fn lasso_pass(gram: &[f64], weights: &[f64], x: &mut [f64], slopes: &mut [f6
 
 /// Rows of the chosen columns that stay in cache while all their inner products are formed.
 const BAND: usize = 512;
+/// The new columns that stay in the second cache while all the others go by.
+const PANEL: usize = 8 * TILE;
 
 /// The inner products of the columns `chosen` with those among them from position `known` on:
 /// the columns that their Gram matrix gains. Where both are new, only the upper triangle is filled.
@@ -195,23 +197,28 @@ fn add_gram<'a>(
     all: usize,
     sum: &mut [f64],
 ) {
+    #[derive(Clone)]
     #[repr(align(64))]
-    struct Aligned([[f64; BAND]; TILE]);
-    let mut weighed = weights.map(|weights| (weights, Aligned([[0.0; BAND]; TILE])));
-    for (j, sums) in (first..).step_by(TILE).zip(sum.chunks_mut(TILE * all)) {
-        let mut right: [&[f64]; TILE] = std::array::from_fn(|k| column(j + k));
-        if let Some((weights, Aligned(copies))) = &mut weighed {
-            for (right, copy) in right.iter_mut().zip(copies) {
-                let copy = &mut copy[..weights.len()];
-                vector::map_pairs(copy, right, weights, |value, weight| value * weight);
-                *right = copy;
-            }
+    struct Aligned([f64; BAND]);
+    let width = (sum.len() / all).next_multiple_of(TILE).min(PANEL);
+    let mut copies = vec![Aligned([0.0; BAND]); weights.map_or(0, |_| width)];
+    for (first, sums) in (first..).step_by(PANEL).zip(sum.chunks_mut(PANEL * all)) {
+        let mut right: [&[f64]; PANEL] = std::array::from_fn(|k| column(first + k));
+        for ((right, Aligned(copy)), weights) in
+            (right.iter_mut().zip(&mut copies)).zip(weights.iter().cycle())
+        {
+            let copy = &mut copy[..weights.len()];
+            vector::map_pairs(copy, right, weights, |value, weight| value * weight);
+            *right = copy;
         }
-        for i in (0..all.min(j + TILE)).step_by(TILE) {
-            let tile = simd::cross(right, std::array::from_fn(|k| column(i + k)));
-            for (sum, products) in sums.chunks_mut(all).zip(tile) {
-                for (entry, product) in sum[i..].iter_mut().zip(products) {
-                    *entry += product;
+        for i in (0..all.min(first + sums.len() / all + TILE - 1)).step_by(TILE) {
+            let left = std::array::from_fn(|k| column(i + k));
+            let tiles = (right.as_chunks::<TILE>().0.iter()).zip(sums.chunks_mut(TILE * all));
+            for (&right, sums) in tiles.skip(i.saturating_sub(first) / TILE) {
+                for (sum, products) in sums.chunks_mut(all).zip(simd::cross(right, left)) {
+                    for (entry, product) in sum[i..].iter_mut().zip(products) {
+                        *entry += product;
+                    }
                 }
             }
         }

@@ -149,7 +149,7 @@ impl<'a> Columns<'a> {
                     * (2 * entries + 16 * entries * new / size.max(1) + 60 * self.rows());
                 [12 * entries, 4 * size * new + sorting + entries * meetings]
             }
-            (false, 1) => [2 * entries, entries * new / 8],
+            (false, 1) => [2 * entries, self.rows() * new * (2 * size - new) / 6],
             (_, lanes) => [2 * self.work(entries), self.work(entries) * new / lanes],
         }
     }

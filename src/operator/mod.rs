@@ -45,7 +45,7 @@ pub use fourier::PartialFourier;
 pub use haar::HaarSynthesis;
 pub use identity::Identity;
 pub use lifted::Lifted;
-pub use packed::{Normals, Packed};
+pub use packed::{Grams, Normals, Packed};
 pub use product::Product;
 pub use sampling::Sampling;
 pub use stack::SideBySide;

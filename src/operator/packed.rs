@@ -106,9 +106,28 @@ impl Packed {
     }
 }
 
+/// Several Gram matrices of one size, known by their products.
+pub trait Grams {
+    /// Each times its own vector.
+    fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]);
+    /// That of each, or about that.
+    fn diagonals(&self) -> Vec<Vec<f64>>;
+    /// The s for which matrix k is ssᵀ more than a centred one, unless it is centred.
+    fn common_part(&self, k: usize) -> Option<Vec<f64>>;
+    /// Those of A that a product reads.
+    fn entries(&self) -> usize;
+}
+
 impl Normals<'_> {
-    /// Each Gram matrix times its own vector.
-    pub fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
+    /// That of Ax, in weighing k.
+    pub fn mean(&self, k: usize, x: &[f64]) -> f64 {
+        let taken = (self.packed.means.as_ref()).map_or(0.0, |means| vector::dot(means, x));
+        vector::dot(&self.sums[k], x) / self.roots[k] - taken
+    }
+}
+
+impl Grams for Normals<'_> {
+    fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
         self.packed.banded.normal(xs, &self.weights, outs);
         for ((sums, x), out) in self
             .sums
@@ -121,8 +140,7 @@ impl Normals<'_> {
         }
     }
 
-    /// That of each, or a little more.
-    pub fn diagonals(&self) -> Vec<Vec<f64>> {
+    fn diagonals(&self) -> Vec<Vec<f64>> {
         let mut diagonals = self.packed.zeros(self.sums.len());
         (self.packed.banded).sums(&self.weights, true, &mut all_of(&mut diagonals));
         for (diagonal, sums) in diagonals
@@ -137,19 +155,11 @@ impl Normals<'_> {
         diagonals
     }
 
-    /// The s for which Gram matrix k is ssᵀ more than a centred one, unless it is centred.
-    pub fn common_part(&self, k: usize) -> Option<&[f64]> {
-        (!self.is_centred).then_some(&self.sums[k])
+    fn common_part(&self, k: usize) -> Option<Vec<f64>> {
+        (!self.is_centred).then(|| self.sums[k].clone())
     }
 
-    /// That of Ax, in weighing k.
-    pub fn mean(&self, k: usize, x: &[f64]) -> f64 {
-        let taken = (self.packed.means.as_ref()).map_or(0.0, |means| vector::dot(means, x));
-        vector::dot(&self.sums[k], x) / self.roots[k] - taken
-    }
-
-    /// Those of A that a product reads.
-    pub fn entries(&self) -> usize {
+    fn entries(&self) -> usize {
         2 * self.packed.entries()
     }
 }

@@ -17,7 +17,7 @@ use crate::problem::penalty::{Blocks, Groups};
 /// How many whole products are remembered.
 const MEMORY: usize = 4;
 /// The copy is made after so many readings of A for entries that are zero, and counts as this share of it.
-const READINGS_BEFORE_COPY: f64 = 4.0;
+const READINGS_BEFORE_COPY: f64 = 12.0;
 const SHARE_OF_COPY: f64 = 0.125;
 
 #[derive(Default)]

@@ -51,14 +51,17 @@ impl SparseMatrix {
     /// Whether the indices rise within each column, from one pass with no branch for each.
     pub(crate) fn rows_rise(starts: &[usize], indices: &[u32]) -> bool {
         let indices = &indices[..starts[starts.len() - 1]];
-        let falls = indices
-            .iter()
-            .zip(indices.iter().skip(1))
-            .filter(|(a, b)| a >= b);
+        // Counts of 32 bits go several to a register.
+        const RUN: usize = 1 << 20;
+        let runs = (indices.chunks(RUN)).zip(indices.get(1..).unwrap_or_default().chunks(RUN));
+        let falls = runs.map(|(own, next)| {
+            let pairs = own.iter().zip(next);
+            pairs.fold(0_u32, |count, (a, b)| count.wrapping_add(u32::from(a >= b))) as usize
+        });
         let falls_between = |span: &&[usize]| {
             0 < span[0] && span[0] < span[1] && indices[span[0] - 1] >= indices[span[0]]
         };
-        falls.count() == starts.windows(2).filter(falls_between).count()
+        falls.sum::<usize>() == starts.windows(2).filter(falls_between).count()
     }
 
     /// The number of rows.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::conjugate::{self, Conjugate, FlatTerms};
 use super::line_search::Expansion;
-use super::rays::{AlongRays, Rays};
+use super::rays::{self, AlongRays, Rays};
 use super::selection::{Goal, Selection};
 use super::stages::aim;
 use super::tuning::{
@@ -16,7 +16,7 @@ use super::tuning::{
 };
 use crate::linalg::lines::Precision;
 use crate::linalg::{parallel, vector};
-use crate::operator::{Columns, Packed};
+use crate::operator::{Columns, Grams, Packed};
 use crate::problem::Problem;
 use crate::problem::loss::{Curved, Fidelity};
 use crate::problem::penalty::Blocks;
@@ -249,7 +249,8 @@ impl Lane {
         }
         self.violation = self.selection.violation(&self.x, &self.slopes);
         self.rays = Rays::new(&self.selection, &self.x, &self.slopes);
-        let aimed = (self.rays.as_ref()).filter(|rays| self.violation <= AIMED * rays.reach());
+        let aimed =
+            (self.rays.as_ref()).filter(|_| self.violation <= AIMED * rays::reach(&self.selection));
         self.is_aimed = aimed.is_some();
         self.violation = aimed.map_or(self.violation, Rays::violation);
     }
@@ -263,7 +264,7 @@ impl Lane {
         let goal = (forcing * self.violation).max(0.9 * ABREAST_ENOUGH);
         let goal = Goal::just(match &self.rays {
             _ if self.is_done() || self.is_aimed != is_along_rays => f64::INFINITY,
-            Some(rays) if !is_along_rays => goal.max(rays.reach()),
+            Some(_) if !is_along_rays => goal.max(rays::reach(&self.selection)),
             _ => goal,
         });
         let (scale, x) = (self.loss.curvature.scale, self.x.clone());

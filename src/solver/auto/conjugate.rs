@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::selection::{Block, Goal, Selection};
 use super::tuning::{ENTRY_WORK, LINE_ROUNDS, LINE_SLOPE, MOST_FALL};
 use crate::linalg::{parallel, vector};
-use crate::operator::Normals;
+use crate::operator::Grams;
 use crate::problem::penalty::Norms;
 
 /// The terms of a working set, as flat vectors.
@@ -64,39 +64,13 @@ impl FlatTerms {
     }
 }
 
-/// The Gram matrices of several solves, as [`Normals`] offers them.
-pub trait Products {
-    fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]);
-    fn diagonals(&self) -> Vec<Vec<f64>>;
-    fn common_part(&self, k: usize) -> Option<Vec<f64>>;
-    fn entries(&self) -> usize;
-}
-
-impl Products for Normals<'_> {
-    fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
-        Normals::apply(self, xs, outs);
-    }
-
-    fn diagonals(&self) -> Vec<Vec<f64>> {
-        Normals::diagonals(self)
-    }
-
-    fn common_part(&self, k: usize) -> Option<Vec<f64>> {
-        Normals::common_part(self, k).map(<[f64]>::to_vec)
-    }
-
-    fn entries(&self) -> usize {
-        Normals::entries(self)
-    }
-}
-
 /// One solve under way.
 pub struct Conjugate {
     terms: FlatTerms,
     /// The Hessian is this multiple of the Gram matrix.
     scale: f64,
     diagonal: Vec<f64>,
-    /// As [`Normals::common_part`], or empty.
+    /// As [`Grams::common_part`], or empty.
     common: Vec<f64>,
     goal: Goal,
     pub x: Vec<f64>,
@@ -157,7 +131,7 @@ impl Conjugate {
         }
     }
 
-    /// Takes the Gram matrix's diagonal and [common part](Normals::common_part).
+    /// Takes the Gram matrix's diagonal and [common part](Grams::common_part).
     fn precondition_by(&mut self, mut diagonal: Vec<f64>, common: Option<Vec<f64>>) {
         let (scale, ridge) = (self.scale, self.terms.ridge);
         vector::rewrite(
@@ -425,7 +399,7 @@ fn solve_group(
 
 /// Steps all solves together until each has met its goal, or `most_steps` are taken. Gives the steps
 /// that they took in all.
-pub fn run(solves: &mut [Conjugate], normals: &dyn Products, most_steps: usize) -> usize {
+pub fn run(solves: &mut [Conjugate], normals: &dyn Grams, most_steps: usize) -> usize {
     let (mut steps, work) = (0, ENTRY_WORK * solves.len() * solves[0].x.len());
     for (k, (solve, diagonal)) in solves.iter_mut().zip(normals.diagonals()).enumerate() {
         solve.precondition_by(diagonal, normals.common_part(k));

@@ -4,6 +4,7 @@ use super::conjugate::{self, Conjugate, FlatTerms};
 use super::descent::{Descent, Hessians, Order};
 use super::selection::{Goal, Selection};
 use super::space::{Space, Task, over_rows};
+use super::tuning::QUICK_PASSES;
 use crate::linalg::lines::Precision;
 use crate::operator::{Columns, Packed, Weighed, Weighing};
 
@@ -12,6 +13,7 @@ use crate::operator::{Columns, Packed, Weighed, Weighing};
 pub struct Iterative {
     order: Option<Order>,
     packed: Option<Packed>,
+    is_descent_slow: bool,
 }
 
 /// One of so many passes, from x, where the quadratic has these slopes.
@@ -22,8 +24,30 @@ pub struct Attempt<'a> {
     pub passes: usize,
     /// Whether an exact solve can go on where it stops.
     pub has_successor: bool,
+    pub is_curvature_fixed: bool,
     pub x: &'a mut [f64],
     pub slopes: &'a [f64],
+}
+
+impl Attempt<'_> {
+    /// From where x now is.
+    fn anew<'a>(
+        &'a mut self,
+        passes: usize,
+        has_successor: bool,
+        slopes: &'a [f64],
+    ) -> Attempt<'a> {
+        Attempt {
+            selection: self.selection,
+            hessians: self.hessians,
+            goal: self.goal,
+            passes,
+            has_successor,
+            is_curvature_fixed: self.is_curvature_fixed,
+            x: self.x,
+            slopes,
+        }
+    }
 }
 
 /// The passes that it made, and the slopes where it stopped if an exact solve is to go on.
@@ -52,17 +76,38 @@ pub fn is_conjugate(selection: &Selection, columns: Columns, weighing: &Weighing
 
 impl Iterative {
     pub fn run(&mut self, weighed: &Weighed, mut attempt: Attempt) -> Outcome {
-        let (columns, chosen) = (weighed.columns, &attempt.selection.chosen);
-        if is_conjugate(attempt.selection, columns, weighed.weighing)
-            && let Some(outcome) = self.run_conjugate(weighed, &mut attempt)
-        {
-            return outcome;
+        if !is_conjugate(attempt.selection, weighed.columns, weighed.weighing) {
+            return self.descend(weighed, &mut attempt);
         }
+        // Columns that are nearly orthogonal are done before the copy would be made, which a curvature that
+        // changes repays over its many solves.
+        let (passes, slopes) = match attempt.is_curvature_fixed
+            && attempt.selection.penalty.groups.is_none()
+            && !self.is_descent_slow
+        {
+            true => self.descend(
+                weighed,
+                &mut attempt.anew(QUICK_PASSES, true, attempt.slopes),
+            ),
+            false => (0, Some(attempt.slopes.to_vec())),
+        };
+        let Some(slopes) = slopes else {
+            return (passes, None);
+        };
+        self.is_descent_slow = true;
+        let mut rest = attempt.anew(attempt.passes, attempt.has_successor, &slopes);
+        let (steps, slopes) = (self.run_conjugate(weighed, &mut rest))
+            .unwrap_or_else(|| self.descend(weighed, &mut rest));
+        (passes + steps, slopes)
+    }
+
+    fn descend(&mut self, weighed: &Weighed, attempt: &mut Attempt) -> Outcome {
+        let (columns, chosen) = (weighed.columns, &attempt.selection.chosen);
         let task = ByDescent {
             order: (self.order).get_or_insert_with(|| Order::new(columns.lean_one_way(chosen))),
             rows: columns.rows(),
             entries: columns.entries_of(chosen),
-            attempt,
+            attempt: attempt.anew(attempt.passes, attempt.has_successor, attempt.slopes),
         };
         over_rows(weighed, chosen, task)
     }
@@ -103,6 +148,7 @@ impl Task for ByDescent<'_, '_> {
             has_successor,
             x,
             slopes,
+            ..
         } = self.attempt;
         let penalty = &selection.penalty;
         let mut descent = Descent::new(space, selection, hessians, slopes);

@@ -18,7 +18,7 @@ use super::tuning::{
     STALE_RATE,
 };
 use crate::linalg::{Stall, vector};
-use crate::problem::penalty::{Entrywise, Norms, length};
+use crate::problem::penalty::{Norms, length};
 
 /// What is kept from one solve to the next.
 #[derive(Default)]
@@ -37,6 +37,8 @@ pub struct Plan {
     pub is_over_rows: bool,
     pub step: f64,
     pub factor: f64,
+    /// Of [finishing along the rays](super::rays::Rays::finished).
+    pub finish: f64,
 }
 
 /// Where the iteration stands.
@@ -55,7 +57,6 @@ struct Setting<'a> {
     spans: Vec<Range<usize>>,
     /// The slopes at the start.
     slopes: Vec<f64>,
-    /// An entry for the length of each block, which is not negative.
     of_lengths: Selection,
 }
 
@@ -81,6 +82,8 @@ impl Lengths {
             is_over_rows,
             step: 2.5 * side * size + (side + 2.0 * groups).powi(2) + BLOCK_WORK as f64 * size,
             factor: (forming + solving) / 2.0 + 20.0 * side * size,
+            finish: 1.5 * side * size
+                + groups * groups * (f64::from(is_over_rows) * side + groups / 2.0) / 4.0,
         })
     }
 
@@ -239,11 +242,7 @@ impl<'a> Setting<'a> {
         fine: f64,
         slopes: &[f64],
     ) -> Self {
-        let positive = Entrywise::between(0.0, f64::INFINITY).into_blocks();
-        let mut of_lengths = Selection::new(positive, 0..selection.blocks.len(), 0.0);
-        for (own, block) in of_lengths.blocks.iter_mut().zip(&selection.blocks) {
-            own.tolerance = fine * block.tolerance;
-        }
+        let tolerances = selection.blocks.iter().map(|block| fine * block.tolerance);
         Self {
             side,
             norms: &plan.norms,
@@ -253,7 +252,7 @@ impl<'a> Setting<'a> {
                 .map(|block| block.span.clone())
                 .collect(),
             slopes: slopes.to_vec(),
-            of_lengths,
+            of_lengths: Selection::of_lengths(tolerances),
         }
     }
 }

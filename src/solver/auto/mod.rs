@@ -10,6 +10,7 @@ mod barrier;
 mod block_hessian;
 mod candidates;
 mod conjugate;
+mod costs;
 mod covariance;
 mod descent;
 mod face_descent;

@@ -140,7 +140,7 @@ impl Newton {
             let drift =
                 vector::sum_pairs(now, kept, |now, kept| (now - factor * kept).abs()) / total;
             let (rate, digits) = (self.rate_per_drift * drift, needed.max(2.0).ln());
-            let costs = self.subproblem.costs(&self.selection, columns, false);
+            let costs = self.subproblem.costs_afresh(&self.selection, columns);
             // Even a fresh curvature needs a few steps.
             let more_steps = digits / -rate.ln() - 0.25 * digits;
             if rate < STALE_RATE

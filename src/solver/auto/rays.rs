@@ -7,13 +7,21 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::conjugate::{Conjugate, FlatTerms, Products};
+use super::active_set::ActiveSet;
+use super::conjugate::{Conjugate, FlatTerms};
 use super::polar::Polar;
-use super::selection::{Goal, Selection};
+use super::resolvent::Side;
+use super::selection::{Block, Goal, Selection};
 use super::tuning::ENTRY_WORK;
 use crate::linalg::parallel;
-use crate::operator::Normals;
+use crate::operator::{Grams, Normals};
 use crate::problem::penalty::length;
+
+/// The violation at which the angles cost about one tolerance.
+pub fn reach(selection: &Selection) -> f64 {
+    let share = |block: &Block| selection.penalty.threshold(block.id) / block.tolerance;
+    (2.0 * selection.blocks.iter().map(share).fold(1e100, f64::min)).sqrt()
+}
 
 pub struct Rays {
     spans: Vec<Range<usize>>,
@@ -37,12 +45,6 @@ impl Rays {
         })
     }
 
-    /// The violation of the whole blocks at which their angles cost about one tolerance.
-    pub fn reach(&self) -> f64 {
-        let shares = (self.thresholds.iter().zip(&self.tolerances)).map(|(own, of)| own / of);
-        (2.0 * shares.fold(f64::MAX, f64::min)).sqrt()
-    }
-
     /// As [`Selection::violation`], of the lengths.
     pub fn violation(&self) -> f64 {
         let of = |k: usize| {
@@ -57,6 +59,25 @@ impl Rays {
         let terms = FlatTerms::of_entries(self.thresholds.clone(), &self.tolerances);
         let slopes = Vec::from_iter(self.polar.sizes.iter().map(|size| -size.max(0.0)));
         Conjugate::new(terms, scale, goal, self.lengths.clone(), &slopes)
+    }
+
+    /// x with the exact lengths, of the groups that are in use or within `margin` tolerances of it.
+    pub fn finished(&self, side: Side, x: &[f64], margin: f64) -> Vec<f64> {
+        let (spans, units) = (&self.spans, &self.polar.units);
+        let slack = |k: usize| self.thresholds[k] - self.polar.sizes[k];
+        let may_move = |&k: &usize| self.lengths[k] > 0.0 || slack(k) < margin * self.tolerances[k];
+        let moving = Vec::from_iter((0..spans.len()).filter(may_move));
+        let directions = moving
+            .iter()
+            .map(|&k| (spans[k].start, &units[spans[k].clone()]));
+        let gram = side.gram_of(&Vec::from_iter(directions));
+        let selection = Selection::of_lengths(moving.iter().map(|&k| self.tolerances[k]));
+        let (mut found, mut slacks): (Vec<_>, Vec<_>) =
+            moving.iter().map(|&k| (self.lengths[k], slack(k))).unzip();
+        ActiveSet::default().solve(&gram, &selection, &mut found, &mut slacks);
+        let mut lengths = self.lengths.clone();
+        (moving.iter().zip(found)).for_each(|(&k, length)| lengths[k] = length);
+        self.moved(x, &lengths)
     }
 
     /// x with these lengths.
@@ -107,7 +128,7 @@ impl<'a> AlongRays<'a> {
     }
 }
 
-impl Products for AlongRays<'_> {
+impl Grams for AlongRays<'_> {
     fn apply(&self, xs: &[&[f64]], outs: &mut [&mut [f64]]) {
         let [moves, bent] = &mut *self.room.borrow_mut();
         let work = ENTRY_WORK * moves.len() * moves[0].len() / 4;
@@ -139,7 +160,7 @@ impl Products for AlongRays<'_> {
 
     fn common_part(&self, k: usize) -> Option<Vec<f64>> {
         let common = self.normals.common_part(k)?;
-        Some(self.summed(k, common, |unit, entry| unit * entry))
+        Some(self.summed(k, &common, |unit, entry| unit * entry))
     }
 
     fn entries(&self) -> usize {

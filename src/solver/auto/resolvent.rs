@@ -46,6 +46,25 @@ impl Side<'_> {
         )
     }
 
+    /// The products under G of these moves, each of the places from its first on.
+    pub fn gram_of(self, moves: &[(usize, &[f64])]) -> Gram {
+        let states = Vec::from_iter(moves.iter().map(|&(first, own)| self.state(first, own)));
+        let (count, mut gram) = (moves.len(), Gram::default());
+        gram.append(&match self {
+            Self::Rows(b) => {
+                let images = DenseMatrix::from_fn(b[0].len(), count, |i, k| states[k][i]);
+                dense::gram_columns(&images, None, &Vec::from_iter(0..count), 0)
+            }
+            Self::Columns(_) => DenseMatrix::from_fn(count, count, |i, k| {
+                let (first, own) = moves[i];
+                (own.iter().zip(&states[k][first..]))
+                    .map(|(a, b)| a * b)
+                    .sum()
+            }),
+        });
+        gram
+    }
+
     /// `slopes` plus G·d.
     pub fn slopes_at(self, state: &[f64], slopes: &[f64], out: &mut [f64]) {
         match self {

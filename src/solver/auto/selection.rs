@@ -85,6 +85,14 @@ impl Selection {
         }
     }
 
+    /// An entry for the length of each of some groups, which is not negative.
+    pub fn of_lengths(tolerances: impl ExactSizeIterator<Item = f64>) -> Self {
+        let positive = Entrywise::between(0.0, f64::INFINITY).into_blocks();
+        let mut lengths = Self::new(positive, 0..tolerances.len(), 0.0);
+        (lengths.blocks.iter_mut().zip(tolerances)).for_each(|(own, given)| own.tolerance = given);
+        lengths
+    }
+
     /// Shares the gap that is aimed at among the blocks, as a distance from optimality for each.
     pub fn set_tolerances(
         &mut self,

@@ -5,18 +5,19 @@ use std::borrow::Cow;
 
 use super::active_set::ActiveSet;
 use super::candidates::Candidates;
+use super::costs::{self, AtHand, Costs};
 use super::descent::Hessians;
 use super::gram::Gram;
 use super::group_newton;
 use super::iterative::{self, Attempt, Iterative};
 use super::lengths::{Lengths, Plan};
+use super::rays::{self, Rays};
 use super::resolvent::Side;
 use super::selection::{Goal, Selection};
 use super::tangents::Tangents;
 use super::tuning::{
-    ABREAST_GAIN, BLOCK_WORK, CONJUGATE_GAIN, COPY_PASSES, GROUP_ROUNDS, LARGEST_GRAM,
-    LARGEST_NEWTON, LEAST_DENSE_PASSES, LEAST_PASSES, LEAST_SPARSE_PASSES, LENGTH_FACTORS,
-    LENGTH_STEPS, MOST_STALE, MOST_WORK, ROW_WORK, STEPS_PER_RATE, TANGENT_ROUNDS,
+    AIMED, FAR_BEYOND_REACH, FINISH_STEPS, LARGEST_GRAM, LEAST_DENSE_PASSES, LEAST_PASSES,
+    LEAST_SPARSE_PASSES, LENGTH_STEPS, MOST_STALE, MOST_WORK,
 };
 use crate::linalg::vector;
 use crate::operator::{Columns, Weighed, Weighing};
@@ -43,19 +44,12 @@ pub struct Subproblem {
     regret: usize,
     /// Whether many more solves will share a Gram matrix that is formed now.
     pub is_on_a_path: bool,
-    /// Whether the last point of a path would have been solved sooner side by side with others.
+    /// Whether the last solve would have been quicker side by side with others.
     pub is_slow: bool,
     /// Whether a stepwise search is to follow each solve.
     pub is_searched: bool,
     /// Entries of A that were read, until the caller takes the count.
     pub read: usize,
-}
-
-/// What the two inner solvers cost, in multiply-adds at the speed of a dense column.
-pub struct Costs {
-    pub pass: usize,
-    /// Of forming what the Gram matrix lacks, and solving with it.
-    pub exact: usize,
 }
 
 impl Subproblem {
@@ -149,9 +143,10 @@ impl Subproblem {
         let (penalty, chosen) = (&selection.penalty, &selection.chosen);
         let by_lengths = self.by_lengths(&selection, columns);
         let has_successor = by_lengths.is_some() || chosen.len() <= LARGEST_GRAM;
-        let budget = (self.passes_worth_trying(&selection, columns, has_successor))
+        let costs = self.costs(&selection, columns, by_lengths.as_ref(), true);
+        let budget = (self.passes_worth_trying(&costs, columns, has_successor))
             .filter(|_| !self.is_searched || chosen.len() > LARGEST_GRAM);
-        self.is_slow = self.is_on_a_path && self.is_better_abreast(&selection, columns);
+        self.is_slow = costs.is_better_abreast(columns.rows());
         let weighed = Weighed::new(columns, &self.weighing);
         self.changes /= 4;
         if let Some(passes) = budget {
@@ -162,6 +157,7 @@ impl Subproblem {
                 goal,
                 passes,
                 has_successor,
+                is_curvature_fixed: !self.is_reweighed,
                 x: &mut *x,
                 slopes: &slopes,
             };
@@ -171,9 +167,9 @@ impl Subproblem {
             let with_gram = match &by_lengths {
                 Some(plan) => Some(LENGTH_STEPS * plan.step as usize),
                 None => (self.is_on_a_path && is_of_entries)
-                    .then(|| chosen.len().pow(2) * exact_updates(self.changes)),
+                    .then(|| costs::of_active_set(chosen.len(), self.changes)),
             };
-            let spent = made * self.costs(&selection, columns, true).pass;
+            let spent = made * costs.pass;
             self.regret += with_gram.map_or(0, |cost| spent.saturating_sub(cost));
             self.active_set.clear();
             let Some(unfinished) = unfinished else {
@@ -197,8 +193,23 @@ impl Subproblem {
                 self.read += self.gram.extend(&weighed, chosen);
                 Side::Columns(&self.gram)
             };
-            let is_done =
-                (self.lengths).solve(side, (&selection, &plan), goal.fine, x, &mut slopes);
+            let reach = rays::reach(&selection);
+            let has_finish = self.is_on_a_path
+                && plan.finish < FINISH_STEPS * plan.step
+                && goal.fine <= 1.0
+                && selection.violation(x, &slopes) > FAR_BEYOND_REACH * reach;
+            let aim = if has_finish {
+                reach.max(goal.fine)
+            } else {
+                goal.fine
+            };
+            let is_done = (self.lengths).solve(side, (&selection, &plan), aim, x, &mut slopes);
+            if is_done
+                && has_finish
+                && let Some(rays) = Rays::new(&selection, x, &slopes)
+            {
+                x.copy_from_slice(&rays.finished(side, x, AIMED * reach));
+            }
             if is_done || chosen.len() > LARGEST_GRAM {
                 return;
             }
@@ -227,85 +238,45 @@ impl Subproblem {
         (self.lengths).plan(selection, columns.rows(), self.weighing.classes.is_some())
     }
 
-    /// With the Gram matrix as it is, or else with none.
-    pub fn costs(&self, selection: &Selection, columns: Columns, keeps_gram: bool) -> Costs {
-        let size = selection.chosen.len();
-        let [pass, gram] = columns.costs(
-            &selection.chosen,
-            size - if keeps_gram { self.gram.size() } else { 0 },
-        );
+    /// With no Gram matrix, as after a change of the curvature.
+    pub fn costs_afresh(&self, selection: &Selection, columns: Columns) -> Costs {
+        let by_lengths = self.by_lengths(selection, columns);
+        self.costs(selection, columns, by_lengths.as_ref(), false)
+    }
+
+    fn costs(
+        &self,
+        selection: &Selection,
+        columns: Columns,
+        by_lengths: Option<&Plan>,
+        keeps_gram: bool,
+    ) -> Costs {
+        let at_hand = AtHand {
+            gram: usize::from(keeps_gram) * self.gram.size(),
+            has_factor: keeps_gram && !self.active_set.is_empty(),
+            changes: self.changes,
+            is_shared: keeps_gram && self.is_on_a_path,
+        };
         let is_conjugate = iterative::is_conjugate(selection, columns, &self.weighing);
-        let pass = match is_conjugate {
-            true => pass / CONJUGATE_GAIN + columns.work(columns.rows()),
-            false => pass,
-        } + BLOCK_WORK * size;
-        if let Some(plan) = self.by_lengths(selection, columns) {
-            let factors = LENGTH_FACTORS[usize::from(self.is_on_a_path && keeps_gram)];
-            let own = LENGTH_STEPS as f64 * plan.step + factors * plan.factor;
-            let exact = usize::from(!plan.is_over_rows) * gram + own as usize;
-            return Costs { pass, exact };
-        }
-        let factorising = if keeps_gram && !self.active_set.is_empty() {
-            0
-        } else {
-            size / 24
-        };
-        let updates = match (
-            &selection.penalty.groups,
-            selection.penalty.terms.is_convex(),
-        ) {
-            (None, true) => exact_updates(self.changes) + factorising,
-            (None, false) => {
-                self.changes + factorising + 10 * TANGENT_ROUNDS[usize::from(columns.is_sparse())]
-            }
-            // Newton steps on groups factorise anew each time.
-            (Some(_), _) if size <= LARGEST_NEWTON => 40 + size / 6,
-            (Some(_), _) => GROUP_ROUNDS * size / 6,
-        };
-        Costs {
-            pass,
-            exact: gram + size * size * updates,
-        }
+        Costs::new(selection, columns, is_conjugate, by_lengths, at_hand)
     }
 
     /// How many passes of descent cost what the exact solve would, if that is enough to give them a try.
     fn passes_worth_trying(
         &self,
-        selection: &Selection,
+        costs: &Costs,
         columns: Columns,
         has_successor: bool,
     ) -> Option<usize> {
-        let Costs { pass, exact } = self.costs(selection, columns, true);
         if !has_successor {
-            return Some((MOST_WORK / pass).clamp(LEAST_PASSES, 1000));
+            return Some((MOST_WORK / costs.pass).clamp(LEAST_PASSES, 1000));
         }
-        let is_conjugate = iterative::is_conjugate(selection, columns, &self.weighing);
-        let copy = usize::from(is_conjugate) * COPY_PASSES;
-        let passes = exact.saturating_sub(self.regret) / pass.max(1);
+        let passes = costs.exact.saturating_sub(self.regret) / costs.pass;
         let least = match columns.is_sparse() {
-            true if self.is_on_a_path && self.has_gram() => steps_to_solve(selection, columns),
+            true if self.is_on_a_path && self.has_gram() => costs.steps,
             true => LEAST_SPARSE_PASSES[usize::from(!self.is_reweighed)],
             false => LEAST_DENSE_PASSES[usize::from(self.is_on_a_path)],
         };
-        (passes >= copy + least.max(3 * self.passes_that_failed)).then_some(passes)
+        (passes >= costs.copy + least.max(3 * self.passes_that_failed)).then_some(passes)
     }
-
-    /// Whether the exact solve costs more than one of several that go side by side.
-    fn is_better_abreast(&self, selection: &Selection, columns: Columns) -> bool {
-        let Costs { pass, exact } = self.costs(selection, columns, true);
-        let steps = COPY_PASSES + steps_to_solve(selection, columns);
-        exact > steps * pass / ABREAST_GAIN + ROW_WORK * columns.rows()
-    }
-}
-
-/// What the active set costs with its factor at hand, in products with the Gram matrix.
-fn exact_updates(changes: usize) -> usize {
-    changes / 2 + 8
-}
-
-/// Those that conjugate gradients need for all the digits. On k columns of m rows that are unrelated,
-/// each lowers the error by √(k/m).
-fn steps_to_solve(selection: &Selection, columns: Columns) -> usize {
-    let share = selection.chosen.len() as f64 / columns.rows() as f64;
-    LEAST_PASSES.max((STEPS_PER_RATE / -share.min(0.8).ln()) as usize)
 }

@@ -22,7 +22,9 @@ use super::*;
 use crate::linalg::Matrix;
 use crate::linalg::lines::Precision;
 use crate::linalg::{DenseMatrix, Random, vector};
-use crate::operator::{self, Columnwise, Operator, Packed, Stored, Weighed, Weighing, image_of};
+use crate::operator::{
+    self, Columnwise, Grams, Operator, Packed, Stored, Weighed, Weighing, image_of,
+};
 use crate::problem::Penalty;
 use crate::problem::loss::{Logistic, Squares};
 use crate::problem::penalty::{Entrywise, GroupNorm, Groups, L1};

@@ -70,7 +70,7 @@ pub const FRESH_RATE: f64 = 0.02;
 /// A step that changes the lengths by this share leaves the factor behind.
 pub const LONG_STEP: f64 = 0.5;
 /// A first move of this share of x is left for the second step to notice.
-pub const IN_LINE: f64 = 1e-5;
+pub const IN_LINE: f64 = 3e-4;
 /// The steps that Anderson's method mixes there.
 pub const MIXED_STEPS: usize = 5;
 /// After so many failures in a row it is left to Newton's method on x, which has a line search.
@@ -78,6 +78,10 @@ pub const MOST_FAILURES: usize = 2;
 /// Such a solve takes about so many steps; and so many factors, alone and on a path.
 pub const LENGTH_STEPS: usize = 7;
 pub const LENGTH_FACTORS: [f64; 2] = [2.0, 0.4];
+/// On a path the lengths alone finish a solve, if that costs fewer steps than the first, and the violation starts at the
+/// second multiple of their reach. So a second try, or a Newton step that is one of many, gets all the digits.
+pub const FINISH_STEPS: f64 = 4.0;
+pub const FAR_BEYOND_REACH: f64 = 20.0;
 /// Newton's method on groups factorises some so many times, where that is the main cost.
 pub const GROUP_ROUNDS: usize = 8;
 
@@ -112,6 +116,8 @@ pub const ENTRY_MARGIN: f64 = 1e-13;
 pub const CONJUGATE_GAIN: usize = 3;
 /// The copy of the working set that they need costs as much as so many steps.
 pub const COPY_PASSES: usize = 10;
+/// Descent goes first, for as long as it has always been done within so many passes.
+pub const QUICK_PASSES: usize = 12;
 /// Seven digits take this many steps over ln(m/k), for k columns of m rows.
 pub const STEPS_PER_RATE: f64 = 40.0;
 /// What an entry of x costs in a step, in multiply-adds.
