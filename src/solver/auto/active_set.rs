@@ -92,6 +92,20 @@ impl ActiveSet {
         x: &mut [f64],
         gradient: &mut [f64],
     ) {
+        self.solve_damped(gram, selection, x, gradient);
+        // One more step makes up for the raised diagonal.
+        self.steepest = 0.0;
+        self.descend(gram, selection, x, gradient);
+    }
+
+    /// The same with the raised diagonal, which costs three digits or more: enough for one step of many.
+    pub fn solve_damped(
+        &mut self,
+        gram: &Gram,
+        selection: &Selection,
+        x: &mut [f64],
+        gradient: &mut [f64],
+    ) {
         self.catch_up(gram, selection, x, gradient);
         (self.steepest, self.changes) = (0.0, 0);
         self.descend(gram, selection, x, gradient);
@@ -137,8 +151,6 @@ impl ActiveSet {
                 self.first_batch = batch;
             }
         }
-        // One more step makes up for the raised diagonal.
-        self.descend(gram, selection, x, gradient);
     }
 
     fn raise(&self, gram: &Gram, k: usize) -> f64 {

@@ -79,17 +79,14 @@ impl Iterative {
         if !is_conjugate(attempt.selection, weighed.columns, weighed.weighing) {
             return self.descend(weighed, &mut attempt);
         }
-        // Columns that are nearly orthogonal are done before the copy would be made, which a curvature that
-        // changes repays over its many solves.
-        let (passes, slopes) = match attempt.is_curvature_fixed
-            && attempt.selection.penalty.groups.is_none()
-            && !self.is_descent_slow
-        {
-            true => self.descend(
-                weighed,
-                &mut attempt.anew(QUICK_PASSES, true, attempt.slopes),
-            ),
-            false => (0, Some(attempt.slopes.to_vec())),
+        // On nearly orthogonal columns descent is done before the copy would be made. But a curvature that
+        // changes takes many solves, which share that copy.
+        let is_of_entries = attempt.selection.penalty.groups.is_none();
+        let may_be_quick = attempt.is_curvature_fixed && is_of_entries && !self.is_descent_slow;
+        let slopes = attempt.slopes;
+        let (passes, slopes) = match may_be_quick {
+            true => self.descend(weighed, &mut attempt.anew(QUICK_PASSES, true, slopes)),
+            false => (0, Some(slopes.to_vec())),
         };
         let Some(slopes) = slopes else {
             return (passes, None);

@@ -189,7 +189,7 @@ impl Lengths {
         resolvent.along_units(spans, [&miss, &whitened], &mut slacks);
         (slacks.iter_mut().enumerate()).for_each(|(k, slack)| *slack -= excess(k));
         let (mut lengths, products) = (now.lengths.clone(), &resolvent.products);
-        (self.active_set).solve(products, &setting.of_lengths, &mut lengths, &mut slacks);
+        (self.active_set).solve_damped(products, &setting.of_lengths, &mut lengths, &mut slacks);
         let steps = Vec::from_iter(lengths.iter().zip(&now.lengths).map(|(new, old)| new - old));
         resolvent.add_units(&steps, &mut whitened);
         // In these terms the square of a step's length is about what it gains.

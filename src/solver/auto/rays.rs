@@ -74,7 +74,7 @@ impl Rays {
         let selection = Selection::of_lengths(moving.iter().map(|&k| self.tolerances[k]));
         let (mut found, mut slacks): (Vec<_>, Vec<_>) =
             moving.iter().map(|&k| (self.lengths[k], slack(k))).unzip();
-        ActiveSet::default().solve(&gram, &selection, &mut found, &mut slacks);
+        ActiveSet::default().solve_damped(&gram, &selection, &mut found, &mut slacks);
         let mut lengths = self.lengths.clone();
         (moving.iter().zip(found)).for_each(|(&k, length)| lengths[k] = length);
         self.moved(x, &lengths)
