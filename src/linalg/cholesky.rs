@@ -32,12 +32,9 @@ impl UpdatedCholesky {
         {
             return factor;
         }
-        let (mut factor, mut row) = (Self::default(), Vec::new());
-        for i in 0..side {
-            row.clear();
-            row.extend((0..i).map(|j| entry(i, j)));
-            factor.extend(&mut row, entry(i, i), raise(i));
-        }
+        let mut factor = Self::default();
+        let row = |i: usize| Vec::from_iter((0..=i).map(|j| entry(i, j)));
+        factor.extend((0..side).map(row).collect(), raise);
         factor
     }
 
@@ -61,18 +58,9 @@ impl UpdatedCholesky {
         Some(Self { columns })
     }
 
-    /// Gives G a last row, of the entries `row` and then `diagonal` raised by `raise`. Round-off
-    /// cannot take the pivot below that. Overwrites `row`.
-    pub fn extend(&mut self, row: &mut [f64], diagonal: f64, raise: f64) {
-        self.forward(row);
-        self.push(
-            row,
-            (diagonal + raise - vector::norm_squared(row)).max(raise),
-        );
-    }
-
-    /// `extend` by each of these rows in turn, with few readings of L. A row ends with its diagonal.
-    pub fn extend_by(&mut self, mut rows: Vec<Vec<f64>>, raise: impl Fn(usize) -> f64) {
+    /// Gives G these last rows, with few readings of L. Row k ends with its diagonal, which is raised
+    /// by `raise(k)`. Round-off cannot take the pivot below that.
+    pub fn extend(&mut self, mut rows: Vec<Vec<f64>>, raise: impl Fn(usize) -> f64) {
         let known = self.columns.len();
         let tails = Vec::from_iter(rows.iter_mut().map(|row| row.split_off(known)));
         self.forward_each(&mut rows);
@@ -134,17 +122,6 @@ impl UpdatedCholesky {
                 head[j] = (head[j] - known[j] - within) / column[0];
             }
         }
-    }
-
-    /// Appends a row to L: `solved` is L⁻¹ times the new column of G, and `pivot` is the new
-    /// diagonal of G less ‖solved‖².
-    fn push(&mut self, solved: &[f64], pivot: f64) {
-        for (column, &entry) in self.columns.iter_mut().zip(solved) {
-            column.push(entry);
-        }
-        let mut column = Vec::with_capacity(64);
-        column.push(pivot.sqrt());
-        self.columns.push(column);
     }
 
     /// Removes row and column `gone` of G. Givens rotations fold its column of L into the later ones.
@@ -223,9 +200,9 @@ mod tests {
         let gram = |i: usize, j: usize| vector::dot(a.column(i), a.column(j));
         let (mut factor, mut kept) = (UpdatedCholesky::default(), Vec::from_iter(0..12));
         let row = |j: usize| Vec::from_iter((0..=j).map(|i| gram(i, j)));
-        factor.extend_by((0..5).map(row).collect(), |_| 0.0);
-        factor.extend(&mut row(5)[..5], gram(5, 5), 0.0);
-        factor.extend_by((6..12).map(row).collect(), |_| 0.0);
+        factor.extend((0..5).map(row).collect(), |_| 0.0);
+        factor.extend(vec![row(5)], |_| 0.0);
+        factor.extend((6..12).map(row).collect(), |_| 0.0);
         let mut right = Random::new(2).normal_vector(12);
         right[..5].fill(0.0);
         let mut half_solved = right.clone();

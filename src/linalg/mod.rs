@@ -3,8 +3,8 @@
 
 mod array;
 pub mod banded;
-pub(crate) mod by_rows;
-pub(crate) mod cholesky;
+pub mod by_rows;
+pub mod cholesky;
 pub mod coarse;
 mod columns;
 pub mod conjugate_gradients;

@@ -267,17 +267,12 @@ impl Lane {
             Some(_) if !is_along_rays => goal.max(rays::reach(&self.selection)),
             _ => goal,
         });
-        let (scale, x) = (self.loss.curvature.scale, self.x.clone());
-        Some(match is_along_rays {
-            true => self.rays.as_ref()?.solve(scale, goal),
-            false => Conjugate::new(
-                FlatTerms::of(&self.selection)?,
-                scale,
-                goal,
-                x,
-                &self.slopes,
-            ),
-        })
+        let scale = self.loss.curvature.scale;
+        if is_along_rays {
+            return Some(self.rays.as_ref()?.solve(scale, goal));
+        }
+        let (terms, x) = (FlatTerms::of(&self.selection)?, self.x.clone());
+        Some(Conjugate::new(terms, scale, goal, x, &self.slopes))
     }
 
     fn admit(&mut self, more: &[usize]) {

@@ -214,7 +214,7 @@ impl ActiveSet {
             Vec::from_iter(self.members[..=i].iter().map(|other| column[other.place]))
         };
         let rows = (known..self.members.len()).map(row).collect();
-        self.factor.extend_by(rows, |k| raises[k]);
+        self.factor.extend(rows, |k| raises[k]);
     }
 
     /// Newton steps, each cut short where an entry leaves, until one is whole.

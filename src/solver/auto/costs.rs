@@ -76,8 +76,11 @@ impl Costs {
         }
     }
 
-    /// Whether the exact solve costs more than one of several that go side by side.
-    pub fn is_better_abreast(&self, rows: usize) -> bool {
-        self.exact > (self.copy + self.steps) * self.pass / ABREAST_GAIN + ROW_WORK * rows
+    /// Whether the exact solve costs more than one of several that go side by side. Those also share
+    /// the referee's reading of all of A.
+    pub fn is_better_abreast(&self, columns: Columns) -> bool {
+        let judging = columns.work(columns.all_entries());
+        let iterative = (self.copy + self.steps) * self.pass + judging;
+        self.exact + judging > iterative / ABREAST_GAIN + ROW_WORK * columns.rows()
     }
 }

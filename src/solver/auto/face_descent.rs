@@ -58,9 +58,9 @@ impl Basis {
     }
 
     fn admit(&mut self, member: Member) {
-        let others = self.members.iter();
-        let mut row = Vec::from_iter(others.map(|other| other.direction.dot(&member.bent)));
-        (self.factor).extend(&mut row, member.direction.dot(&member.bent), member.noise);
+        let all = self.members.iter().chain([&member]);
+        let row = Vec::from_iter(all.map(|other| other.direction.dot(&member.bent)));
+        self.factor.extend(vec![row], |_| member.noise);
         self.members.push(member);
     }
 

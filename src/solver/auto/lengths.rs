@@ -18,7 +18,7 @@ use super::tuning::{
     STALE_RATE,
 };
 use crate::linalg::{Stall, vector};
-use crate::problem::penalty::{Norms, length};
+use crate::problem::penalty::Norms;
 
 /// What is kept from one solve to the next.
 #[derive(Default)]
@@ -121,11 +121,7 @@ impl Lengths {
         );
         let mut now = Iterate {
             state: side.state(0, &[]),
-            lengths: selection
-                .blocks
-                .iter()
-                .map(|block| length(block.of(x)))
-                .collect(),
+            lengths: selection.lengths(x),
             polar: Polar::of(slopes, &setting.spans, &plan.norms),
             mixing: Mixing::default(),
         };
@@ -246,11 +242,7 @@ impl<'a> Setting<'a> {
         Self {
             side,
             norms: &plan.norms,
-            spans: selection
-                .blocks
-                .iter()
-                .map(|block| block.span.clone())
-                .collect(),
+            spans: selection.spans(),
             slopes: slopes.to_vec(),
             of_lengths: Selection::of_lengths(tolerances),
         }

@@ -44,3 +44,17 @@ impl Polar {
         entries
     }
 }
+
+/// Σ term(unit, entry) over each span.
+#[inline(always)]
+pub fn sums(
+    spans: &[Range<usize>],
+    units: &[f64],
+    entries: &[f64],
+    term: impl Fn(f64, f64) -> f64,
+) -> impl Iterator<Item = f64> {
+    spans.iter().map(move |span| {
+        let pairs = units[span.clone()].iter().zip(&entries[span.clone()]);
+        pairs.map(|(&unit, &entry)| term(unit, entry)).sum()
+    })
+}

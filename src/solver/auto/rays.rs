@@ -9,13 +9,12 @@ use std::ops::Range;
 
 use super::active_set::ActiveSet;
 use super::conjugate::{Conjugate, FlatTerms};
-use super::polar::Polar;
+use super::polar::{Polar, sums};
 use super::resolvent::Side;
 use super::selection::{Block, Goal, Selection};
 use super::tuning::ENTRY_WORK;
 use crate::linalg::parallel;
 use crate::operator::{Grams, Normals};
-use crate::problem::penalty::length;
 
 /// The violation at which the angles cost about one tolerance.
 pub fn reach(selection: &Selection) -> f64 {
@@ -35,10 +34,10 @@ impl Rays {
     /// `None` unless each block is a group whose length is charged for, with no ridge.
     pub fn new(selection: &Selection, x: &[f64], slopes: &[f64]) -> Option<Self> {
         let (blocks, norms) = (&selection.blocks, selection.norms_of_groups()?);
-        let spans = Vec::from_iter(blocks.iter().map(|block| block.span.clone()));
+        let spans = selection.spans();
         Some(Self {
             polar: Polar::of(slopes, &spans, &norms),
-            lengths: blocks.iter().map(|block| length(block.of(x))).collect(),
+            lengths: selection.lengths(x),
             thresholds: norms.iter().map(|norms| norms.length).collect(),
             tolerances: blocks.iter().map(|block| block.tolerance).collect(),
             spans,
@@ -91,15 +90,6 @@ impl Rays {
         }
         moved
     }
-
-    /// out[k] = Σ term(unit, entry) over group k.
-    #[inline(always)]
-    fn sums(&self, entries: &[f64], term: impl Fn(f64, f64) -> f64, out: &mut [f64]) {
-        for (out, span) in out.iter_mut().zip(&self.spans) {
-            let pairs = (self.polar.units[span.clone()].iter()).zip(&entries[span.clone()]);
-            *out = pairs.map(|(&unit, &entry)| term(unit, entry)).sum();
-        }
-    }
 }
 
 /// UᵀGU for each Gram matrix G, where U has the directions of its own rays.
@@ -122,9 +112,8 @@ impl<'a> AlongRays<'a> {
     }
 
     fn summed(&self, k: usize, entries: &[f64], term: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-        let mut sums = vec![0.0; self.rays[k].spans.len()];
-        self.rays[k].sums(entries, term, &mut sums);
-        sums
+        let Rays { spans, polar, .. } = self.rays[k];
+        Vec::from_iter(sums(spans, &polar.units, entries, term))
     }
 }
 
@@ -144,7 +133,10 @@ impl Grams for AlongRays<'_> {
         self.normals.apply(&moves, &mut products);
         let mut each = Vec::from_iter(self.rays.iter().zip(products).zip(outs));
         parallel::for_each(&mut each, work, |((rays, product), out)| {
-            rays.sums(product, |unit, entry| unit * entry, out)
+            let along = sums(&rays.spans, &rays.polar.units, product, |unit, entry| {
+                unit * entry
+            });
+            out.iter_mut().zip(along).for_each(|(out, sum)| *out = sum);
         });
     }
 

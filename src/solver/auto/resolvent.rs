@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::gram::Gram;
+use super::polar;
 use super::space::Space;
 use crate::linalg::cholesky::UpdatedCholesky;
 use crate::linalg::{DenseMatrix, dense, parallel, vector};
@@ -182,10 +183,8 @@ impl Resolvent {
     ) {
         dense::dots_of(|k| &self.images[k], whitened, out);
         if self.roots.is_some() {
-            for (out, span) in out.iter_mut().zip(spans) {
-                let pairs = self.units[span.clone()].iter().zip(&state[span.clone()]);
-                *out = pairs.map(|(unit, entry)| unit * entry).sum::<f64>() - *out;
-            }
+            let along = polar::sums(spans, &self.units, state, |unit, entry| unit * entry);
+            (out.iter_mut().zip(along)).for_each(|(out, sum)| *out = sum - *out);
         }
     }
 

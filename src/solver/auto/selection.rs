@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::line_search::Expansion;
 use crate::linalg::vector;
 use crate::problem::Problem;
-use crate::problem::penalty::{Blocks, Entrywise, Norms};
+use crate::problem::penalty::{Blocks, Entrywise, Norms, length};
 
 #[derive(Clone)]
 pub struct Block {
@@ -141,6 +141,15 @@ impl Selection {
         (penalty.groups.is_some() && penalty.ridge == 0.0).then_some(())?;
         let of = |block: &Block| (penalty.terms.norms(block.id)).filter(|norms| norms.length > 0.0);
         self.blocks.iter().map(of).collect()
+    }
+
+    pub fn spans(&self) -> Vec<Range<usize>> {
+        self.blocks.iter().map(|block| block.span.clone()).collect()
+    }
+
+    /// Of each block of a short x.
+    pub fn lengths(&self, x: &[f64]) -> Vec<f64> {
+        Vec::from_iter(self.blocks.iter().map(|block| length(block.of(x))))
     }
 
     pub fn gather(&self, whole: &[f64]) -> Vec<f64> {

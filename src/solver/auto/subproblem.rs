@@ -146,7 +146,7 @@ impl Subproblem {
         let costs = self.costs(&selection, columns, by_lengths.as_ref(), true);
         let budget = (self.passes_worth_trying(&costs, columns, has_successor))
             .filter(|_| !self.is_searched || chosen.len() > LARGEST_GRAM);
-        self.is_slow = costs.is_better_abreast(columns.rows());
+        self.is_slow = costs.is_better_abreast(columns);
         let weighed = Weighed::new(columns, &self.weighing);
         self.changes /= 4;
         if let Some(passes) = budget {
@@ -193,19 +193,14 @@ impl Subproblem {
                 self.read += self.gram.extend(&weighed, chosen);
                 Side::Columns(&self.gram)
             };
-            let reach = rays::reach(&selection);
-            let has_finish = self.is_on_a_path
-                && plan.finish < FINISH_STEPS * plan.step
-                && goal.fine <= 1.0
-                && selection.violation(x, &slopes) > FAR_BEYOND_REACH * reach;
-            let aim = if has_finish {
-                reach.max(goal.fine)
-            } else {
-                goal.fine
-            };
+            let is_finish_cheap =
+                self.is_on_a_path && plan.finish < FINISH_STEPS * plan.step && goal.fine <= 1.0;
+            let reach = (is_finish_cheap.then(|| rays::reach(&selection)))
+                .filter(|reach| selection.violation(x, &slopes) > FAR_BEYOND_REACH * reach);
+            let aim = reach.map_or(goal.fine, |reach| reach.max(goal.fine));
             let is_done = (self.lengths).solve(side, (&selection, &plan), aim, x, &mut slopes);
             if is_done
-                && has_finish
+                && let Some(reach) = reach
                 && let Some(rays) = Rays::new(&selection, x, &slopes)
             {
                 x.copy_from_slice(&rays.finished(side, x, AIMED * reach));
