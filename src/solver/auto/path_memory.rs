@@ -99,11 +99,16 @@ impl PathMemory {
         let later = (1..ABREAST).map_while(oracle.ahead);
         let penalties = std::iter::once(problem.blocks()?.clone()).chain(later);
         let penalties = Vec::from_iter(penalties.take_while(is_near));
+        let [least, most] = ABREAST_STEPS;
+        let steps = match self.keeps_factor {
+            true => (vector::nonzeros(&passed[1].x) / 2).clamp(least, most),
+            false => most,
+        };
         let mut abreast = Abreast {
             oracle,
             columns: problem.operator().columns()?,
             loss: problem.loss().curved()?,
-            steps_left: ABREAST_STEPS * std::num::NonZero::new(penalties.len())?.get(),
+            steps_left: steps * std::num::NonZero::new(penalties.len())?.get(),
         };
         let lanes = abreast.solve(&penalties, passed, loss);
         self.may_go_abreast = lanes.is_some() && abreast.steps_left > 0;

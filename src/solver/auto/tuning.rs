@@ -151,7 +151,8 @@ pub const AIMED: f64 = 2.0;
 pub const ABREAST_GAIN: usize = 2;
 pub const ABREAST_ROUNDS: usize = 8;
 /// A point that takes more steps than this has columns that are better served by their Gram matrix.
-pub const ABREAST_STEPS: usize = 400;
+/// Where its factor would last, a step for every two entries in use is too many, within these limits.
+pub const ABREAST_STEPS: [usize; 2] = [80, 400];
 
 // Faces.
 

@@ -96,6 +96,17 @@ fn a_lasso_goes_from_its_factor_to_points_side_by_side_as_its_support_grows() {
 }
 
 #[test]
+fn a_lasso_on_overlapping_bumps_returns_to_its_factor() {
+    let bump = |i: usize, j: usize| (1.0 - ((i as f64 - 3.0 * j as f64) / 12.0).powi(2)).max(0.0);
+    let a = DenseMatrix::from_fn(1200, 400, bump);
+    let b = dense::times(&a, &Random::new(1).normal_vector(400));
+    let fits = assert_sound(&Regression::new(sparse_copy(&a), b).rho_ratio(0.01), 1);
+    // Side by side to the end, it takes some thousands.
+    let mult = fits.iter().map(|fit| fit.mult).sum::<u64>();
+    assert!(mult < 1000, "{mult}");
+}
+
+#[test]
 fn with_squares_a_point_reads_a_wide_dense_matrix_less_than_once() {
     for seed in 0..15 {
         let fits = assert_sound(&model(seed, [70, 4000], 1.0), seed);
