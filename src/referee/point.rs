@@ -1,5 +1,6 @@
 //! What the referee has found out about its last x.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::linalg::vector;
@@ -179,9 +180,24 @@ impl Point {
         self.expansion(problem).1
     }
 
+    /// The expansion, with the scores of classes taken from the largest of their row. What they have
+    /// in common is no part of the loss, so however large it is, it excuses no round-off.
+    pub fn essential(&mut self, problem: &Problem) -> (Cow<'_, [f64]>, &Slopes) {
+        let (z, slopes) = self.expansion(problem);
+        let Some(classes) = problem.loss().curved().and_then(Curved::classes) else {
+            return (z.into(), slopes);
+        };
+        let below_top = z.chunks(classes).flat_map(|row| {
+            let top = row[vector::place_of_largest(row)];
+            row.iter().map(move |z| z - top)
+        });
+        (below_top.collect(), slopes)
+    }
+
     /// Σ term(hᵢ, zᵢ), over the curvature h of each row.
     pub fn sum_by_curvature(&mut self, problem: &Problem, term: impl Fn(f64, f64) -> f64) -> f64 {
-        let (z, slopes) = self.expansion(problem);
+        let (z, slopes) = self.essential(problem);
+        let z = &z[..];
         let Some(Curvature { scale, weighing }) = &slopes.curvature else {
             return 0.0;
         };

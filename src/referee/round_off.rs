@@ -36,7 +36,8 @@ impl Referee {
     fn round_off_of_curved(&mut self, problem: &Problem, loss: &dyn Curved, x: &[f64]) -> f64 {
         let point = self.at(problem, x);
         let value = point.loss(problem).abs();
-        let (z, slopes) = point.expansion(problem);
+        let (z, slopes) = point.essential(problem);
+        let z = &z[..];
         let first_order = vector::sum_pairs(z, &slopes.dual, |z, u| (z * u).abs());
         let of_terms = 4.0 * f64::EPSILON * loss.size_of_terms(z);
         // The loss at 0 matters only if it is vastly larger, which its smoothness may rule out.

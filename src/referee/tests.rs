@@ -11,6 +11,7 @@ use crate::problem::loss::{Huber, Logistic, Smoothed, Squares, WithIntercept};
 use crate::problem::penalty::{Entrywise, GroupNorm, Groups, L1, SquaredL2};
 use crate::solver::Solve;
 use crate::testing::seeded;
+use crate::{LossKind, Model, Regression};
 
 fn lasso(a: DenseMatrix, b: Vec<f64>, rho: f64) -> Problem {
     Problem::new(
@@ -198,4 +199,24 @@ fn rows_far_beyond_a_hinge_do_not_make_a_missed_margin_an_exact_fit() {
     let (x, mut referee) = ([1e9 + 1.0 - 1e-7, 1e9], Referee::default());
     let missed = referee.objective(&problem, &x);
     assert!(missed > 0.0 && referee.round_off(&problem, &x) < 0.1 * missed);
+}
+
+#[test]
+fn what_all_classes_have_in_common_is_dropped_by_auto_and_excuses_no_gap() {
+    let a = Random::new(1).normal_matrix(60, 4);
+    let labels = Vec::from_iter((0..60).map(|i| f64::from(i % 3)));
+    let model = Regression::new(a, labels).loss(LossKind::Multinomial);
+    let model = model.weights(vec![0.0, 1.0, 0.0, 1.0]).rho(0.5);
+    let least = model.clone().solve().unwrap();
+    let x = &least.variables().next().unwrap().1.real;
+    let shifted = DenseMatrix::from_fn(4, 3, |j, class| {
+        x.stored_column(class)[j] + [1e13, 0.0][j % 2]
+    });
+    let posed = model.clone().pose().unwrap();
+    let verdict = (posed.check(&shifted.clone().into(), None, &Solve::new())).unwrap();
+    assert!(least.certified && !verdict.certified, "{verdict:?}");
+
+    let fit = model.start(shifted).solve().unwrap();
+    assert!(fit.certified && (fit.objective / least.objective - 1.0).abs() < 1e-8);
+    assert!(vector::norm_inf(fit.variables().next().unwrap().1.real.stored_values()) < 10.0);
 }

@@ -80,6 +80,9 @@ impl Newton {
                 &mut target,
                 &slopes,
             );
+            if loss.classes() == Some(columns.lanes()) {
+                self.selection.centre_free(columns.lanes(), &mut target);
+            }
             let length = self.advance(oracle, loss, columns, x, [&values, &slopes, &target]);
             was_cut_short = length != Some(1.0);
             let Some(length) = length else {

@@ -143,6 +143,24 @@ impl Selection {
         self.blocks.iter().map(of).collect()
     }
 
+    /// Takes from a short x what all classes have in common on a column that is not penalised. F
+    /// ignores that, so nothing else keeps it from growing until it drowns the scores.
+    pub fn centre_free(&self, classes: usize, x: &mut [f64]) {
+        let has_no_term = |block: &&Block| {
+            let norms = self.penalty.terms.norms(block.id);
+            self.penalty.is_free(block.id) && norms.is_some_and(|norms| norms.l1 == 0.0)
+        };
+        let free = self.blocks.iter().filter(has_no_term);
+        let mut places = Vec::from_iter(free.flat_map(|block| block.span.clone()));
+        places.sort_unstable_by_key(|&place| self.chosen[place]);
+        let of_columns =
+            places.chunk_by(|&a, &b| self.chosen[a] / classes == self.chosen[b] / classes);
+        for places in of_columns.filter(|places| places.len() == classes) {
+            let mean = places.iter().map(|&place| x[place]).sum::<f64>() / classes as f64;
+            places.iter().for_each(|&place| x[place] -= mean);
+        }
+    }
+
     pub fn spans(&self) -> Vec<Range<usize>> {
         self.blocks.iter().map(|block| block.span.clone()).collect()
     }
